@@ -1,0 +1,178 @@
+"""Computing the blocks (Crochemore, Landau and Ziv-Ukelson 2003; thesis 2.4 and 4.3).
+
+A block is its three prefix blocks plus one cell. *Encoding* derives its new DIST column from
+theirs. *Propagation* finds its output border as the column maxima of OUT = input + DIST, where the
+other columns of DIST are those of shorter prefix blocks. Both take O(t) for a border of t cells,
+so the table takes O(n^2 / log n) time and space.
+
+A local path may also start inside a block (an S-path), end inside one (an E-path), or do both (a
+C-path). A C-path is the S-path of the prefix block in whose corner it ends, and that block is in
+the table too, so it is found there.
+"""
+
+from neoalign.clz.smawk import OutMatrix, column_maxima, out_entry
+from neoalign.clz.table import BlockTable, dist_at, within_row
+from neoalign.simd.jit import inline
+from neoalign.simd.lines import best_of_three, best_sum, copy_run
+
+SMAWK_FROM = 256
+"""Below this border size, trying every input in vectors is quicker than SMAWK: see docs/clz.md."""
+
+
+@inline
+def edge_scores(table: BlockTable, r: int, c: int) -> tuple[int, int, int]:
+    """The scores of the left, diagonal and top edges into the new cell of block (r, c)."""
+    scores, a, b = table.scores, table.rows.letters[r], table.columns.letters[c]
+    return scores.insertions[b], scores.pairs[a, b], scores.deletions[a]
+
+
+@inline
+def prefix_columns(table: BlockTable, r: int, c: int) -> tuple[int, int, int]:
+    """Where the columns of the left, diagonal and top prefix blocks begin."""
+    x, y = table.rows.parents[r], table.columns.parents[c]
+    return dist_at(table, r, y), dist_at(table, x, y), dist_at(table, x, c)
+
+
+@inline
+def encode(table: BlockTable, r: int, c: int) -> None:
+    """The new DIST column of block (r, c). Input i of the block is input i - 1 of those above."""
+    dist, here, last = (
+        table.dist,
+        dist_at(table, r, c),
+        table.rows.lengths[r] + table.columns.lengths[c],
+    )
+    left, diagonal, top = prefix_columns(table, r, c)
+    insertion, substitution, deletion = edge_scores(table, r, c)
+    if r and c:
+        gains = insertion, substitution, deletion
+        best_of_three(dist, here + 1, last - 1, dist, (left + 1, diagonal, top), gains)
+    else:  # a block with an empty factor is a line, with one way along it
+        for i in range(1, last):
+            dist[here + i] = dist[left + i] + insertion if c else dist[top + i - 1] + deletion
+    dist[here] = dist[left] + insertion if c else 0
+    dist[here + last] = dist[top + last - 1] + deletion if r else 0
+
+
+@inline
+def _encode_local(table: BlockTable, r: int, c: int) -> None:
+    """The block's E and S."""
+    dist, ends, starts = table.dist, table.ends, table.starts
+    here, last = dist_at(table, r, c), table.rows.lengths[r] + table.columns.lengths[c]
+    left, _, top = prefix_columns(table, r, c)
+    if r and c:
+        best_of_three(ends, here + 1, last - 1, dist, (left + 1, here + 1, top), (0, 0, 0))
+    else:
+        for i in range(1, last):
+            ends[here + i] = max(dist[here + i], ends[left + i if c else top + i - 1])
+    ends[here] = max(dist[here], ends[left]) if c else 0
+    ends[here + last] = max(dist[here + last], ends[top + last - 1]) if r else 0
+
+    x, y = table.rows.parents[r], table.columns.parents[c]
+    insertion, substitution, deletion = edge_scores(table, r, c)
+    starts[r, c] = max(
+        0,
+        starts[r, y] + insertion if c else 0,
+        starts[x, y] + substitution if r and c else 0,
+        starts[x, c] + deletion if r else 0,
+    )
+
+
+@inline
+def _propagate(table: BlockTable, r: int, c: int, border: int, smawk_from: int) -> None:
+    """Turn the block's input border into its output border, in the frontier.
+
+    Output j <= lc is the corner of the left prefix of length j. Output lc + k is the corner of the
+    top prefix that is k rows shorter. The first and last outputs are inputs too, and stay.
+    """
+    rows, columns, frontier, borders, dist = (
+        table.rows,
+        table.columns,
+        table.frontier,
+        table.borders,
+        table.dist,
+    )
+    lr, lc, bottom, left = (
+        rows.lengths[r],
+        columns.lengths[c],
+        rows.starts[r + 1],
+        columns.starts[c],
+    )
+    size, first = lr + lc + 1, rows.starts[len(rows.parents)] - bottom + left
+    copy_run(frontier, first, borders, border, size)
+    if size < smawk_from:
+        for j in range(1, lc + 1):
+            column = dist_at(table, r, columns.prefixes[left + j])
+            frontier[first + j] = best_sum(borders, border, dist, column, lr + j + 1)
+        for k in range(1, lr):
+            column = dist_at(table, rows.prefixes[bottom - k], c)
+            frontier[first + lc + k] = best_sum(borders, border + k, dist, column, size - k)
+    else:
+        assemble_dist(table, r, c)
+        out, sources = OutMatrix(borders, border, dist, table.work, size, lr, lc), table.work[size:]
+        column_maxima(out, sources, table.work[2 * size :])
+        for j in range(size):
+            frontier[first + j] = out_entry(out, sources[j], j)
+    if table.local:
+        for j in range(1, lc + 1):
+            s_path = table.starts[r, columns.prefixes[left + j]]
+            frontier[first + j] = max(frontier[first + j], s_path)
+        for k in range(1, lr):
+            s_path = table.starts[rows.prefixes[bottom - k], c]
+            frontier[first + lc + k] = max(frontier[first + lc + k], s_path)
+
+
+@inline
+def assemble_dist(table: BlockTable, r: int, c: int) -> None:
+    """Point `table.work[j]` at column j of the block's DIST, so that row i lies i further on."""
+    rows, columns = table.rows, table.columns
+    lr, lc = rows.lengths[r], columns.lengths[c]
+    for j in range(lc + 1):
+        table.work[j] = dist_at(table, r, columns.prefixes[columns.starts[c] + j] if j else 0)
+    for k in range(1, lr + 1):
+        prefix = rows.prefixes[rows.starts[r + 1] - k] if k < lr else 0
+        table.work[lc + k] = dist_at(table, prefix, c) - k
+
+
+@inline
+def _e_path_end(table: BlockTable, r: int, c: int, border: int, score: int) -> tuple[int, int]:
+    """The cell in which the block's E-path of `score` ends."""
+    rows, columns, ends = table.rows, table.columns, table.ends
+    x, y, source = r, c, 0
+    while table.borders[border + source] + ends[dist_at(table, r, c) + source] != score:
+        source += 1
+    gain = ends[dist_at(table, r, c) + source]
+    while table.dist[dist_at(table, x, y) + source] != gain:
+        reaches_left = y and source < rows.lengths[x] + columns.lengths[y]
+        if reaches_left and ends[dist_at(table, x, columns.parents[y]) + source] == gain:
+            y = columns.parents[y]
+        else:
+            x, source = rows.parents[x], source - 1
+    return rows.starts[r] + rows.lengths[x], columns.starts[c] + columns.lengths[y]
+
+
+@inline
+def fill_rows(
+    table: BlockTable, first: int, last: int, wanted: int, smawk_from: int
+) -> tuple[int, int, int]:
+    """Compute rows `first` to `last - 1` of blocks.
+
+    Returns the best local score of at least `wanted` and its cell, or a row of -1 for none.
+    """
+    rows, columns = table.rows, table.columns
+    best, i, j = wanted - 1, -1, -1
+    for r in range(first, last):
+        for c in range(len(columns.parents)):
+            encode(table, r, c)
+        for c in range(len(columns.parents) if table.local else 0):
+            _encode_local(table, r, c)
+        for c in range(1, len(columns.parents) if r else 0):
+            border = table.border_offsets[r] + within_row(table, r, c)
+            _propagate(table, r, c, border, smawk_from)
+            if table.local:
+                size = rows.lengths[r] + columns.lengths[c] + 1
+                e_path = best_sum(table.borders, border, table.ends, dist_at(table, r, c), size)
+                if e_path > best:
+                    best, (i, j) = e_path, _e_path_end(table, r, c, border, e_path)
+                if table.starts[r, c] > best:  # a C-path
+                    best, i, j = table.starts[r, c], rows.starts[r + 1], columns.starts[c + 1]
+    return best, i, j

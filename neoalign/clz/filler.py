@@ -1,0 +1,152 @@
+"""CLZ under a memory budget: the whole block table if it fits, and otherwise tiles.
+
+For tiles, both sequences are cut into pieces, and each piece is factorised alone. A pair of pieces
+is a small block table whose borders are scores, so `tiles.solve` can sweep them, keep checkpoints
+and refill those on the path, as it does for the plain fill. Pieces of length L cost
+O(n^2 / log L) in all: the bound stands for any L near the square root of n or above it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.clz.blocks import SMAWK_FROM, fill_rows
+from neoalign.clz.factors import Factors
+from neoalign.clz.lz78 import Trie, build_trie, parse
+from neoalign.clz.recovery import recover
+from neoalign.clz.table import BlockTable, Scores, new_table, table_items
+from neoalign.core.arrays import Array
+from neoalign.core.progress import Meter
+from neoalign.simd.jit import Runner, interpreted
+from neoalign.tiles.filler import Position, Table
+from neoalign.tiles.problem import BEST, Peak, Problem
+
+_LONGEST_PIECE, _SHORTEST_PIECE = 4096, 32
+"""Longer pieces gain little, as the gain is log L, and cost more to refill."""
+
+
+def seconds(height: int, width: int) -> float:
+    """A rough guess at the time that CLZ needs uncompiled."""
+    return 5e-4 + 8e-6 * height * width
+
+
+class _Pieces:
+    """The tries of one sequence's pieces."""
+
+    def __init__(self, codes: Array, factors: Factors | None, run: Runner) -> None:
+        self._codes, self._run = codes, run
+        self._known: dict[tuple[int, int], Trie] = {}
+        if factors:
+            trie = build_trie(*factors._arrays(), run)
+            trie.letters[1:] = codes[trie.starts[2:] - 1]
+            self._known[0, len(codes)] = trie
+
+    def trie(self, start: int, length: int) -> Trie:
+        if (start, length) not in self._known:
+            factors = parse(self._codes[start : start + length], self._run)
+            self._known[start, length] = build_trie(*factors, self._run)
+        return self._known[start, length]
+
+    def cut(self, side: int) -> Trie:
+        """Start again with pieces of length `side`, and return the one with the most factors."""
+        self._known.clear()
+        size = len(self._codes)
+        pieces = (self.trie(start, min(side, size - start)) for start in range(0, size, side))
+        return max(pieces, key=lambda trie: len(trie.parents))
+
+
+class _Recovery(NamedTuple):
+    run: Runner
+    i: int
+    j: int
+    table: BlockTable
+
+    def walk(self, position: Position, moves: Array) -> Position:
+        start = position.i - self.i, position.j - self.j
+        i, j, move, length = self.run(recover)(self.table, *start, moves, position.length)
+        return Position(self.i + i, self.j + j, move, length)
+
+
+class ClzFiller:
+    """A `Filler` for linear gaps. `keep` says whether a path will be asked for."""
+
+    parts = 32
+    smawk_from = SMAWK_FROM
+
+    def __init__(
+        self,
+        problem: Problem,
+        run: Runner,
+        factors: tuple[Factors | None, Factors | None],
+        budget: int,
+        threads: int,
+        keep: bool,
+        meter: Meter,
+    ) -> None:
+        self.problem, self.run, self._meter = problem, run, meter
+        units, n, m = problem.units, len(problem.codes1), len(problem.codes2)
+        self._scores = Scores(
+            *(
+                part.astype(problem.dtype)
+                for part in (units.pairs, units.deletions, units.insertions)
+            )
+        )
+        self._rows = _Pieces(problem.codes1, factors[0], run)
+        self._columns = _Pieces(problem.codes2, factors[1], run)
+
+        def size(rows: Trie, columns: Trie) -> int:
+            return (
+                table_items(rows, columns, problem.mode.local, keep) * self._scores.pairs.itemsize
+            )
+
+        side = 1 << max(n, m).bit_length()
+        if n and m and size(self._rows.trie(0, n), self._columns.trie(0, m)) > budget:
+            # Half the budget is for checkpoints. The fullest pieces stand for all, with a margin.
+            side, share = min(side // 2, _LONGEST_PIECE), 0.4 * budget / threads
+            while (
+                size(self._rows.cut(side), self._columns.cut(side)) > share
+                and side > _SHORTEST_PIECE
+            ):
+                side //= 2
+        self.height = self.width = self.side = side
+
+    def _compute(
+        self, i: int, j: int, top: Array, left: Array, wanted: int, keep: bool
+    ) -> tuple[Peak | None, BlockTable]:
+        problem, height, width = self.problem, len(left) - 1, len(top)
+        rows, columns = self._rows.trie(i, height), self._columns.trie(j, width)
+        table = new_table(rows, columns, self._scores, problem.mode.local, keep)
+        # The blocks work in true scores, and on a frontier that runs up and then to the right.
+        floor1, floor2 = problem.floor1[i : i + height + 1], problem.floor2[j : j + width + 1]
+        frontier = table.frontier[: height + width + 1]
+        frontier[height::-1] = left[:, BEST] - floor1 - floor2[0]
+        frontier[height + 1 :] = top[:, BEST] - floor1[0] - floor2[1:]
+
+        # Return to Python often, for progress and Ctrl-C.
+        cells_at_once = 100_000 if self.run is interpreted else 20_000_000
+        peak, count, done = None, len(rows.parents), 0
+        step = max(1, cells_at_once * count // (height * width))
+        for first in range(0, count, step):
+            last = min(first + step, count)
+            score, down, across = self.run(fill_rows)(table, first, last, wanted, self.smawk_from)
+            if down >= 0:
+                peak, wanted = Peak(score, i + down, j + across), score + 1
+            if self.side >= max(len(problem.codes1), len(problem.codes2)):
+                self._meter.advance(int(rows.starts[last] - done) * width)
+                done = rows.starts[last]
+
+        top[:] = (frontier[1 : width + 1] + floor1[-1] + floor2[1:])[:, np.newaxis]
+        left[:] = (frontier[width:][::-1] + floor1 + floor2[-1])[:, np.newaxis]
+        return peak, table
+
+    def fill(self, i: int, j: int, top: Array, left: Array, wanted: int) -> Peak | None:
+        return self._compute(i, j, top, left, wanted, keep=False)[0]
+
+    def fits(self, height: int, width: int) -> bool:
+        return max(height, width) <= self.side
+
+    def trace(
+        self, i: int, j: int, top: Array, left: Array, wanted: int
+    ) -> tuple[Peak | None, Table]:
+        peak, table = self._compute(i, j, top, left, wanted, keep=True)
+        return peak, _Recovery(self.run, i, j, table)

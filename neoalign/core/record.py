@@ -1,0 +1,53 @@
+"""A named sequence, and the other things that can stand for one."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from neoalign.core.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    """A sequence with the first word of its header as `id` and the rest as `description`."""
+
+    id: str
+    description: str
+    sequence: str
+
+    def __len__(self) -> int:
+        return len(self.sequence)
+
+
+SequenceLike: TypeAlias = Any
+"""A str, bytes, a `Record`, `Factors`, or a Biopython `Seq` or `SeqRecord`."""
+
+
+def named_text(value: SequenceLike, default_id: str) -> tuple[str, str]:
+    """The id and the letters of a sequence."""
+    if isinstance(value, str):
+        return default_id, str(value)
+    if isinstance(value, bytes | bytearray | memoryview):
+        return default_id, bytes(value).decode("latin-1")
+    if isinstance(text := getattr(value, "sequence", None), str):
+        return str(getattr(value, "id", "") or default_id), text
+    ancestry = {kind.__name__ for kind in type(value).__mro__}
+    if "SeqRecord" in ancestry:
+        unnamed = value.id in (None, "", "<unknown id>")
+        return named_text(value.seq, default_id if unnamed else value.id)
+    if ancestry & {"Seq", "MutableSeq"}:
+        if not value.defined:
+            raise InputError(f"{default_id} has a length but no letters: load its sequence first")
+        return default_id, str(value)
+    hint = "a str, bytes, a Record or a Biopython sequence"
+    if hasattr(value, "__fspath__") or hasattr(value, "read"):
+        hint = "a record from neoalign.read(...)"
+    raise InputError(
+        f"{default_id or 'the input'} is a {type(value).__name__}, not a sequence: give {hint}"
+    )
+
+
+def is_one_sequence(value: object) -> bool:
+    """Whether `value` is a sequence itself, where a collection of them would also do."""
+    kinds = {kind.__name__ for kind in type(value).__mro__}
+    known = {"str", "bytes", "bytearray", "Record", "Factors", "Seq", "MutableSeq", "SeqRecord"}
+    return bool(kinds & known)

@@ -1,0 +1,93 @@
+"""A scoring scheme in whole units, which is what every algorithm computes with.
+
+Decimals are scaled to integers exactly. Any other float is rounded to a binary grid, as fine as 64
+bits allow for the sequences' length. Sums are then exact, so a tie is a tie on every engine and in
+every order of evaluation, which float64 additions would not give.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from neoalign.core.arrays import Array
+from neoalign.core.errors import InputError
+
+Number = int | float
+
+SHORT = 1 << 15
+"""Pairs of fewer letters than this share one `Units`, so that they can go in one batch."""
+
+_INT32_RANGE, _INT64_RANGE = 1 << 29, 1 << 59
+_FINEST_DECIMAL = 10**9
+_LEAST_PRECISION = 1 << 24
+
+
+class Units:
+    """Integer scores by letter code; a true score is `scale` times smaller."""
+
+    def __init__(
+        self,
+        pairs: Array,
+        deletions: Array,
+        insertions: Array,
+        opening: int,
+        scale: Fraction,
+        integral: bool,
+    ) -> None:
+        self.pairs, self.deletions, self.insertions = pairs, deletions, insertions
+        self.opening, self.scale, self.integral = opening, scale, integral
+        gaps = np.concatenate([deletions, insertions])
+        self.rewards_gaps = bool(gaps.max() > 0)
+        # A pair that scores less than two new gaps is on no best path, however much less.
+        self.tilted = np.maximum(pairs - deletions[:, None] - insertions, 2 * opening - 1)
+        """Pair scores less the gap scores of both letters: see `tiles.problem`."""
+        self.step = max(int(self.tilted.max()), 2 * int(np.abs(gaps).max()), 1)
+        """No tilted score rises by more than this a row or a column, gap openings aside."""
+        self._largest = max(self.step, int(np.abs(pairs).max()))
+
+    def score_type(self, letters: int) -> type[np.signedinteger]:
+        """The narrower type that holds every score of two sequences of `letters` in all."""
+        bound = (letters + 1) * self._largest - 16 * self.opening
+        return np.int32 if bound < _INT32_RANGE else np.int64
+
+    def true_score(self, units: int) -> Number:
+        """A score as the user's scheme counts it: an int if all of the scheme's values are."""
+        if self.integral:
+            return units
+        return units * self.scale.denominator / self.scale.numerator
+
+    def true_scores(self, units: Array) -> Array:
+        """`true_score` of a whole array."""
+        return units if self.integral else units / float(self.scale)
+
+
+@functools.lru_cache(maxsize=4096)
+def _decimal(value: Number) -> Fraction:
+    return Fraction(repr(value))
+
+
+def unit_values(values: Sequence[Number], letters: int) -> tuple[list[int], Fraction, bool]:
+    """`values` in whole units for sequences of `letters` in all, their scale, and if integral."""
+    # A tilted step is at most three values: a pair and two gaps.
+    room = _INT64_RANGE // (3 * (letters + 16))
+    decimals = [_decimal(value) for value in values]
+    scale = Fraction(math.lcm(*(value.denominator for value in decimals)))
+    largest = max(map(abs, decimals))
+    if scale <= _FINEST_DECIMAL and largest * scale <= room:
+        return [int(value * scale) for value in decimals], scale, scale == 1
+    if scale == 1:
+        raise InputError(
+            f"a score of {float(largest):g} could overflow 64 bits on these sequences: "
+            f"keep the scheme's values within {room:,} of zero"
+        )
+    scale = Fraction(2) ** (int(room).bit_length() - 1 - math.frexp(largest)[1])
+    typical = max(decimals) if max(decimals) > 0 else min(abs(v) for v in decimals if v)
+    if typical * scale < _LEAST_PRECISION or scale > 2**1000:
+        raise InputError(
+            f"scores of {float(typical):g} and {float(largest):g} cannot be added accurately: "
+            "bring the scheme's values closer to 1, or round them"
+        )
+    return [round(Fraction(value) * scale) for value in values], scale, False

@@ -1,0 +1,1 @@
+"""Aligning pairs: checks the arguments, then picks a method and an engine."""

@@ -1,0 +1,1 @@
+"""The machinery under the kernels: the vector type, compiling and caching, and threads."""

@@ -1,0 +1,1 @@
+"""Covering a table of any size with tiles: threads, pruning, checkpoints and the way back."""

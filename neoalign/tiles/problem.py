@@ -1,0 +1,110 @@
+"""The alignment problem as the tiles see it, and the values that pass between them.
+
+Cell (i, j) pairs the first i letters of seq1 with the first j of seq2. Its score is kept *tilted*:
+
+    tilted = score + floor1[i] + floor2[j]
+
+where `floor1[i]` is minus the gap scores of the first i letters of seq1, and likewise `floor2`.
+Every path to a cell is tilted alike, so the best paths stay the same. But extending a gap now adds
+nothing, whatever its letters: a gap's score is a running maximum, and per-letter gap scores need
+no code of their own. A true score of zero, where a local alignment may start, lies on the floor.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.core.arrays import Array
+from neoalign.core.modes import Mode
+from neoalign.core.units import Units
+
+BEST, GAP = 0, 1
+"""The two columns of a border: a cell's score, and that of the best gap that leaves the border."""
+
+DIAGONAL, LEFT, UP, DONE = 0, 1, 2, 3
+"""Moves, as seen from the end of the path. `DONE` marks the start of a local alignment."""
+
+
+class Tile(NamedTuple):
+    """A rectangle of the table. Filling it turns `top` into its bottom, `left` into its right."""
+
+    rows: Array
+    columns: Array
+    top: Array
+    """(width, 2): the cells above the tile."""
+    left: Array
+    """(height + 1, 2): the corner, then the cells to the left of the tile."""
+
+
+class Floor(NamedTuple):
+    """What a tile needs for local alignment. Both arrays start at the corner."""
+
+    rows: Array
+    columns: Array
+    wanted: int
+    """The least score that is worth reporting."""
+
+
+class Peak(NamedTuple):
+    """A cell and its true score."""
+
+    score: int
+    i: int
+    j: int
+
+    def rank(self) -> tuple[int, int, int]:
+        """Orders peaks so that the best is the highest, and then the first in row-major order."""
+        return self.score, -self.i, -self.j
+
+
+class Region(NamedTuple):
+    """The cells below row `i` and right of column `j`, with both borders from the corner on."""
+
+    i: int
+    j: int
+    top: Array
+    left: Array
+
+    @property
+    def height(self) -> int:
+        return len(self.left) - 1
+
+    @property
+    def width(self) -> int:
+        return len(self.top) - 1
+
+
+class Problem:
+    """Two encoded sequences, a scheme in whole units, and a mode."""
+
+    def __init__(self, codes1: Array, codes2: Array, units: Units, mode: Mode) -> None:
+        self.codes1, self.codes2, self.units, self.mode = codes1, codes2, units, mode
+        self.dtype = units.score_type(len(codes1) + len(codes2))
+        self.missing = int(np.iinfo(self.dtype).min // 2)
+        """Stands for a cell that was never computed; far below every score."""
+        self.floor1 = self._floor(codes1, units.deletions)
+        self.floor2 = self._floor(codes2, units.insertions)
+
+    def _floor(self, codes: Array, gaps: Array) -> Array:
+        floor = np.zeros(len(codes) + 1, self.dtype)
+        np.cumsum((-gaps).astype(self.dtype)[codes], out=floor[1:])
+        return floor
+
+    def blank_border(self, length: int) -> Array:
+        """A border of `length` missing cells."""
+        return np.full((length, 2), self.missing, self.dtype)
+
+    def tile(self, i: int, j: int, top: Array, left: Array) -> Tile:
+        """The tile whose corner is cell (i, j)."""
+        return Tile(self.codes1[i : i + len(left) - 1], self.codes2[j : j + len(top)], top, left)
+
+    def floor(self, i: int, j: int, tile: Tile, wanted: int) -> Floor | None:
+        """The floor under the tile whose corner is cell (i, j); None unless the mode is local."""
+        if not self.mode.local:
+            return None
+        rows, columns = self.floor1[i : i + len(tile.left)], self.floor2[j : j + len(tile.top) + 1]
+        return Floor(rows, columns, wanted)
+
+    def level(self, i: int, j: int) -> int:
+        """The tilted value of a true score of zero at cell (i, j)."""
+        return int(self.floor1[i]) + int(self.floor2[j])
