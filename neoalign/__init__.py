@@ -1,9 +1,75 @@
-"""Exact sequence alignment at any length. The names here are the whole public API."""
+"""Exact sequence alignment at any length. The names here are the whole public API.
 
-from neoalign.clz.factors import Factors, factorize
-from neoalign.core.alignment import Alignment
-from neoalign.core.errors import InputError, NeoalignError, NeoalignWarning
-from neoalign.core.record import Record
-from neoalign.core.scoring import Scoring
-from neoalign.core.version import __version__
-from neoalign.pairwise.pair import align, score
+Each is imported when it is first used, so that a small job pays only for what it needs.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from neoalign.core.display import Displayed as _Displayed
+from neoalign.core.version import __version__ as __version__
+
+if _typing.TYPE_CHECKING:
+    from neoalign.clz.factors import Factors as Factors
+    from neoalign.clz.factors import factorize as factorize
+    from neoalign.core.alignment import Alignment as Alignment
+    from neoalign.core.errors import InputError as InputError
+    from neoalign.core.errors import NeoalignError as NeoalignError
+    from neoalign.core.errors import NeoalignWarning as NeoalignWarning
+    from neoalign.core.record import Record as Record
+    from neoalign.core.scoring import Scoring as Scoring
+    from neoalign.distance.edits import edit_distance as edit_distance
+    from neoalign.distance.edits import edit_script as edit_script
+    from neoalign.distance.myers import Edit as Edit
+    from neoalign.formats.lz78_file import write_factors as write_factors
+    from neoalign.formats.render import render as render
+    from neoalign.formats.sequences import read as read
+    from neoalign.formats.sequences import read_factors as read_factors
+    from neoalign.pairwise.all_pairs import score_all as score_all
+    from neoalign.pairwise.alternatives import count_optimal as count_optimal
+    from neoalign.pairwise.alternatives import dp_table as dp_table
+    from neoalign.pairwise.alternatives import optimal_alignments as optimal_alignments
+    from neoalign.pairwise.alternatives import top_alignments as top_alignments
+    from neoalign.pairwise.batches import align_pairs as align_pairs
+    from neoalign.pairwise.gap_function import align_with_gap_function as align_with_gap_function
+    from neoalign.pairwise.pair import align as align
+    from neoalign.pairwise.pair import score as score
+
+_MODULES = {
+    "clz.factors": "Factors factorize",
+    "core.alignment": "Alignment",
+    "core.errors": "InputError NeoalignError NeoalignWarning",
+    "core.record": "Record",
+    "core.scoring": "Scoring",
+    "distance.edits": "edit_distance edit_script",
+    "distance.myers": "Edit",
+    "formats.lz78_file": "write_factors",
+    "formats.render": "render",
+    "formats.sequences": "read read_factors",
+    "pairwise.all_pairs": "score_all",
+    "pairwise.alternatives": "count_optimal dp_table optimal_alignments top_alignments",
+    "pairwise.batches": "align_pairs",
+    "pairwise.gap_function": "align_with_gap_function",
+    "pairwise.pair": "align score",
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+
+def _load(module: str, name: str) -> _typing.Any:
+    return getattr(_importlib.import_module(f"neoalign.{module}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted([*_HOMES, "__version__"])
+
+
+if not _typing.TYPE_CHECKING:  # a type checker would take any misspelt name for a public one
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> _typing.Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'neoalign' has no attribute {name!r}")
+        return globals().setdefault(name, _load(_HOMES[name], name))
+
+
+_Displayed.as_html = lambda result: _load("formats.render", "notebook_html")(result)

@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, NoReturn
 import numpy as np
 
 from neoalign.core.arrays import Array
+from neoalign.core.display import Displayed
 from neoalign.core.modes import Mode
 from neoalign.core.scoring import Scoring, scheme_of
 from neoalign.core.units import Number
@@ -14,6 +15,13 @@ from neoalign.core.units import Number
 Strand = Literal["+", "-"]
 
 _RUN = re.compile(r"(\d+)([=XID])")
+
+
+def cigar_columns(cigar: str) -> Array:
+    """The operation of each column, as a byte."""
+    runs = _RUN.findall(cigar)
+    operations = np.frombuffer("".join(run[1] for run in runs).encode(), np.uint8)
+    return np.repeat(operations, [int(run[0]) for run in runs] or 0)
 
 
 class Context(NamedTuple):
@@ -28,7 +36,7 @@ class Context(NamedTuple):
     mode: Mode
 
 
-class Alignment:
+class Alignment(Displayed):
     """An alignment of `seq1[start1:end1]` with `seq2[start2:end2]`; immutable and picklable.
 
     seq1 is the reference: in the `cigar`, `I` is a letter only in seq2 and `D` one only in seq1.
@@ -113,10 +121,7 @@ class Alignment:
 
     @cached_property
     def _columns(self) -> Array:
-        """The CIGAR operation of each column, as a byte."""
-        runs = _RUN.findall(self.cigar)
-        operations = np.frombuffer("".join(run[1] for run in runs).encode(), np.uint8)
-        return np.repeat(operations, [int(run[0]) for run in runs] or 0)
+        return cigar_columns(self.cigar)
 
     def _spread(self, letters: bytes, gap_operation: str, gap: int) -> Array:
         row = np.full(len(self._columns), gap, np.uint8)

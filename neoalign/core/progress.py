@@ -7,7 +7,7 @@ from collections.abc import Callable
 from neoalign.core.errors import OptionError
 
 Progress = Callable[[int, int], object]
-"""Called with the work done and the work in all. An exception from it cancels the work."""
+"""Called with the work done and the work in all (0: unknown). An exception from it cancels."""
 
 _INTERVAL_SECONDS = 0.05
 
@@ -29,9 +29,19 @@ class Meter:
         with self._lock:
             self._done += work
         if threading.get_ident() == self._owner and time.monotonic() >= self._due:
-            self._callback(max(0, min(self._done, self._total - 1)), self._total)
+            self._callback(
+                min(self._done, self._total - 1) if self._total else self._done, self._total
+            )
             self._due = time.monotonic() + _INTERVAL_SECONDS
 
     def finish(self) -> None:
         if self._callback is not None:
-            self._callback(self._total, self._total)
+            self._callback(self._total or self._done, self._total or self._done)
+
+    @property
+    def watcher(self) -> Progress | None:
+        """A callback for one long part of the work, which keeps this meter's reports coming."""
+        return None if self._callback is None else lambda _done, _total: self.advance()
+
+
+SILENT = Meter()

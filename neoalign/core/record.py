@@ -1,5 +1,6 @@
 """A named sequence, and the other things that can stand for one."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -51,3 +52,11 @@ def is_one_sequence(value: object) -> bool:
     kinds = {kind.__name__ for kind in type(value).__mro__}
     known = {"str", "bytes", "bytearray", "Record", "Factors", "Seq", "MutableSeq", "SeqRecord"}
     return bool(kinds & known)
+
+
+def named_texts(values: Any, name: str) -> tuple[list[str], list[str]]:
+    """The ids and the letters of a collection of sequences. A nameless one is `name[k]`."""
+    if is_one_sequence(values) or not isinstance(values, Iterable):
+        raise InputError(f"{name} is not a collection of sequences: give a list, even of one")
+    named = [named_text(value, f"{name}[{k}]") for k, value in enumerate(values)]
+    return [each[0] for each in named], [each[1] for each in named]

@@ -173,6 +173,9 @@ class Scheme:
             self._values.append(scoring.gap)
         self._units: dict[int, Units] = {}
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return scheme_of, (self.scoring,)
+
     def units(self, letters: int) -> Units:
         """The scores in whole units, for two sequences of `letters` in all."""
         size = max(letters, SHORT - 1).bit_length()

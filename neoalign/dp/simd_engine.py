@@ -54,7 +54,7 @@ def lanes_for(units: Units) -> Lanes:
 class SimdFiller:
     """A `Filler` whose tables of paths take at most `budget` bytes."""
 
-    parts = 32
+    parts = 16
     width = 4096
 
     def __init__(self, problem: Problem, budget: int) -> None:

@@ -23,7 +23,7 @@ Lanes hold scores relative to a base that follows the top border. A score exceed
 most `step` for each row and column between them, which `dp.simd_engine` keeps within the lane type.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -207,7 +207,7 @@ def _read_left_border(
 
 
 @inline
-def _write_right_border(border: Array, bests: Array, lefts: Array, base: int) -> None:
+def _write_right_border(border: Array, bests: Array, lefts: Array, base: Any) -> None:
     height, lanes = len(border) - 1, lane_count(bests)
     depth = len(lefts) // lanes
     for lane in range(lanes):

@@ -38,7 +38,8 @@ def fill_thin_tile(
         opened = best + units.opening
         if zero is not None:
             place = int((best - zero).argmax())
-            score, (i, j) = int(best[place] - zero[place]), (k + 1, place + 1)[order]
+            score = int(best[place] - zero[place])
+            i, j = (k + 1, place + 1) if by_rows else (place + 1, k + 1)
             if score > peak[0] or (score == peak[0] and not 0 < peak[1] <= i):
                 peak = score, i, j
         if flags is not None:

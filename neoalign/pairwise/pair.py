@@ -4,15 +4,14 @@ from typing import Any
 
 from neoalign.clz.factors import Factors
 from neoalign.core.alignment import Alignment, Context, Strand
+from neoalign.core.limits import MAX_CELLS, check_cells
 from neoalign.core.modes import FreeEnds, ModeName
-from neoalign.core.progress import Meter, Progress
+from neoalign.core.progress import SILENT, Meter, Progress
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Number
-from neoalign.pairwise.plan import MAX_CELLS, Method, Plan, Strands, alignment_of, make_plan
+from neoalign.pairwise.plan import Method, Plan, Strands, alignment_of, make_plan
 from neoalign.simd.jit import Engine
-
-SILENT = Meter()
 
 
 def align(
@@ -82,7 +81,7 @@ def solve_pair(
 ) -> Any:
     """The `Alignment` if `keep`, else the score, of the better strand; forward on a tie."""
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
-    plan.check_size(name1, len(text1), name2, len(text2))
+    check_cells(name1, len(text1), name2, len(text2), plan.max_cells)
     plan.check_letters(text1, text2)
     cells = max(1, len(text1) * len(text2)) * len(plan.strands)
     meter = SILENT if progress is None else Meter(progress, cells)
@@ -98,7 +97,7 @@ def solve_pair(
 
 def _solve_strand(
     plan: Plan, context: Context, strand: Strand, given: tuple[Any, Any], keep: bool, meter: Meter
-) -> Alignment | Number:
+) -> Any:
     name1, name2, text1, text2, _, _ = context
     if plan.is_short(len(text1), len(text2)):
         short, encode = plan.short, plan.scheme.alphabet.encode

@@ -10,9 +10,10 @@ from neoalign.clz import filler as clz
 from neoalign.clz.factors import Factors
 from neoalign.core.alignment import Alignment, Context, Strand
 from neoalign.core.alphabet import looks_like_dna, reverse_complement
-from neoalign.core.errors import InputError, OptionError, plain, warn
+from neoalign.core.errors import OptionError, warn
+from neoalign.core.limits import cell_limit
 from neoalign.core.modes import FreeEnds, Mode, parse_mode
-from neoalign.core.options import byte_count, choice, real_number
+from neoalign.core.options import byte_count, choice
 from neoalign.core.progress import Meter
 from neoalign.core.scoring import Scheme, Scoring, scheme_of
 from neoalign.core.units import SHORT, Number, Units
@@ -29,9 +30,6 @@ if TYPE_CHECKING:
 Method = Literal["dp", "clz"]
 Strands = Literal["forward", "reverse", "both"]
 
-MAX_CELLS = 4e14
-"""The default limit on work: two sequences of 20 million letters, more than any bacterium has."""
-
 DEFAULT_MEMORY = {"dp": 256 << 20, "clz": 1 << 30}
 STRANDS: dict[str, tuple[Strand, ...]] = {"forward": ("+",), "reverse": ("-",), "both": ("+", "-")}
 
@@ -47,6 +45,9 @@ class Plan:
     prune: bool
     max_cells: float
     strands: tuple[Strand, ...]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @functools.cached_property
     def short(self) -> "ShortPairs":
@@ -65,17 +66,9 @@ class Plan:
             and n * m <= self.short.most_cells
         )
 
-    def compiles(self, n: int, m: int) -> bool:
+    def compiles(self, n: int, m: int, times: int = 1) -> bool:
         estimate = clz.seconds if self.method == "clz" else numpy_engine.seconds
-        return jit.should_compile(estimate(n, m), self.engine)
-
-    def check_size(self, name1: str, n: int, name2: str, m: int) -> None:
-        if n * m > self.max_cells:
-            raise InputError(
-                f"{plain(name1)} ({n:,} letters) against {plain(name2)} ({m:,}) is {n * m:.1e} "
-                f"cells, over the limit of {self.max_cells:.1e}: align a region, find anchors with "
-                "'neoalign mums', or lift the limit with --max-cells inf (max_cells in Python)"
-            )
+        return jit.should_compile(times * estimate(n, m), self.engine)
 
     def check_letters(self, text1: str, text2: str) -> None:
         """Warn if a protein matrix is about to score two sequences that look like DNA."""
@@ -169,7 +162,7 @@ def _make_plan(
         None if threads is None else thread_count(threads),
         DEFAULT_MEMORY[chosen] if max_memory is None else byte_count("max_memory", max_memory),
         prune,
-        np.inf if max_cells is None else real_number("max_cells", max_cells, 1),
+        cell_limit(max_cells),
         STRANDS[choice("strand", strand, tuple(STRANDS))],
     )
 

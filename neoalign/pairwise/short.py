@@ -18,6 +18,8 @@ _MOST_CELLS = 1 << 24
 class ShortPairs:
     """Aligns pairs of fewer than `SHORT` letters and at most `most_cells` cells."""
 
+    most_score_cells = 4 * _MOST_CELLS
+
     def __init__(self, units: Units, mode: Mode, budget: int) -> None:
         lanes = lanes_for(units)
         self.units = units

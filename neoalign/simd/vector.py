@@ -1,8 +1,8 @@
 """A vector value for Numba: one register of integers, with operators, as portable LLVM IR.
 
 A vector takes its lane type from the array that it is loaded from, and its width from the
-processor, so one kernel source serves every score type and machine. `+`, `-`, `&` and `|` work
-lane by lane. A comparison gives an integer with one bit a lane, which is true if any lane is.
+processor, so one kernel source serves every score type and machine. Arithmetic and bitwise
+operators work lane by lane. A comparison gives an integer with one bit a lane, true if any lane is.
 Loads and stores are unchecked: the caller pads its arrays to whole vectors.
 """
 
@@ -167,6 +167,20 @@ def first_lanes(_: Any, x: Any, count: Any, otherwise: Any) -> Any:
 
 
 @intrinsic
+def sign_mask(_: Any, x: Any) -> Any:
+    """-1 in the lanes that are negative, and 0 in the others."""
+    shift = x.llvm([x.lane.bitwidth - 1] * x.count)
+    return x(x), _emitter(lambda builder, value: builder.ashr(value, shift))
+
+
+@intrinsic
+def sign_bit(_: Any, x: Any) -> Any:
+    """1 in the lanes that are negative, and 0 in the others."""
+    shift = x.llvm([x.lane.bitwidth - 1] * x.count)
+    return x(x), _emitter(lambda builder, value: builder.lshr(value, shift))
+
+
+@intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The first lane for which a comparison held."""
     emit = _emitter(lambda builder, value: builder.cttz(value, ir.IntType(1)(0)))
@@ -229,10 +243,9 @@ def _comparison(relation: str) -> Any:
 
 
 def _define(symbol: Any, operation: Any) -> None:
-    @overload(symbol, jit_options={"forceinline": True})
-    def _(x, y):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-        # Numba wants this signature to equal the lambda's, annotations and all.
-        return (lambda x, y: operation(x, y)) if isinstance(x, Vector) else None
+    overload(symbol, jit_options={"forceinline": True})(
+        lambda x, y: (lambda x, y: operation(x, y)) if isinstance(x, Vector) else None
+    )
 
 
 maximum = _named("smax")
@@ -244,3 +257,4 @@ _define(operator.and_, _binary(ir.IRBuilder.and_))
 _define(operator.or_, _binary(ir.IRBuilder.or_))
 _define(operator.eq, _comparison("=="))
 _define(operator.ge, _comparison(">="))
+_define(operator.xor, _binary(ir.IRBuilder.xor))

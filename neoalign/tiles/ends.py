@@ -1,8 +1,10 @@
 """Where a path ends, how it starts on row 0 or column 0, and its CIGAR."""
 
+import numpy as np
+
 from neoalign.core.arrays import Array
 from neoalign.core.modes import Mode
-from neoalign.simd.jit import inline
+from neoalign.simd.jit import Runner, inline, interpreted
 from neoalign.tiles.problem import BEST, DIAGONAL, DONE, LEFT, UP
 
 _SAME, _DIFFERENT, _INSERTED, _DELETED, _ZERO = b"=XID0"
@@ -78,6 +80,12 @@ def finish_path(
     start2 = _gap_start(floors[1], j, opening) if local else 0
     count = repeat_move(UP, i - start1, moves, count)
     return start1, start2, repeat_move(LEFT, j - start2, moves, count)
+
+
+def cigar_of(moves: Array, codes1: Array, codes2: Array, run: Runner = interpreted) -> str:
+    """The CIGAR of `moves`, as for `write_cigar`."""
+    text = np.empty(2 * len(moves), np.uint8)
+    return text[: run(write_cigar)(moves, codes1, codes2, text, 0)].tobytes().decode()
 
 
 @inline

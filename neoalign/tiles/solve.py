@@ -3,7 +3,7 @@
 1. A band along shared words gives a score that the best path must reach.
 2. A sweep fills every cell that the bound cannot rule out, saving borders on a grid.
 3. The walk back refills only the squares that it crosses. One that is too large for a table of
-   paths gets a grid of its own, and so on: Hirschberg's (1975) idea, with up to 32 parts a side.
+   paths gets a grid of its own, and so on: Hirschberg's (1975) idea, with many parts a side.
 
 Every cell of every best path has its exact score throughout, so the path is the one that a full
 table would give. The walk back adds about 2 / parts to the time.
@@ -20,7 +20,7 @@ from neoalign.core.progress import Meter
 from neoalign.tiles.anchors import anchors
 from neoalign.tiles.borders import mend, whole_table
 from neoalign.tiles.checkpoints import Checkpoints
-from neoalign.tiles.ends import edge_peak, finish_path, global_end, write_cigar
+from neoalign.tiles.ends import cigar_of, edge_peak, finish_path, global_end
 from neoalign.tiles.filler import UNREACHABLE, Filler, Position, Table, power_of_two_below
 from neoalign.tiles.guides import Band, Bound
 from neoalign.tiles.problem import BEST, DIAGONAL, DONE, LEFT, UP, Peak, Region
@@ -88,11 +88,8 @@ class Solver:
         start1, start2, count = run(finish_path)(
             position[:3], floors, opening, local, moves, position.length
         )
-        text = np.empty(2 * count, np.uint8)
-        size = run(write_cigar)(
-            moves[:count], problem.codes1[start1:], problem.codes2[start2:], text, 0
-        )
-        return Path(end.score, start1, end1, start2, end2, text[:size].tobytes().decode())
+        codes = problem.codes1[start1:], problem.codes2[start2:]
+        return Path(end.score, start1, end1, start2, end2, cigar_of(moves[:count], *codes, run))
 
     def _end(self, swept: Swept) -> Peak:
         problem, run, (_, _, top, left) = self._problem, self.filler.run, self._whole

@@ -97,6 +97,9 @@ class Sweep:
         if self._abandoned:
             raise _AbandonedError
 
+    def _wait_for_column(self, above: _Strip, j: int) -> None:
+        self._wait(above, lambda: above.reached >= j)
+
     def _live_in_row(self, cells: Array, i: int, j: int) -> Span | None:
         if self.guide is None:
             return 0, self.region.width
@@ -134,11 +137,11 @@ class Sweep:
     def _cross(self, above: _Strip, strip: _Strip, i: int, height: int, j: int) -> None:
         """Fill the strip below row i, from column j on."""
         filler, region, guide, row = self.filler, self.region, self.guide, self._row
-        self._wait(above, lambda: above.reached >= j)
+        self._wait_for_column(above, j)
         column, strip.first, gap = self._first_column(i, height, j), j, None
         while j < region.width:
             end = min((j // self._width + 1) * self._width, region.width)
-            self._wait(above, lambda: above.reached >= end)  # noqa: B023
+            self._wait_for_column(above, end)
             if guide and above.done:
                 last_live = above.live[1] if above.live else 0
                 if j >= max(last_live, strip.first + 1) and not guide.live_in_column(

@@ -1,0 +1,1 @@
+"""neoalign beside its peers: `python -m benchmarks --help`."""

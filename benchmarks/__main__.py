@@ -1,0 +1,52 @@
+"""Runs workloads beside their peers, checks that the results agree, and prints the ratios."""
+
+import argparse
+import os
+import platform
+import sys
+
+from benchmarks import clz, pairs
+from benchmarks.data import MissingError
+
+WORKLOADS = {
+    f"W{number}": getattr(module, f"w{number}")
+    for number in range(1, 20)
+    for module in (pairs, clz)
+    if hasattr(module, f"w{number}")
+}
+STUDIES = {}
+_AVX2 = "+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse2,+sse3,+sse4.1,+sse4.2,+ssse3"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    names = ", ".join(["W1 to W19 (the default: all)", *STUDIES])
+    parser.add_argument("names", nargs="*", metavar="NAME", help=names)
+    parser.add_argument("--avx2", action="store_true", help="compile for AVX2, without AVX-512")
+    arguments = parser.parse_args()
+    known = {name.upper(): run for name, run in (WORKLOADS | STUDIES).items()}
+    if unknown := [name for name in arguments.names if name.upper() not in known]:
+        parser.error(f"unknown name {unknown[0]!r}: choose from {names}")
+    if arguments.avx2:
+        os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=_AVX2)
+    from neoalign.simd.target import CPU_NAME, VECTOR_BYTES
+
+    print(f"{CPU_NAME}, {8 * VECTOR_BYTES}-bit vectors, Python {platform.python_version()}\n")
+    chosen, skipped = arguments.names or list(WORKLOADS), 0
+    if chosen[0].upper() in WORKLOADS:
+        print(
+            "| | Workload | neoalign | Peer | Its time | Ratio | Target | Also |\n"
+            + "|---" * 8
+            + "|"
+        )
+    for name in map(str.upper, chosen):
+        try:
+            for row in known[name]():
+                print(f"| {name} | {row} |" if name in WORKLOADS else row, flush=True)
+        except (MissingError, ImportError) as error:
+            print(f"{name} is skipped: {error}", file=sys.stderr)
+            skipped += 1
+    return 1 if skipped else 0
+
+
+sys.exit(main())

@@ -1,0 +1,75 @@
+"""Timing calls and processes, and the row that reports a comparison."""
+
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from benchmarks.data import SCRATCH, MissingError
+
+NEOALIGN = [sys.executable, "-m", "neoalign"]
+
+
+class Timed(NamedTuple):
+    seconds: float
+    result: Any
+    name: str = ""
+    megabytes: float = 0
+
+
+class Row(NamedTuple):
+    what: str
+    ours: Timed
+    peer: Timed
+    target: float
+    remark: str = ""
+
+    def __str__(self) -> str:
+        ratio = self.peer.seconds / self.ours.seconds
+        cells = self.what, duration(self.ours.seconds), self.peer.name, duration(self.peer.seconds)
+        verdict = f"{self.target:.3g}x" + ("" if ratio >= self.target else ", missed")
+        return " | ".join([*cells, f"{ratio:.2f}x", verdict, self.remark])
+
+
+def duration(seconds: float) -> str:
+    unit, size = next(each for each in (("s", 1), ("ms", 1e-3), ("µs", 0)) if seconds >= each[1])
+    return f"{seconds / (size or 1e-6):.3g} {unit}"
+
+
+def timed(call: Callable[[], Any], name: str = "", budget: float = 1.0) -> Timed:
+    """The best time of as many calls as fit the budget, after one that warms up."""
+    result, times, deadline = call(), [], time.perf_counter() + budget
+    while len(times) < 2 or time.perf_counter() < deadline:
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return Timed(min(times), result, name)
+
+
+def process(command: Iterable[Any], name: str = "", runs: int = 3, **options: Any) -> Timed:
+    """The best wall time of some runs, with the standard output and peak memory of that run."""
+    words, report, trials = list(map(str, command)), SCRATCH / "peak", []
+    for program in (words[0], "time"):
+        if not shutil.which(program):
+            raise MissingError(f"{program} is missing: see docs/benchmarks.md for the packages")
+    for _ in range(runs):
+        start = time.perf_counter()
+        measured = ["time", "-f", "%M", "-o", str(report), *words]
+        done = subprocess.run(measured, capture_output=True, text=True, check=True, **options)
+        seconds, peak = time.perf_counter() - start, int(report.read_text()) * 1024 / 1e6
+        trials.append(Timed(seconds, done.stdout, name, peak))
+    return min(trials)
+
+
+def agree(ours: Any, theirs: Any) -> None:
+    if ours != theirs:
+        raise SystemExit(f"the results differ: {str(ours)[:200]} and {str(theirs)[:200]}")
+
+
+def against(what: str, ours: Timed, peers: Iterable[Timed], target: float, remark: str = "") -> Row:
+    """A row against the fastest of the peer's settings that give our result."""
+    peers = sorted(peers, key=lambda peer: (peer.result != ours.result, peer.seconds))
+    agree(ours.result, peers[0].result)
+    return Row(what, ours, peers[0], target, remark)

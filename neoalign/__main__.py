@@ -1,0 +1,5 @@
+"""`python -m neoalign`."""
+
+from neoalign.cli.main import main
+
+main()

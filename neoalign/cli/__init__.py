@@ -1,0 +1,1 @@
+"""The `neoalign` command: parse the arguments, call the API, show the result."""

@@ -1,0 +1,123 @@
+"""Results go to standard output or a file; notes and progress go to standard error."""
+
+import contextlib
+import io
+import os
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from neoalign.core.errors import NeoalignError
+from neoalign.core.progress import Progress
+from neoalign.formats.destination import replacing
+from neoalign.formats.summary import Style
+from neoalign.simd import jit
+
+_QUIET_SECONDS = 0.4
+_FLAGS = {"k": "--top", "count_only": "--count", "match": "MATCH", "mismatch": "MISMATCH"}
+
+
+class _Bar:
+    """A progress bar that appears once work has gone on for a while."""
+
+    def __init__(self) -> None:
+        self._shown: Any = None
+        self._since = time.monotonic()
+
+    def update(self, done: int, total: int) -> None:
+        if self._shown is None and time.monotonic() > self._since + _QUIET_SECONDS:
+            from rich import console, progress
+
+            terminal = console.Console(stderr=True)
+            self._shown = progress.Progress(console=terminal, transient=True, redirect_stdout=False)
+            self._task = self._shown.add_task("Working", total=total or None, completed=done)
+            self._shown.start()
+        if self._shown is not None:
+            self._shown.update(self._task, completed=done, total=total or None)
+
+    def clear(self) -> None:
+        if self._shown is not None:
+            self._shown.stop()
+        self._shown, self._since = None, time.monotonic()
+
+
+_bar = _Bar()
+
+
+def prepare() -> None:
+    """Set up the streams of a process that runs one command."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    if sys.stderr.isatty():
+        jit.compile_listeners.append(_announce_compiling)
+
+
+def _announce_compiling() -> None:
+    jit.compile_listeners.remove(_announce_compiling)
+    note("compiling the kernels for this processor; later runs will skip this")
+
+
+def flag(name: str) -> str:
+    """The command line's name for an argument of the API."""
+    return _FLAGS.get(name, "--" + name.replace("_", "-"))
+
+
+def note(message: str) -> None:
+    _bar.clear()
+    print(f"neoalign: {message}", file=sys.stderr)
+
+
+def on_terminal(output: str | None) -> bool:
+    return output in (None, "-") and sys.stdout.isatty()
+
+
+def style(output: str | None, labelled: bool = False, stranded: bool = False) -> Style:
+    if not on_terminal(output):
+        return Style(labelled, stranded)
+    width = min(120, max(10, (shutil.get_terminal_size().columns - 35) // 10 * 10))
+    colour = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return Style(labelled, stranded, width, colour)
+
+
+@contextlib.contextmanager
+def working(verbose: bool = False) -> Iterator[Progress | None]:
+    """Gives the progress callback, if there is a terminal to show it on."""
+    start = time.perf_counter()
+    _bar.clear()
+    try:
+        yield _bar.update if sys.stderr.isatty() else None
+    finally:
+        _bar.clear()
+    if verbose:
+        kernels = "with" if jit.State.loaded else "without"
+        note(f"done in {time.perf_counter() - start:.3f} s, {kernels} the compiled kernels")
+
+
+def write(pieces: Iterable[str], output: str | None) -> None:
+    """A file is replaced only when all pieces have come."""
+    if output not in (None, "-"):
+        with replacing(str(output)) as stream:
+            for piece in pieces:
+                stream.write(piece.encode(errors="backslashreplace"))
+        return
+    shares_terminal = sys.stdout.isatty()
+    for piece in pieces:
+        if shares_terminal:
+            _bar.clear()
+        if not _put(piece, flush=shares_terminal):
+            return
+    _put("", flush=True)
+
+
+def _put(piece: str, flush: bool) -> bool:
+    """False if the reader has closed the pipe, which is its way to say that it has enough."""
+    try:
+        print(piece, end="", flush=flush)
+    except BrokenPipeError:
+        return False
+    except OSError as error:
+        raise NeoalignError(f"the output cannot be written ({error.strerror}): use -o") from None
+    return True

@@ -1,0 +1,116 @@
+"""From SEQ arguments to records, and from two of them to pairs."""
+
+import itertools
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from neoalign.core.alphabet import looks_like_dna
+from neoalign.core.errors import InputError, OptionError, plain
+from neoalign.core.record import Record
+from neoalign.core.streams import Source, opened
+from neoalign.formats import lz78_file
+from neoalign.formats.letters import MAX_LETTERS, too_long
+from neoalign.formats.sequences import FIRST_RECORD, bare_id, entries, parse_text
+
+LITERAL = "asis:"
+
+
+def _source(argument: str) -> Source:
+    if argument == "-":
+        return sys.stdin.buffer
+    if re.fullmatch("[A-Z]{3,}|[acgtun]{4,}", argument) and not os.path.exists(argument):
+        shown = argument if len(argument) < 40 else argument[:20] + "..."
+        raise InputError(
+            f"{shown}: no such file: to give the letters themselves, type asis:{shown}"
+        )
+    return argument
+
+
+def records(argument: str, default_id: str, join: bool = False) -> Iterator[Any]:
+    """The `Record`s of a path, `-` or `asis:ACGT`; a `.lz78` file gives `Factors`."""
+    if not argument.startswith(LITERAL):
+        return entries(_source(argument), join)
+    found = parse_text([argument[len(LITERAL) :] + "\n"], f"{LITERAL} ({default_id})", default_id)
+    return itertools.chain([next(found, Record(default_id, "", ""))], found)
+
+
+def texts(argument: str, default_id: str, literal: bool) -> tuple[list[Any], bool]:
+    """The records for a command that takes any text, and whether they are sequences.
+
+    A file that is in no sequence format and looks like no sequence is one text, as it stands
+    but for its last line end. `literal` takes any file so.
+    """
+    if argument.startswith(LITERAL):
+        return [Record(default_id, "", argument[len(LITERAL) :])], False
+    source = _source(argument)
+    with opened(source) as stream:
+        if lz78_file.is_lz78(stream.head):
+            return list(lz78_file.parse(stream.raw_blocks(), stream.name)), True
+        blocks = stream.text_blocks()
+        head = next(blocks, "")
+        rest = itertools.chain([head], blocks)
+        if not literal and _holds_sequences(head):
+            if found := list(parse_text(rest, stream.name, bare_id(source) or default_id)):
+                return found, True
+            raise InputError(f"{stream.name} holds no sequence: to take it as text, add --text")
+        parts, size = [], 0
+        for block in rest:
+            parts.append(block)
+            if (size := size + len(block)) > MAX_LETTERS:
+                raise too_long(stream.name)
+        return [Record(bare_id(source) or default_id, "", "".join(parts)[:-1])], False
+
+
+def _holds_sequences(head: str) -> bool:
+    if (start := FIRST_RECORD.search(head)) and start.start() < 4096:
+        return True
+    letters = re.sub(r"(?m)^[;#].*|(?<!\S)\d+(?!\S)|\s", "", head[:10_000]).rstrip("*")
+    words = head[:10_000].split()
+    unspaced = len(words) <= head[:10_000].count("\n") + 1
+    in_blocks = letters.isupper() and len(letters) >= 8 * len(words)
+    return (
+        letters.isascii()
+        and letters.isalpha()
+        and (looks_like_dna(letters) or unspaced or in_blocks)
+    )
+
+
+def check_one_standard_input(*arguments: str) -> None:
+    if arguments.count("-") > 1:
+        raise OptionError("only one input can be '-', standard input: give the other as a file")
+
+
+def _peeked(found: Iterable[Any]) -> tuple[Iterable[Any], bool]:
+    """The same records, and whether there are several."""
+    rest = iter(found)
+    start = list(itertools.islice(rest, 2))
+    return (itertools.chain(start, rest), True) if len(start) > 1 else (start, False)
+
+
+def pairs(
+    firsts: Iterable[Any], seconds: Iterable[Any], paired: bool
+) -> tuple[Iterable[Any], bool]:
+    """Each with each, or in step, and whether there are several pairs.
+
+    Only if both sides have several records, and are not in step, is the second held in memory.
+    """
+    (firsts, several1), (seconds, several2) = _peeked(firsts), _peeked(seconds)
+    if paired:
+        return _in_step(firsts, seconds), several1 or several2
+    if several1:
+        seconds = list(seconds)
+    return ((first, second) for first in firsts for second in seconds), several1 or several2
+
+
+def _in_step(firsts: Iterable[Any], seconds: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
+    for number, (first, second) in enumerate(itertools.zip_longest(firsts, seconds), 1):
+        if first is None or second is None:
+            longer, extra = ("SEQ2", second) if first is None else ("SEQ1", first)
+            raise InputError(
+                f"record {number} of {longer}, '{plain(extra.id)}', has no partner: "
+                "--paired needs the same number of records in both"
+            )
+        yield first, second

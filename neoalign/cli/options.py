@@ -1,0 +1,71 @@
+"""The arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def option(
+    *names: str, help: str, metavar: str | None = None, panel: str | None = None, default: str = ""
+) -> Any:
+    return typer.Option(
+        *names, help=help, metavar=metavar, rich_help_panel=panel, show_default=default or True
+    )
+
+
+def sequence(metavar: str) -> Any:
+    return typer.Argument(metavar=metavar, help="A file, - for standard input, or asis:ACGT.")
+
+
+Seq = Annotated[str, sequence("SEQ")]
+Seq1 = Annotated[str, sequence("SEQ1")]
+Seq2 = Annotated[str, sequence("SEQ2")]
+Scheme = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="M MATRIX | S MATCH MISMATCH GAP",
+        help="A matrix's file or name, or three scores.",
+    ),
+]
+GapOpen = Annotated[
+    str | None,
+    option("--gap-open", metavar="N", panel="Scoring", help="Added once to each gap: 0 or less."),
+]
+Gap = Annotated[
+    str | None,
+    option("--gap", "--gap-extend", metavar="N", panel="Scoring", help="Each gap letter's score."),
+]
+Preset = Annotated[
+    str | None,
+    option("--preset", metavar="NAME", panel="Scoring", help="blastn, blastp or emboss."),
+]
+CaseSensitive = Annotated[
+    bool, option("--case-sensitive", panel="Scoring", help="Tell upper from lower case.")
+]
+Paired = Annotated[
+    bool, option("--paired", panel="Input", help="Take the records in step, not each with each.")
+]
+JoinRecords = Annotated[
+    bool,
+    option("--join-records", panel="Input", help="Read a file as one sequence, as NeoBio does."),
+]
+Text = Annotated[
+    bool, option("--text", panel="Input", help="Take files as text, not as sequences.")
+]
+Output = Annotated[
+    str | None, option("-o", "--output", metavar="FILE", panel="Output", help="Write to this file.")
+]
+Threads = Annotated[
+    int | None, option("--threads", metavar="N", panel="Resources", help="By default, all cores.")
+]
+MaxCells = Annotated[
+    float,
+    option(
+        "--max-cells",
+        metavar="N",
+        panel="Resources",
+        default="4e14",
+        help="The limit on work; inf lifts it.",
+    ),
+]
+Verbose = Annotated[bool, option("--verbose", "-v", panel="Output", help="Report the time taken.")]

@@ -1,0 +1,62 @@
+"""From the scheme's words and options to a `Scoring`."""
+
+from typing import NamedTuple
+
+from neoalign.core.errors import OptionError
+from neoalign.core.matrix import parse_number
+from neoalign.core.options import choice
+from neoalign.core.scoring import Scoring
+from neoalign.core.units import Number
+
+_USAGE = "after the two sequences give 'M MATRIX' or 'S MATCH MISMATCH GAP', as in S 1 -1 -1"
+
+
+class Defaults(NamedTuple):
+    """What holds unless the command line says otherwise."""
+
+    words: tuple[str, ...] = ("S", "1", "-1", "-1")
+    gap_open: Number = 0
+    gap: Number | None = None
+
+
+BLASTN = Defaults(("S", "2", "-3", "-2"), -5)
+BLASTP = Defaults(("M", "BLOSUM62"), -11, -1)
+
+
+def preset(name: str | None, dna: bool) -> Defaults:
+    if name is None:
+        return Defaults()
+    emboss = Defaults(("M", "EDNAFULL" if dna else "BLOSUM62"), -9.5, -0.5)
+    presets = {"blastn": BLASTN, "blastp": BLASTP, "emboss": emboss}
+    return presets[choice("preset", name, tuple(presets))]
+
+
+def number(name: str, word: str) -> Number:
+    if (value := parse_number(word)) is None:
+        raise OptionError(f"{name} is {word!r}: give a number, such as -1 or 0.5")
+    return value
+
+
+def scoring_of(
+    words: list[str] | None,
+    gap_open: str | None,
+    gap: str | None,
+    case_sensitive: bool,
+    defaults: Defaults,
+) -> Scoring:
+    kind, *values = words or defaults.words
+    opening = defaults.gap_open if gap_open is None else number("--gap-open", gap_open)
+    extension = None if gap is None else number("--gap", gap)
+    if kind.upper() == "M" and len(values) == 1:
+        extension = defaults.gap if extension is None else extension
+        return Scoring.from_matrix(
+            values[0], gap=extension, gap_open=opening, case_sensitive=case_sensitive
+        )
+    if kind.upper() == "S" and (len(values) == 3 or (len(values) == 2 and gap is not None)):
+        scores = list(map(number, ("MATCH", "MISMATCH", "GAP"), values))
+        extension = scores[2] if extension is None else extension
+        return Scoring(
+            scores[0], scores[1], extension, gap_open=opening, case_sensitive=case_sensitive
+        )
+    given = " ".join([kind, *values]).replace("\u2212", "-")
+    raise OptionError(f"{given[:80]!r} is no scoring scheme: {_USAGE}")

@@ -1,0 +1,31 @@
+"""Any text, taken literally, as an array."""
+
+import numpy as np
+
+from neoalign.core.arrays import Array
+
+_AT_ONCE = 1 << 20
+
+
+def code_points(text: str) -> Array:
+    """The characters' numbers, read-only: one byte each if all fit, else four."""
+    try:
+        return np.frombuffer(text.encode("latin-1"), np.uint8)
+    except UnicodeEncodeError:
+        return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), "<i4")
+
+
+def text_of(points: Array) -> str:
+    """The inverse of `code_points`."""
+    if points.itemsize == 1:
+        return points.tobytes().decode("latin-1")
+    return points.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
+
+
+def ranks(points: Array) -> Array:
+    """Each character's rank among those present: one byte each if all fit, else four."""
+    present = np.zeros(int(points.max(initial=0)) + 1, bool)
+    for start in range(0, len(points), _AT_ONCE):
+        present[points[start : start + _AT_ONCE]] = True
+    table = present.cumsum() - 1
+    return table.astype(np.uint8 if table[-1] < 256 else np.int32)[points]

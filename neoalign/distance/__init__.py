@@ -1,0 +1,1 @@
+"""Edit distance, by Myers's bit-parallel algorithm."""

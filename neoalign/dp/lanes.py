@@ -1,0 +1,123 @@
+"""Local scores of a query against many targets side by side, one in each byte lane (Rognes 2011).
+
+No cell depends on another lane, so the recurrence needs no shift and no scan:
+
+              lane 0    lane 1    lane 2
+    column j  target 0  target 1  target 2     each target's letter j
+
+A lane holds its score minus 128, so saturation at the bottom is Smith-Waterman's floor of zero.
+A lane that reaches `FULL` may have saturated at the top, and the caller scores it again, wider.
+Four columns go down the query together, to hide the latency of the gap that runs downwards.
+Time O(query x targets / lanes), if the targets of a group are about as long as each other.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neoalign.core.arrays import Array
+from neoalign.simd.jit import inline
+from neoalign.simd.memory import aligned
+from neoalign.simd.vector import add_saturating, lane_count, load, look_up, maximum, splat, store
+
+ZERO, FULL = -128, 255
+ROW, PAST_THE_END = 32, 31
+"""A table's row has 32 entries, of which the last scores the columns that pad a lane."""
+_COLUMNS = 4
+
+
+class ByteScheme(NamedTuple):
+    table: Array
+    """Pair scores at `ROW * query letter + target letter`, with three spare rows."""
+    first_gap: int
+    """The score of a gap's first letter, with the opening."""
+    next_gap: int
+
+
+class Sequences(NamedTuple):
+    """Some of the sequences that lie end to end in `codes`."""
+
+    codes: Array
+    starts: Array
+    chosen: Array
+    letters: Array
+    """For each code, its place in the table."""
+
+
+def score_lanes(scheme: ByteScheme, queries: Sequences, targets: Sequences, scores: Array) -> None:
+    """`scores[q, t]` for the chosen ones. The targets' lengths and the queries' must not fall."""
+    table, lanes = scheme.table, lane_count(scheme.table)
+    longest = _length(targets, len(targets.chosen) - 1) + _COLUMNS
+    columns, profile = (
+        aligned(longest * lanes, table),
+        aligned(len(table) // ROW * _COLUMNS * lanes, table),
+    )
+    rows = np.empty(_length(queries, len(queries.chosen) - 1), np.int32)
+    state = aligned((2 * len(rows) + 1) * lanes, table)
+    for first in range(0, len(targets.chosen), lanes):
+        count = min(lanes, len(targets.chosen) - first)
+        width = _interleave(targets, first, count, columns)
+        for q in range(len(queries.chosen)):
+            start, height = queries.starts[queries.chosen[q]], _length(queries, q)
+            for i in range(height):
+                rows[i] = queries.letters[queries.codes[start + i]] * _COLUMNS * lanes
+            store(state, 0, _fill(scheme, rows[:height], columns[: width * lanes], profile, state))
+            for lane in range(count):
+                scores[q, first + lane] = state[lane] - ZERO
+
+
+@inline
+def _length(sequences: Sequences, k: int) -> int:
+    return sequences.starts[sequences.chosen[k] + 1] - sequences.starts[sequences.chosen[k]]
+
+
+@inline
+def _interleave(targets: Sequences, first: int, count: int, columns: Array) -> int:
+    """Put a group's targets in their lanes; returns the number of columns."""
+    lanes = lane_count(columns)
+    width = -(-_length(targets, first + count - 1) // _COLUMNS) * _COLUMNS
+    for j in range(width):
+        store(columns, j * lanes, splat(columns, PAST_THE_END))
+    for lane in range(count):
+        codes = targets.codes[targets.starts[targets.chosen[first + lane]] :]
+        for j in range(_length(targets, first + lane)):
+            columns[np.uint64(j * lanes + lane)] = targets.letters[codes[np.uint64(j)]]
+    return width
+
+
+@inline
+def _cell(diagonal: Any, pair: Any, left: Any, above: Any, gaps: Any) -> tuple[Any, Any, Any]:
+    """A cell's best score, and the best gaps that leave it to the right and downwards."""
+    first_gap, next_gap = gaps
+    best = maximum(maximum(add_saturating(diagonal, pair), above), left)
+    opened = add_saturating(best, first_gap)
+    left = maximum(add_saturating(left, next_gap), opened)
+    return best, left, maximum(add_saturating(above, next_gap), opened)
+
+
+@inline
+def _fill(scheme: ByteScheme, rows: Array, columns: Array, profile: Array, state: Array) -> Any:
+    """Each lane's best score. `state` holds each row's latest best score and rightward gap."""
+    table, lanes = scheme.table, lane_count(scheme.table)
+    zero, gaps = splat(table, ZERO), (splat(table, scheme.first_gap), splat(table, scheme.next_gap))
+    for k in range(2 * len(rows)):
+        store(state, k * lanes, zero)
+    peak = zero
+    for start in range(0, len(columns), _COLUMNS * lanes):
+        for letter in range(len(table) // ROW - 3):
+            for j in range(_COLUMNS):
+                scores = look_up(table, letter * ROW, load(columns, start + j * lanes))
+                store(profile, (letter * _COLUMNS + j) * lanes, scores)
+        corner = best0 = best1 = best2 = above0 = above1 = above2 = above3 = zero
+        for i in range(len(rows)):
+            at, pairs = 2 * i * lanes, np.int64(rows[i])
+            left = load(state, at + lanes)
+            new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, gaps)
+            new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, gaps)
+            new2, left, above2 = _cell(best1, load(profile, pairs + 2 * lanes), left, above2, gaps)
+            new3, left, above3 = _cell(best2, load(profile, pairs + 3 * lanes), left, above3, gaps)
+            peak = maximum(peak, maximum(maximum(new0, new1), maximum(new2, new3)))
+            corner, best0, best1, best2 = load(state, at), new0, new1, new2
+            store(state, at, new3)
+            store(state, at + lanes, left)
+    return peak

@@ -1,0 +1,75 @@
+"""GenBank, EMBL and UniProt flat files: each entry's accession, description and sequence."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from neoalign.core.errors import InputError
+from neoalign.core.record import Record
+from neoalign.formats.fasta import Blocks, numbered_lines
+from neoalign.formats.letters import Collector
+
+_KEPT = {"LOCUS", "ID", "ACCESSION", "AC", "VERSION", "SV", "DEFINITION", "DE"}
+_LINES_AT_ONCE = 4096
+
+
+@dataclass
+class _Entry:
+    line: int
+    fields: dict[str, str] = field(default_factory=dict)
+    last_key: str = ""
+    in_sequence: bool = False
+
+    def read(self, line: str) -> None:
+        """Take one line of the annotation."""
+        words = line.split(None, 1)
+        if line[0].isspace():
+            key, value = (self.last_key if self.last_key == "DEFINITION" else ""), line
+        else:
+            key, value = words[0], "".join(words[1:])
+        if key in _KEPT and len(self.fields.get(key, "")) < 10_000:
+            self.fields[key] = f"{self.fields.get(key, '')} {value.strip()}".strip()
+        self.last_key, self.in_sequence = key, key in ("ORIGIN", "SQ")
+
+    def names(self) -> tuple[str, str]:
+        """The versioned accession if there is one, else the accession, else the entry's name."""
+        values = (
+            self.fields.get(k, "") for k in ("VERSION", "SV", "ACCESSION", "AC", "LOCUS", "ID")
+        )
+        id = next((words[0] for v in values if (words := v.replace(";", " ").split())), "")
+        if version := re.match(r"(\S+); SV (\d+);", self.fields.get("ID", "")):
+            id = f"{version[1]}.{version[2]}"
+        return id, self.fields.get("DEFINITION", "").removesuffix(".") or self.fields.get("DE", "")
+
+
+def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
+    """An entry runs from LOCUS or ID to `//`, with its letters after ORIGIN or SQ."""
+    entry: _Entry | None = None
+    waiting: list[str] = []
+    number = 0
+    for number, line in numbered_lines(blocks):
+        place = f"{collector.name}, line {number}"
+        starts, ends = line.startswith(("LOCUS ", "ID   ")), line.lstrip().startswith("//")
+        if entry is None:
+            if starts or line.startswith("ORIGIN"):
+                entry = _Entry(number)
+                entry.read(line)
+            elif line.startswith((">", "@")):
+                raise InputError(f"{place}: the format changes here: keep one format to a file")
+        elif starts:
+            raise InputError(f"{place}: the entry above has no closing '//': add that line")
+        elif entry.in_sequence or ends:
+            waiting.append("" if ends else line)
+            if ends or len(waiting) == _LINES_AT_ONCE:
+                collector.add("\n".join(waiting), (number - len(waiting) + 1).__int__)
+                waiting.clear()
+            if ends:
+                yield from collector.take(*entry.names(), entry.line.__int__)
+                entry = None
+        elif line.strip():
+            entry.read(line)
+    if entry:
+        raise InputError(
+            f"{collector.name}, line {number}: the entry is cut off before its '//': "
+            "get the whole file"
+        )

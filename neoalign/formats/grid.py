@@ -1,0 +1,32 @@
+"""The DP table as text, with an alignment's path in brackets, as in the thesis's figure 2.2."""
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.arrays import Array
+from neoalign.core.errors import InputError
+
+_LONGEST = 200
+
+
+def check_table_size(n: int, m: int) -> None:
+    if max(n, m) > _LONGEST:
+        raise InputError(
+            f"a table of {n:,} by {m:,} letters is too large to show: "
+            f"take at most {_LONGEST} of each, or call dp_table in Python"
+        )
+
+
+def table_text(table: Array, alignment: Alignment) -> str:
+    context, columns = alignment._context, alignment._columns
+    start2 = alignment.start2 if alignment.strand == "+" else len(context.text2) - alignment.end2
+    down = alignment.start1 + np.r_[0, np.cumsum(columns != ord("I"))]
+    across = start2 + np.r_[0, np.cumsum(columns != ord("D"))]
+    path = set(zip(down.tolist(), across.tolist(), strict=True))
+    rows = [[f"{letter} " for letter in " -" + context.text2]]
+    for i, values in enumerate(table.tolist()):
+        cells = (f"[{v:.12g}]" if (i, j) in path else f"{v:.12g} " for j, v in enumerate(values))
+        rows.append([("-" + context.text1)[i] + " ", *cells])
+    width = 1 + max(len(cell) for row in rows for cell in row)
+    lines = (row[0] + "".join(cell.rjust(width) for cell in row[1:]) for row in rows)
+    return "".join(line.rstrip() + "\n" for line in lines)

@@ -1,0 +1,94 @@
+"""From the lines of a sequence, as people paste and save them, to its letters."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from neoalign.core.errors import InputError, plain, warn
+from neoalign.core.record import Record
+
+MAX_LETTERS = 500_000_000
+"""The longest record that is read: twice human chromosome 1."""
+
+COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
+_POSITION = re.compile(r"(?<!\S)\d[\d,]*[:.]?(?!\S)")
+_END_MARK = re.compile(r"^[^\S\n]*//[^\S\n]*$", re.MULTILINE)
+_BLANKS = r"\s\u00ad\u200b-\u200f\u2060"
+_GAPS = r"\-.~\u2010-\u2015\u2212"
+_STRANGER = re.compile(f"[^A-Za-z*{_GAPS}{_BLANKS}]")
+_GAP = re.compile(f"[{_GAPS}]")
+_NO_LETTER = bytes(byte for byte in range(256) if not bytes([byte]).isalpha() and byte != ord("*"))
+
+
+def too_long(place: str) -> InputError:
+    return InputError(f"{place}: a record is over the limit of {MAX_LETTERS:,} letters: split it")
+
+
+def whole_lines(blocks: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
+    """Blocks that end with a line end, each with the number of its first line."""
+    waiting: list[str] = []
+    line, size = 1, 0
+    for block in blocks:
+        cut = block.rfind("\n") + 1
+        if cut:
+            yield line, "".join([*waiting, block[:cut]])
+            line, waiting, size = line + block.count("\n"), [], 0
+        waiting.append(block[cut:])
+        size += len(block) - cut
+        if size > MAX_LETTERS:
+            raise too_long(f"{name}, line {line}")
+
+
+class Collector:
+    """Gathers one record after another. `line` functions are called only for a message."""
+
+    def __init__(self, name: str, expects_letters: bool = True) -> None:
+        self.name, self._expects_letters = name, expects_letters
+        self._parts: list[str] = []
+        self._size, self._ended, self._noted_gaps = 0, False, False
+
+    def add(self, text: str, line: Callable[[], int]) -> None:
+        """Take the letters of whole lines, of which the first has the number `line()`."""
+        letters = text.replace("\n", "")
+        if self._ended or not (letters.isascii() and letters.encode().isalpha()):
+            letters = self._clean(text, line)
+        self._parts.append(letters)
+        self._size += len(letters)
+        if self._size > MAX_LETTERS:
+            raise too_long(f"{self.name}, line {line()}")
+
+    def take(self, id: str, description: str, line: Callable[[], int]) -> Iterator[Record]:
+        """The record of the letters since the last one, if there are any."""
+        sequence = "".join(self._parts).rstrip("*")
+        self._parts, self._size, self._ended = [], 0, False
+        if sequence:
+            yield Record(id, description, sequence)
+        elif self._expects_letters and line():
+            warn(f"{self.name}, line {line()}: '{plain(id[:60])}' has no sequence and is skipped")
+
+    def _clean(self, text: str, line: Callable[[], int]) -> str:
+        def place(at: int) -> str:
+            return f"{self.name}, line {line() + text.count(chr(10), 0, at)}"
+
+        text = _POSITION.sub("", COMMENT.sub("", text))
+        end = _END_MARK.search(text)
+        after = 0 if self._ended else end.end() if end else len(text)
+        if extra := re.compile(r"\S").search(text, after):
+            raise InputError(f"{place(extra.start())}: text follows '//': give it a '>' header")
+        if end:
+            text, self._ended = text[: end.start()], True
+        if stranger := _STRANGER.search(text):
+            raise InputError(f"{place(stranger.start())}: {_complaint(text, stranger.start())}")
+        if not self._noted_gaps and (gap := _GAP.search(text)):
+            self._noted_gaps = True
+            warn(f"{place(gap.start())}: gap characters are dropped from the sequences")
+        return text.encode("ascii", "ignore").translate(None, _NO_LETTER).decode()
+
+
+def _complaint(text: str, at: int) -> str:
+    before, after = re.split(r"\s", text[max(0, at - 12) : at])[-1], text[at : at + 12].split()[0]
+    word, character = plain(before + after), text[at]
+    if character.isdigit():
+        return f"a digit inside the word '{word}': remove it, or start a header line with '>'"
+    if character == ">":
+        return f"a '>' inside '{word}': start the header on a line of its own"
+    return f"{character!r} in '{word}' is not a sequence letter: remove it"

@@ -1,0 +1,114 @@
+"""The formats of read mappers, SAM and PAF. seq1 is the reference and seq2 the query."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.alphabet import looks_like_dna
+from neoalign.core.errors import InputError
+from neoalign.core.units import Number
+from neoalign.core.version import __version__
+from neoalign.formats.summary import Style, count, word
+
+_REVERSE, _UNMAPPED, _SECONDARY = 16, 4, 256
+
+
+class _Mapping(NamedTuple):
+    """An alignment less its free end gaps. The query's positions are on the aligned strand."""
+
+    start1: int
+    end1: int
+    start2: int
+    end2: int
+    cigar: str
+
+
+def _mapping(alignment: Alignment) -> _Mapping | None:
+    """None if no letters are paired."""
+    if not count(alignment, "=X"):
+        return None
+    mode, cigar, size = alignment._context.mode, alignment.cigar, len(alignment._context.text2)
+    start1, end1, start2, end2 = alignment.start1, alignment.end1, alignment.start2, alignment.end2
+    if alignment.strand == "-":
+        start2, end2 = size - end2, size - start2
+    if (gap := re.match(r"(\d+)([DI])", cigar)) and (mode.start1 if gap[2] == "D" else mode.start2):
+        cigar = cigar[gap.end() :]
+        start1, start2 = (int(gap[1]), start2) if gap[2] == "D" else (start1, int(gap[1]))
+    if (gap := re.search(r"(\d+)([DI])$", cigar[-24:])) and (
+        mode.end1 if gap[2] == "D" else mode.end2
+    ):
+        cigar = cigar[: -len(gap[0])]
+        end1, end2 = (end1 - int(gap[1]), end2) if gap[2] == "D" else (end1, end2 - int(gap[1]))
+    return _Mapping(start1, end1, start2, end2, cigar)
+
+
+def _edits(alignment: Alignment, mapping: _Mapping) -> tuple[int, int]:
+    """The mapping's columns, and its NM, in which case is ignored and N equals nothing."""
+    first, second = (
+        np.frombuffer(row.upper().encode(), np.uint8)
+        for row in (alignment.gapped1, alignment.gapped2)
+    )
+    same = (first == second) & np.isin(alignment._columns, list(b"=X"))
+    if looks_like_dna(alignment._context.text1):
+        same &= first != ord("N")
+    letters = mapping.end1 - mapping.start1 + mapping.end2 - mapping.start2
+    columns = letters - count(alignment, "=X")
+    return columns, columns - int(same.sum())
+
+
+def _score_tag(score: Number) -> str:
+    """SAM's AS holds only 32-bit integers."""
+    return f"AS:i:{int(score)}" if score == int(score) and abs(score) < 1 << 31 else f"ZS:f:{score}"
+
+
+def _reference_name(name: str) -> str:
+    return re.sub(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]", "_", name)
+
+
+def sam_head(references: Iterable[tuple[str, str]]) -> str:
+    """The header for references given as id and letters."""
+    known: dict[str, str] = {}
+    for id, text in references:
+        if known.setdefault(_reference_name(id), text) != text:
+            raise InputError(
+                f"two references are named '{word(id)}', which SAM forbids: rename one"
+            )
+    lines = [f"@SQ\tSN:{name}\tLN:{len(text)}\n" for name, text in known.items() if text]
+    return f"@HD\tVN:1.6\n{''.join(lines)}@PG\tID:neoalign\tPN:neoalign\tVN:{__version__}\n"
+
+
+def sam(alignment: Alignment, secondary: bool) -> str:
+    context, mapping = alignment._context, _mapping(alignment)
+    name = re.sub("[^!-?A-~]", "_", context.id2)[:254]
+    letters = re.sub("[^A-Za-z]", "N", context.text2) or "*"
+    flag = _REVERSE * (alignment.strand == "-")
+    if mapping is None:
+        fields = [name, flag | _UNMAPPED, "*", 0, 0, "*", "*", 0, 0, letters, "*"]
+    else:
+        before, after = (
+            f"{n}S" if n else "" for n in (mapping.start2, len(letters) - mapping.end2)
+        )
+        fields = [name, flag | _SECONDARY * secondary, _reference_name(context.id1)]
+        fields += [mapping.start1 + 1, 255, before + mapping.cigar + after, "*", 0, 0, letters, "*"]
+        fields.append(f"NM:i:{_edits(alignment, mapping)[1]}")
+    return "\t".join(map(str, [*fields, _score_tag(alignment.score)])) + "\n"
+
+
+def paf(alignment: Alignment, style: Style) -> str:
+    """A pair with nothing aligned has `*` for its strand and target."""
+    context, mapping = alignment._context, _mapping(alignment)
+    size = len(context.text2)
+    fields: list[object] = [word(context.id2), size]
+    if mapping is None:
+        fields += [0, 0, "*", "*", 0, 0, 0, 0, 0, 0, _score_tag(alignment.score)]
+    else:
+        start1, end1, start2, end2, cigar = mapping
+        columns, edits = _edits(alignment, mapping)
+        fields += [start2, end2] if alignment.strand == "+" else [size - end2, size - start2]
+        fields += [alignment.strand, word(context.id1), len(context.text1), start1, end1]
+        fields += [columns - edits, columns, 255, f"NM:i:{edits}"]
+        fields += [_score_tag(alignment.score), f"cg:Z:{cigar}"]
+    return "\t".join(map(str, fields)) + "\n"

@@ -1,0 +1,34 @@
+"""`render`: any result as text."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.errors import InputError
+from neoalign.core.options import whole_number
+from neoalign.formats import html
+from neoalign.formats.alignments import document
+from neoalign.formats.summary import Style
+
+
+def render(
+    alignment: Any, format: str = "classic", *, width: int = 60, colour: bool = False
+) -> str:
+    """An `Alignment`, or several as one document, as text that ends with a line end.
+
+    Args:
+        format: `classic` (NeoBio's five lines), `pair`, `emboss`, `fasta`, `clustal`, `sam`,
+            `paf`, `tsv`, `json` or `html`.
+        width: the columns in a line of `pair` or `html`.
+        colour: colour `pair` for a terminal.
+    """
+    several = isinstance(alignment, Iterable)
+    items = list(alignment) if several else [alignment]
+    style = Style(several, False, whole_number("width", width), bool(colour))
+    if not all(isinstance(item, Alignment) for item in items):
+        raise InputError(f"cannot render a {type(alignment).__name__}: give a result of align")
+    return "".join(document(items, format, style))
+
+
+def notebook_html(result: Any) -> str:
+    return html.STYLE + html.html(result, Style())

@@ -1,0 +1,130 @@
+"""The one reader of sequences. It knows each format by its content, and streams."""
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from neoalign.clz.factors import Factors, factorize
+from neoalign.core.alphabet import looks_like_dna
+from neoalign.core.errors import InputError, warn
+from neoalign.core.record import Record
+from neoalign.core.streams import Source, opened, source_name
+from neoalign.formats import lz78_file
+from neoalign.formats.fasta import fasta_records, fastq_records
+from neoalign.formats.flat_files import flat_records
+from neoalign.formats.letters import COMMENT, MAX_LETTERS, Collector, too_long, whole_lines
+
+FIRST_RECORD = re.compile(r"^(?:[^\S\n]*[>@]|LOCUS |ID   |ORIGIN\s*$)", re.MULTILINE)
+_PIR = re.compile(r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);")
+_LOOK_AHEAD = 1 << 16
+
+
+def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Record]:
+    """The records of a FASTA, FASTQ, GenBank, EMBL, UniProt, `.lz78` or bare text file.
+
+    The file may be packed by gzip, bgzip, bzip2 or xz. Blanks, position numbers, comment lines,
+    gap characters and a trailing `*` are dropped; case is kept. One record is in memory at a
+    time, and it may have up to 500 million letters. With `join_records`, headers are mere
+    comments, as in NeoBio, and the whole file is one record.
+    """
+    for entry in entries(path_or_stream, join_records):
+        yield entry if isinstance(entry, Record) else _spelt(entry)
+
+
+def read_factors(path_or_stream: Source) -> Iterator[Factors]:
+    """The factors stored in a `.lz78` file, or those of the records of any other sequence file."""
+    return map(factorize, entries(path_or_stream))
+
+
+def _spelt(factors: Factors) -> Record:
+    return Record(factors.id, factors.description, factors.sequence)
+
+
+def entries(source: Source, join_records: bool = False) -> Iterator[Record | Factors]:
+    """As `read`, but a `.lz78` file's sequences stay in their factors."""
+    found: Iterator[Any]
+    with opened(source) as stream:
+        if lz78_file.is_lz78(stream.head):
+            found = lz78_file.parse(stream.raw_blocks(), stream.name)
+        else:
+            found = parse_text(stream.text_blocks(), stream.name, bare_id(source), join_records)
+        first = next(found, None)
+        if first is None:
+            raise InputError(f"{stream.name} holds no sequence: check that it is the right file")
+        if join_records:
+            yield _joined(first, found, stream.name)
+        else:
+            yield first
+            del first
+            yield from found
+
+
+def bare_id(source: Source) -> str:
+    """The id of a sequence without a header: its file's name, up to the first dot."""
+    if not isinstance(source, str | os.PathLike):
+        return ""
+    return "_".join(os.path.basename(source_name(source)).split(".")[0].split())
+
+
+def _joined(first: Record | Factors, rest: Iterable[Record | Factors], name: str) -> Record:
+    parts, size = [], 0
+    for record in itertools.chain([first], rest):
+        parts.append(record.sequence)
+        size += len(record.sequence)
+        if size > MAX_LETTERS:
+            raise too_long(name)
+    return Record(first.id, first.description, "".join(parts))
+
+
+def parse_text(
+    text: Iterable[str], name: str, bare_id: str, join_records: bool = False
+) -> Iterator[Record]:
+    """The records in blocks of text, whose format the first record's first line tells."""
+    blocks, head = whole_lines(text, name), ""
+    for _, block in blocks:
+        head += block
+        if FIRST_RECORD.search(block) or len(head) > _LOOK_AHEAD:
+            break
+    collector, start = Collector(name, not join_records), FIRST_RECORD.search(head)
+    if start is None:
+        _refuse_bare_title(head, name)
+        return fasta_records(itertools.chain([(1, head)], blocks), collector, bare_id)
+    mark, line = start[0].strip(), 1 + head.count("\n", 0, start.start())
+    if _PIR.match(head, start.start()):
+        raise InputError(f"{name}, line {line}: this is the PIR format: convert it to FASTA")
+    if mark == ">" and _is_sequence(head[: start.start()], name):
+        rest = itertools.chain([(1, head)], blocks)
+    else:
+        rest = itertools.chain([(line, head[start.start() :])], blocks)
+    if mark == ">":
+        return fasta_records(rest, collector, bare_id)
+    return fastq_records(rest, collector) if mark == "@" else flat_records(rest, collector)
+
+
+def _is_sequence(preamble: str, name: str) -> bool:
+    """Whether the text above the first header is a sequence that lacks its own, or a title."""
+    words = [word for word in COMMENT.sub("", preamble).split() if not word.isdigit()]
+    letters = "".join(words).rstrip("*")
+    if not letters.isalpha():
+        return False
+    in_one_case = letters.isupper() or letters.islower()
+    if (len(letters) > 3 and looks_like_dna(letters)) or (
+        in_one_case and len(letters) >= 20 and len(letters) >= 8 * len(words)
+    ):
+        return True
+    if in_one_case and len(words) == 1:
+        warn(f"{name}: '{letters}' is taken as a title: give it a '>' header if it is a sequence")
+    return False
+
+
+def _refuse_bare_title(head: str, name: str) -> None:
+    """Without a header, a title's letters would pass for part of the sequence."""
+    text = COMMENT.sub("", head[:_LOOK_AHEAD])
+    first, _, rest = text.lstrip().partition("\n")
+    if re.search(r"\b[A-Z][a-z]+\b|[a-z]+ [a-z]+", first) and rest.strip():
+        title, letters = (re.sub("[^A-Za-z]", "", part) for part in (first, rest))
+        if not looks_like_dna(title) and (looks_like_dna(letters) or letters.isupper()):
+            line = 1 + text.count("\n", 0, text.index(first))
+            raise InputError(f"{name}, line {line}: this looks like a title: start it with '>'")

@@ -1,0 +1,112 @@
+"""What several formats say about an alignment, and how they name its sequences."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.errors import plain
+from neoalign.core.scoring import scheme_of
+
+
+class Style(NamedTuple):
+    """Choices that the formats for people follow."""
+
+    labelled: bool = False
+    """Name the sequences even in a format that does not by itself."""
+    stranded: bool = False
+    """Name the strand even if it is the forward one."""
+    width: int = 60
+    colour: bool = False
+
+
+def word(name: str) -> str:
+    """A name as one field of a line."""
+    return plain(name).replace(" ", "_")
+
+
+def cell(text: str) -> str:
+    """A user's text as a table's field, which no spreadsheet takes for a formula or a quote."""
+    text = plain(text)
+    return "'" + text if text.startswith(("=", "+", "-", "@", '"')) else text
+
+
+def count(alignment: Alignment, operations: str) -> int:
+    """How many columns have one of the CIGAR `operations`."""
+    return sum(int((alignment._columns == ord(operation)).sum()) for operation in operations)
+
+
+def similar(alignment: Alignment) -> int:
+    """Identical pairs, and others that score above zero."""
+    tags = np.frombuffer(alignment.tags.encode(), np.uint8)
+    return count(alignment, "=") + int(((alignment._columns == ord("X")) & (tags != 32)).sum())
+
+
+def best_possible(alignment: Alignment) -> float:
+    """The score if each letter of one sequence met its best partner; the lower of the two."""
+    context = alignment._context
+    scheme = scheme_of(context.scoring)
+    totals = []
+    for text, axis in ((context.text1, 1), (context.text2, 0)):
+        best = scheme.pair_scores.max(axis).clip(0)
+        codes = np.frombuffer(scheme.alphabet.recode(text), np.uint8)
+        totals.append(float(np.bincount(codes, minlength=len(best)) @ best))
+    return min(totals)
+
+
+def shares(alignment: Alignment) -> Iterator[tuple[str, int, int, float]]:
+    """The name, count, total and percentage of identity, similarity and gaps."""
+    length = len(alignment._columns)
+    parts = count(alignment, "="), similar(alignment), count(alignment, "ID")
+    for name, part in zip(("Identity", "Similarity", "Gaps"), parts, strict=True):
+        yield name, part, length, 100 * part / max(1, length)
+
+
+def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
+    """The summary above a wrapped alignment."""
+    context, rows = alignment._context, []
+    for label, name, text, start, end in (
+        ("Sequence 1", context.id1, context.text1, alignment.start1, alignment.end1),
+        ("Sequence 2", context.id2, context.text2, alignment.start2, alignment.end2),
+    ):
+        part = f"{start + 1:,} to {end:,}" if end > start else "none"
+        rows.append((label, f"{plain(name)}, {part} of {len(text):,}"))
+    if style.stranded or alignment.strand == "-":
+        rows.append(("Strand", alignment.strand))
+    best = best_possible(alignment)
+    share = (
+        f" ({100 * alignment.score / best:.1f}% of the best possible, {best:.12g})" if best else ""
+    )
+    rows.append(("Score", f"{alignment.score}{share}"))
+    return rows + [
+        (name, f"{k:,}/{n:,} ({percent:.1f}%)") for name, k, n, percent in shares(alignment)
+    ]
+
+
+class Line(NamedTuple):
+    """Some columns, and the 1-based positions of each sequence's first and last letter in them.
+
+    Where a sequence has only gaps, both are the position of the letter before.
+    """
+
+    columns: slice
+    span1: tuple[int, int]
+    span2: tuple[int, int]
+
+
+def wrapped(alignment: Alignment, width: int) -> Iterator[Line]:
+    columns = alignment._columns
+    starts = np.arange(0, len(columns), width)
+    if not len(starts):
+        return
+    forward = alignment.strand == "+"
+    origin2, step2 = (alignment.start2, 1) if forward else (alignment.end2 + 1, -1)
+    spans = []
+    for gap, origin, step in (("I", alignment.start1, 1), ("D", origin2, step2)):
+        letters = np.add.reduceat(columns != ord(gap), starts, dtype=np.int64)
+        last = origin + step * letters.cumsum()
+        first = last - step * np.maximum(letters - 1, 0)
+        spans.append(zip(first.tolist(), last.tolist(), strict=True))
+    for start, span1, span2 in zip(starts.tolist(), *spans, strict=True):
+        yield Line(slice(start, start + width), span1, span2)

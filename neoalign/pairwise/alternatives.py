@@ -1,0 +1,140 @@
+"""More than the one best alignment: all of them, their number, the runners-up, and the table."""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment, Context, Strand
+from neoalign.core.arrays import Array
+from neoalign.core.errors import InputError, OptionError
+from neoalign.core.modes import FreeEnds, ModeName
+from neoalign.core.options import whole_number
+from neoalign.core.progress import Meter, Progress
+from neoalign.core.record import SequenceLike, named_text
+from neoalign.core.scoring import Scoring
+from neoalign.dp import optima
+from neoalign.dp.states import SECONDS_A_CELL, StateTable, table_bytes
+from neoalign.pairwise.plan import Plan, Strands, alignment_of, make_plan
+from neoalign.simd.jit import runner
+from neoalign.tiles.problem import DONE
+from neoalign.tiles.solve import Path
+
+_MOST_BYTES, _MOST_TABLE_CELLS = 4 << 30, 100_000_000
+
+
+class _Filled(NamedTuple):
+    table: StateTable
+    context: Context
+    strand: Strand
+
+    def alignment(self, path: Path) -> Alignment:
+        return alignment_of(self.context, self.table.problem.units, path, self.strand)
+
+
+def _plan(scoring: Scoring | None, mode: ModeName, free_ends: FreeEnds, strand: Strands) -> Plan:
+    return make_plan(scoring, mode, "dp", free_ends, "auto", None, None, True, None, strand)
+
+
+def _filled(
+    plan: Plan, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
+) -> list[_Filled]:
+    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
+    n, m = len(text1), len(text2)
+    if table_bytes(n, m) > _MOST_BYTES:
+        raise InputError(
+            f"the alternative alignments of {n:,} and {m:,} letters need over 4 GB: "
+            "take a region, or ask for the one best alignment"
+        )
+    plan.check_letters(text1, text2)
+    cells = (n + 1) * (m + 1) * len(plan.strands)
+    run, meter = runner(cells * SECONDS_A_CELL), Meter(progress, 2 * cells)
+    contexts = {strand: plan.context(name1, text1, name2, text2, strand) for strand in plan.strands}
+    return [_Filled(StateTable(plan.problem(c), run, meter), c, s) for s, c in contexts.items()]
+
+
+def _best_strands(filled: list[_Filled]) -> list[_Filled]:
+    best = max(optima.best_score(each.table) for each in filled)
+    return [each for each in filled if optima.best_score(each.table) == best]
+
+
+def optimal_alignments(
+    seq1: SequenceLike,
+    seq2: SequenceLike,
+    scoring: Scoring | None = None,
+    *,
+    mode: ModeName = "global",
+    free_ends: FreeEnds = False,
+    strand: Strands = "forward",
+    progress: Progress | None = None,
+) -> Iterator[Alignment]:
+    """Every alignment of the best score, lazily; the first is `align`'s. There can be very many.
+
+    A local alignment has no stretch of score zero at either end. Space O(m sqrt n).
+
+    >>> [each.cigar for each in optimal_alignments("AA", "A")]
+    ['1D1=', '1=1D']
+    """
+    filled = _best_strands(_filled(_plan(scoring, mode, free_ends, strand), seq1, seq2, progress))
+    return (each.alignment(path) for each in filled for path in optima.best_paths(each.table))
+
+
+def count_optimal(
+    seq1: SequenceLike,
+    seq2: SequenceLike,
+    scoring: Scoring | None = None,
+    *,
+    mode: ModeName = "global",
+    free_ends: FreeEnds = False,
+    strand: Strands = "forward",
+    progress: Progress | None = None,
+) -> int:
+    """How many alignments `optimal_alignments` yields, exactly, without listing them."""
+    filled = _best_strands(_filled(_plan(scoring, mode, free_ends, strand), seq1, seq2, progress))
+    return sum(optima.count_paths(each.table) for each in filled)
+
+
+def top_alignments(
+    seq1: SequenceLike,
+    seq2: SequenceLike,
+    scoring: Scoring | None = None,
+    *,
+    k: int,
+    strand: Strands = "forward",
+    progress: Progress | None = None,
+) -> list[Alignment]:
+    """The k best local alignments that share no aligned pair (Waterman and Eggert 1987).
+
+    There are fewer if no more score above zero.
+    """
+    plan, k = _plan(scoring, "local", False, strand), whole_number("k", k)
+    if plan.scheme.units(0).rewards_gaps:
+        raise OptionError(
+            "top alignments need gap scores of 0 or less: make the gap score negative"
+        )
+    filled = _filled(plan, seq1, seq2, progress)
+    strands = (map(each.alignment, optima.disjoint_paths(each.table)) for each in filled)
+    return list(itertools.islice(heapq.merge(*strands, key=lambda found: -found.score), k))
+
+
+def dp_table(
+    seq1: SequenceLike,
+    seq2: SequenceLike,
+    scoring: Scoring | None = None,
+    *,
+    mode: ModeName = "global",
+    free_ends: FreeEnds = False,
+) -> Array:
+    """The array whose entry [i, j] is the best score of a path to `seq1[:i]` and `seq2[:j]`.
+
+    >>> dp_table("GC", "G").tolist()
+    [[0, -1], [-1, 1], [-2, 0]]
+    """
+    n, m = len(named_text(seq1, "seq1")[1]), len(named_text(seq2, "seq2")[1])
+    if (n + 1) * (m + 1) > _MOST_TABLE_CELLS:
+        raise InputError(f"a table of {n:,} by {m:,} is over 100 million cells: take a region")
+    table = _filled(_plan(scoring, mode, free_ends, "forward"), seq1, seq2, None)[0].table
+    blocks = [table.block(index)[:, :, DONE].copy() for index in range(len(table.peaks))]
+    return table.problem.units.true_scores(np.concatenate(blocks))

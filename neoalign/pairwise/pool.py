@@ -1,0 +1,47 @@
+"""Many sequences, encoded once and laid end to end."""
+
+from functools import cached_property
+
+import numpy as np
+
+from neoalign.core.alphabet import Alphabet, reverse_complement
+from neoalign.core.arrays import Array
+
+
+class Pool:
+    """Sequence k is `codes[starts[k]:starts[k + 1]]`."""
+
+    def __init__(self, ids: list[str], texts: list[str], alphabet: Alphabet) -> None:
+        self.ids, self.texts, self.alphabet = ids, texts, alphabet
+        self.codes, self.starts = alphabet.encode_all(texts, ids)
+        self.lengths = np.diff(self.starts)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    @cached_property
+    def by_length(self) -> Array:
+        """The sequences' numbers, from the shortest to the longest."""
+        return np.argsort(self.lengths, kind="stable")
+
+    @cached_property
+    def used_codes(self) -> Array:
+        used = np.zeros(len(self.alphabet.letters), bool)
+        for start in range(0, len(self.codes), 1 << 20):
+            used[self.codes[start : start + (1 << 20)]] = True
+        return np.flatnonzero(used)
+
+    @cached_property
+    def other_strand(self) -> "Pool":
+        return Pool(self.ids, list(map(reverse_complement, self.texts, self.ids)), self.alphabet)
+
+    def spans(self, chosen: Array) -> Array:
+        """A row (start, end) for each chosen sequence."""
+        return np.column_stack([self.starts[chosen], self.starts[chosen + 1]])
+
+
+def even_slices(costs: Array, share: float) -> list[slice]:
+    """Cut a run of jobs into slices that each cost about `share`, or hold one job."""
+    totals = np.cumsum(costs, dtype=float) // share
+    cuts = [0, *(np.flatnonzero(np.diff(totals)) + 1).tolist(), len(costs)]
+    return list(map(slice, cuts, cuts[1:])) if len(costs) else []
