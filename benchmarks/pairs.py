@@ -109,22 +109,19 @@ def w7() -> Iterator[Row]:
 
     targets = _proteins()
     query = min(data.texts("QUERY.fasta"), key=lambda text: abs(len(text) - 350))
-    database, peer = pyopal.Database(targets), pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1)
+    peer = pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1)
+
+    def opal(database: Any, overflow: str) -> list[int]:
+        return [hit.score for hit in peer.align(query, database, algorithm="sw", overflow=overflow)]
+
     ours = timed(
         lambda: neoalign.score_all([query], targets, PROTEIN, mode="local", threads=1)[0].tolist()
     )
-    peers = [
-        timed(
-            lambda way=way: [
-                hit.score for hit in peer.align(query, database, algorithm="sw", overflow=way)
-            ],
-            "pyopal",
-        )
-        for way in ("buckets", "simple")
-    ]
-    yield against(
-        "one query against 20,000 proteins", ours, peers, 4, "pyopal's database is built beforehand"
-    )
+    ways, database = ("buckets", "simple"), pyopal.Database(targets)
+    peers = [timed(lambda way=way: opal(pyopal.Database(targets), way), "pyopal") for way in ways]
+    ready = min(timed(lambda way=way: opal(database, way)).seconds for way in ways)
+    remark = f"{ready / ours.seconds:.1f}x if only pyopal's database is encoded beforehand"
+    yield against("one query against 20,000 proteins", ours, peers, 4, remark)
 
 
 def w8() -> Iterator[Row]:

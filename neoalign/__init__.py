@@ -10,6 +10,7 @@ from neoalign.core.display import Displayed as _Displayed
 from neoalign.core.version import __version__ as __version__
 
 if _typing.TYPE_CHECKING:
+    from neoalign.clz.anatomy import Block as Block
     from neoalign.clz.factors import Factors as Factors
     from neoalign.clz.factors import factorize as factorize
     from neoalign.core.alignment import Alignment as Alignment
@@ -31,11 +32,13 @@ if _typing.TYPE_CHECKING:
     from neoalign.pairwise.alternatives import optimal_alignments as optimal_alignments
     from neoalign.pairwise.alternatives import top_alignments as top_alignments
     from neoalign.pairwise.batches import align_pairs as align_pairs
+    from neoalign.pairwise.block_view import inspect_block as inspect_block
     from neoalign.pairwise.gap_function import align_with_gap_function as align_with_gap_function
     from neoalign.pairwise.pair import align as align
     from neoalign.pairwise.pair import score as score
 
 _MODULES = {
+    "clz.anatomy": "Block",
     "clz.factors": "Factors factorize",
     "core.alignment": "Alignment",
     "core.errors": "InputError NeoalignError NeoalignWarning",
@@ -49,6 +52,7 @@ _MODULES = {
     "pairwise.all_pairs": "score_all",
     "pairwise.alternatives": "count_optimal dp_table optimal_alignments top_alignments",
     "pairwise.batches": "align_pairs",
+    "pairwise.block_view": "inspect_block",
     "pairwise.gap_function": "align_with_gap_function",
     "pairwise.pair": "align score",
 }

@@ -1,5 +1,5 @@
 """`python -m neoalign`."""
 
-from neoalign.cli.main import main
+from neoalign.cli.program import main
 
 main()

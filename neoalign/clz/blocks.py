@@ -10,13 +10,16 @@ C-path). A C-path is the S-path of the prefix block in whose corner it ends, and
 the table too, so it is found there.
 """
 
-from neoalign.clz.smawk import OutMatrix, column_maxima, out_entry
-from neoalign.clz.table import BlockTable, dist_at, within_row
+from neoalign.clz.smawk import OutMatrix, column_maxima
+from neoalign.clz.table import ROWS_TOGETHER, BlockTable, dist_at, in_scratch, within_row
+from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
-from neoalign.simd.lines import best_of_three, best_sum, copy_run
+from neoalign.simd.lines import best_of_three, best_sum, copy_run, find_sum
 
-SMAWK_FROM = 256
-"""Below this border size, trying every input in vectors is quicker than SMAWK: see docs/clz.md."""
+MONOTONE_FROM, SMAWK_FROM = 48, 1024
+"""The border sizes from which each way to find column maxima is the quickest: see docs/clz.md."""
+_LEVEL = 4
+"""Every 2**4-th column is searched first: a vector of 16 scores then spans a typical range."""
 
 
 @inline
@@ -78,7 +81,7 @@ def _encode_local(table: BlockTable, r: int, c: int) -> None:
 
 
 @inline
-def _propagate(table: BlockTable, r: int, c: int, border: int, smawk_from: int) -> None:
+def _propagate(table: BlockTable, r: int, c: int, border: int, crossovers: tuple[int, int]) -> None:
     """Turn the block's input border into its output border, in the frontier.
 
     Output j <= lc is the corner of the left prefix of length j. Output lc + k is the corner of the
@@ -99,7 +102,7 @@ def _propagate(table: BlockTable, r: int, c: int, border: int, smawk_from: int) 
     )
     size, first = lr + lc + 1, rows.starts[len(rows.parents)] - bottom + left
     copy_run(frontier, first, borders, border, size)
-    if size < smawk_from:
+    if size < crossovers[0]:
         for j in range(1, lc + 1):
             column = dist_at(table, r, columns.prefixes[left + j])
             frontier[first + j] = best_sum(borders, border, dist, column, lr + j + 1)
@@ -108,10 +111,8 @@ def _propagate(table: BlockTable, r: int, c: int, border: int, smawk_from: int) 
             frontier[first + lc + k] = best_sum(borders, border + k, dist, column, size - k)
     else:
         assemble_dist(table, r, c)
-        out, sources = OutMatrix(borders, border, dist, table.work, size, lr, lc), table.work[size:]
-        column_maxima(out, sources, table.work[2 * size :])
-        for j in range(size):
-            frontier[first + j] = out_entry(out, sources[j], j)
+        out = OutMatrix(borders, border, dist, table.work, size, lr, lc)
+        _monotone_maxima(out, frontier[first:], table.work[size:], size >= crossovers[1])
     if table.local:
         for j in range(1, lc + 1):
             s_path = table.starts[r, columns.prefixes[left + j]]
@@ -119,6 +120,29 @@ def _propagate(table: BlockTable, r: int, c: int, border: int, smawk_from: int) 
         for k in range(1, lr):
             s_path = table.starts[rows.prefixes[bottom - k], c]
             frontier[first + lc + k] = max(frontier[first + lc + k], s_path)
+
+
+@inline
+def _monotone_maxima(out: OutMatrix, maxima: Array, work: Array, by_smawk: bool) -> None:
+    """Find the best inputs of some columns, and search the rest only between their neighbours'."""
+    size, stride, low = out.size, 1 << _LEVEL, 0
+    if by_smawk:
+        column_maxima(out, work, work[size:], _LEVEL)
+    else:
+        for j in range(stride - 1, size, stride):
+            low = max(low, j - out.width)
+            start1, start2 = out.start + low, out.columns[j] + low
+            best = best_sum(
+                out.border, start1, out.dist, start2, min(size, j + out.height + 1) - low
+            )
+            work[j] = low = low + find_sum(out.border, start1, out.dist, start2, best)
+    for j in range(size):
+        before, after = j // stride * stride - 1, j | stride - 1
+        low = max(work[before] if before > 0 else 0, j - out.width)
+        high = min(work[after] if after < size else size - 1, j + out.height)
+        maxima[j] = best_sum(
+            out.border, out.start + low, out.dist, out.columns[j] + low, high - low + 1
+        )
 
 
 @inline
@@ -137,9 +161,7 @@ def assemble_dist(table: BlockTable, r: int, c: int) -> None:
 def _e_path_end(table: BlockTable, r: int, c: int, border: int, score: int) -> tuple[int, int]:
     """The cell in which the block's E-path of `score` ends."""
     rows, columns, ends = table.rows, table.columns, table.ends
-    x, y, source = r, c, 0
-    while table.borders[border + source] + ends[dist_at(table, r, c) + source] != score:
-        source += 1
+    x, y, source = r, c, find_sum(table.borders, border, ends, dist_at(table, r, c), score)
     gain = ends[dist_at(table, r, c) + source]
     while table.dist[dist_at(table, x, y) + source] != gain:
         reaches_left = y and source < rows.lengths[x] + columns.lengths[y]
@@ -151,28 +173,48 @@ def _e_path_end(table: BlockTable, r: int, c: int, border: int, score: int) -> t
 
 
 @inline
-def fill_rows(
-    table: BlockTable, first: int, last: int, wanted: int, smawk_from: int
+def _higher_peak(
+    table: BlockTable, r: int, c: int, border: int, peak: tuple[int, int, int]
 ) -> tuple[int, int, int]:
-    """Compute rows `first` to `last - 1` of blocks.
+    """The score and end of the block's E-path or C-path, if one beats `peak`."""
+    size = table.rows.lengths[r] + table.columns.lengths[c] + 1
+    e_path = best_sum(table.borders, border, table.ends, dist_at(table, r, c), size)
+    if e_path > peak[0]:
+        i, j = _e_path_end(table, r, c, border, e_path)
+        peak = e_path, i, j
+    if table.starts[r, c] > peak[0]:
+        peak = table.starts[r, c], table.rows.starts[r + 1], table.columns.starts[c + 1]
+    return peak
+
+
+@inline
+def fill_rows(
+    table: BlockTable,
+    first: int,
+    last: int,
+    width: int,
+    wanted: int,
+    crossovers: tuple[int, int],
+    again: bool,
+) -> tuple[int, int, int]:
+    """Compute `width` blocks of rows `first` to `last - 1`; `again`, for their borders.
 
     Returns the best local score of at least `wanted` and its cell, or a row of -1 for none.
     """
-    rows, columns = table.rows, table.columns
-    best, i, j = wanted - 1, -1, -1
-    for r in range(first, last):
-        for c in range(len(columns.parents)):
-            encode(table, r, c)
-        for c in range(len(columns.parents) if table.local else 0):
-            _encode_local(table, r, c)
-        for c in range(1, len(columns.parents) if r else 0):
-            border = table.border_offsets[r] + within_row(table, r, c)
-            _propagate(table, r, c, border, smawk_from)
-            if table.local:
-                size = rows.lengths[r] + columns.lengths[c] + 1
-                e_path = best_sum(table.borders, border, table.ends, dist_at(table, r, c), size)
-                if e_path > best:
-                    best, (i, j) = e_path, _e_path_end(table, r, c, border, e_path)
-                if table.starts[r, c] > best:  # a C-path
-                    best, i, j = table.starts[r, c], rows.starts[r + 1], columns.starts[c + 1]
-    return best, i, j
+    peak = wanted - 1, -1, -1
+    for start in range(first, last, ROWS_TOGETHER):
+        end = min(start + ROWS_TOGETHER, last)
+        for r in range(start, end):
+            if again and not in_scratch(table, r):
+                continue
+            for c in range(width):
+                encode(table, r, c)
+            for c in range(width if table.local else 0):
+                _encode_local(table, r, c)
+        for c in range(1, width):
+            for r in range(max(start, 1), end):
+                border = table.border_offsets[r] + within_row(table, r, c)
+                _propagate(table, r, c, border, crossovers)
+                if table.local and not again:
+                    peak = _higher_peak(table, r, c, border, peak)
+    return peak

@@ -6,20 +6,21 @@ and refill those on the path, as it does for the plain fill. Pieces of length L 
 O(n^2 / log L) in all: the bound stands for any L near the square root of n or above it.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.clz.blocks import SMAWK_FROM, fill_rows
+from neoalign.clz.blocks import MONOTONE_FROM, SMAWK_FROM, fill_rows
 from neoalign.clz.factors import Factors
 from neoalign.clz.lz78 import Trie, build_trie, parse
 from neoalign.clz.recovery import recover
-from neoalign.clz.table import BlockTable, Scores, new_table, table_items
+from neoalign.clz.table import ROWS_TOGETHER, BlockTable, Scores, layout, new_table
 from neoalign.core.arrays import Array
 from neoalign.core.progress import Meter
 from neoalign.simd.jit import Runner, interpreted
-from neoalign.tiles.filler import Position, Table
-from neoalign.tiles.problem import BEST, Peak, Problem
+from neoalign.tiles.filler import UNREACHABLE, Position, Table
+from neoalign.tiles.problem import BEST, DONE, Peak, Problem
 
 _LONGEST_PIECE, _SHORTEST_PIECE = 4096, 32
 """Longer pieces gain little, as the gain is log L, and cost more to refill."""
@@ -56,14 +57,24 @@ class _Pieces:
 
 
 class _Recovery(NamedTuple):
-    run: Runner
+    filler: "ClzFiller"
     i: int
     j: int
     table: BlockTable
+    bands: list[tuple[int, int, Array]]
+    """Each band's first row, the row after its last, and the frontier above it."""
 
     def walk(self, position: Position, moves: Array) -> Position:
-        start = position.i - self.i, position.j - self.j
-        i, j, move, length = self.run(recover)(self.table, *start, moves, position.length)
+        table, (i, j, move, length) = self.table, position
+        i, j = i - self.i, j - self.j
+        for first, last, frontier in reversed(self.bands):
+            top = int(table.rows.starts[first])
+            if i > top and j > 0 and move != DONE:
+                if last < len(table.rows.parents):
+                    table.frontier[:] = frontier
+                    width = int(np.searchsorted(table.columns.starts, j))
+                    self.filler.fill_band(table, first, last, width, UNREACHABLE, again=True)
+                i, j, move, length = self.filler.run(recover)(table, top, i, j, moves, length)
         return Position(self.i + i, self.j + j, move, length)
 
 
@@ -71,7 +82,7 @@ class ClzFiller:
     """A `Filler` for linear gaps. `keep` says whether a path will be asked for."""
 
     parts = 32
-    smawk_from = SMAWK_FROM
+    crossovers = MONOTONE_FROM, SMAWK_FROM
 
     def __init__(
         self,
@@ -96,7 +107,7 @@ class ClzFiller:
 
         def size(rows: Trie, columns: Trie) -> int:
             return (
-                table_items(rows, columns, problem.mode.local, keep) * self._scores.pairs.itemsize
+                layout(rows, columns, problem.mode.local, keep).items * self._scores.pairs.itemsize
             )
 
         side = 1 << max(n, m).bit_length()
@@ -112,32 +123,48 @@ class ClzFiller:
 
     def _compute(
         self, i: int, j: int, top: Array, left: Array, wanted: int, keep: bool
-    ) -> tuple[Peak | None, BlockTable]:
+    ) -> tuple[Peak | None, Table]:
         problem, height, width = self.problem, len(left) - 1, len(top)
         rows, columns = self._rows.trie(i, height), self._columns.trie(j, width)
-        table = new_table(rows, columns, self._scores, problem.mode.local, keep)
+        places = layout(rows, columns, problem.mode.local, keep)
+        table = new_table(rows, columns, self._scores, problem.mode.local, places)
         # The blocks work in true scores, and on a frontier that runs up and then to the right.
         floor1, floor2 = problem.floor1[i : i + height + 1], problem.floor2[j : j + width + 1]
         frontier = table.frontier[: height + width + 1]
         frontier[height::-1] = left[:, BEST] - floor1 - floor2[0]
         frontier[height + 1 :] = top[:, BEST] - floor1[0] - floor2[1:]
 
-        # Return to Python often, for progress and Ctrl-C.
-        cells_at_once = 100_000 if self.run is interpreted else 20_000_000
-        peak, count, done = None, len(rows.parents), 0
-        step = max(1, cells_at_once * count // (height * width))
-        for first in range(0, count, step):
-            last = min(first + step, count)
-            score, down, across = self.run(fill_rows)(table, first, last, wanted, self.smawk_from)
-            if down >= 0:
-                peak, wanted = Peak(score, i + down, j + across), score + 1
-            if self.side >= max(len(problem.codes1), len(problem.codes2)):
-                self._meter.advance(int(rows.starts[last] - done) * width)
-                done = rows.starts[last]
+        peak, bands = None, []
+        for first, last in itertools.pairwise(places.bands):
+            bands.append((first, last, table.frontier.copy()))
+            if found := self.fill_band(table, first, last, len(columns.parents), wanted, False):
+                peak, wanted = Peak(found.score, i + found.i, j + found.j), found.score + 1
 
         top[:] = (frontier[1 : width + 1] + floor1[-1] + floor2[1:])[:, np.newaxis]
         left[:] = (frontier[width:][::-1] + floor1 + floor2[-1])[:, np.newaxis]
-        return peak, table
+        return peak, _Recovery(self, i, j, table, bands)
+
+    def fill_band(
+        self, table: BlockTable, first: int, last: int, width: int, wanted: int, again: bool
+    ) -> Peak | None:
+        """`fill_rows`, returning to Python often for progress and Ctrl-C."""
+        starts, letters = table.rows.starts, int(table.columns.starts[-1])
+        # Tiles are counted by the sweep.
+        counts = not again and self.fits(len(self.problem.codes1), len(self.problem.codes2))
+        cells_at_once = 100_000 if self.run is interpreted else 50_000_000
+        peak, step = (
+            None,
+            max(ROWS_TOGETHER, cells_at_once * len(starts) // (int(starts[-1]) * letters)),
+        )
+        for row in range(first, last, step):
+            end = min(row + step, last)
+            found = Peak(
+                *self.run(fill_rows)(table, row, end, width, wanted, self.crossovers, again)
+            )
+            if found.i >= 0:
+                peak, wanted = found, found.score + 1
+            self._meter.advance(int(starts[end] - starts[row]) * letters * counts)
+        return peak
 
     def fill(self, i: int, j: int, top: Array, left: Array, wanted: int) -> Peak | None:
         return self._compute(i, j, top, left, wanted, keep=False)[0]
@@ -148,5 +175,4 @@ class ClzFiller:
     def trace(
         self, i: int, j: int, top: Array, left: Array, wanted: int
     ) -> tuple[Peak | None, Table]:
-        peak, table = self._compute(i, j, top, left, wanted, keep=True)
-        return peak, _Recovery(self.run, i, j, table)
+        return self._compute(i, j, top, left, wanted, keep=True)

@@ -7,10 +7,10 @@ O(t^2) for each of the few blocks on the path.
 """
 
 from neoalign.clz.blocks import edge_scores, encode, prefix_columns
-from neoalign.clz.table import BlockTable, dist_at, within_row
+from neoalign.clz.table import BlockTable, dist_at, in_scratch, within_row
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
-from neoalign.simd.lines import best_sum
+from neoalign.simd.lines import best_sum, find_sum
 from neoalign.tiles.problem import DIAGONAL, DONE, LEFT, UP
 
 
@@ -42,29 +42,28 @@ def _s_path_move(table: BlockTable, x: int, y: int) -> int:
 
 @inline
 def recover(
-    table: BlockTable, i: int, j: int, moves: Array, count: int
+    table: BlockTable, top: int, i: int, j: int, moves: Array, count: int
 ) -> tuple[int, int, int, int]:
-    """Walk from cell (i, j) to the table's border or to a local start, as `dp.walk.walk` does."""
+    """Walk from cell (i, j) to row `top`, column 0 or a local start, as `dp.walk.walk` does."""
     rows, columns = table.rows, table.columns
     r, c = len(rows.parents) - 1, len(columns.parents) - 1
-    while i > 0 and j > 0:
+    while i > top and j > 0:
         while rows.starts[r] >= i:
             r -= 1
         while columns.starts[c] >= j:
             c -= 1
         x, y = rows.prefixes[i], columns.prefixes[j]
-        if table.row_offsets[x] == table.row_offsets[len(rows.parents)]:  # the scratch row
+        if in_scratch(table, x):
             encode(table, x, 0)
             for position in range(columns.starts[c] + 1, j + 1):
                 encode(table, x, columns.prefixes[position])
 
         border = table.border_offsets[r] + within_row(table, r, c) + rows.starts[r + 1] - i
-        column, source = dist_at(table, x, y), 0
+        column = dist_at(table, x, y)
         score = best_sum(
             table.borders, border, table.dist, column, rows.lengths[x] + columns.lengths[y] + 1
         )
-        while table.borders[border + source] + table.dist[column + source] != score:
-            source += 1
+        source = find_sum(table.borders, border, table.dist, column, score)
         starts_inside = table.local and table.starts[x, y] >= score
 
         while x and y:

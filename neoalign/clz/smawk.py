@@ -44,17 +44,18 @@ def work_size(size: int) -> int:
 
 
 @inline
-def column_maxima(out: OutMatrix, maxima: Array, work: Array) -> None:
-    """Set `maxima[j]` to the first row that holds the maximum of column j.
+def column_maxima(out: OutMatrix, maxima: Array, work: Array, finest: int) -> None:
+    """Set `maxima[j]` to the first row that holds the maximum of column j, for level `finest`.
 
-    Level l takes every 2**l-th column. Its rows follow those of level l - 1 in `work`.
+    Level l takes the columns before each multiple of 2**l. Its rows follow those of level l - 1
+    in `work`.
     """
     size = out.size
     values, ends = 4 * size, 5 * size  # work[ends + l + 1] is where the rows of level l end
     for i in range(size):
         work[i] = i
-    first, last, level = 0, size, 0
-    work[ends] = size
+    first, last, level = 0, size, finest
+    work[ends + level] = size
     while size >> level:
         stride, kept = 1 << level, 0
         for place in range(first, last):  # REDUCE: the k-th row kept can win from column k on
@@ -68,7 +69,7 @@ def column_maxima(out: OutMatrix, maxima: Array, work: Array) -> None:
         first, last, level = last, last + kept, level + 1
         work[ends + level] = last
 
-    while level:
+    while level > finest:
         level -= 1
         stride, place, last = 1 << level, work[ends + level], work[ends + level + 1]
         for j in range(stride - 1, size, 2 * stride):

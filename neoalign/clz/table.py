@@ -8,9 +8,11 @@ have t = lr + lc + 1 cells, numbered from the bottom-left corner (thesis figure 
              0 . . .               0 1 2 3
 
 A block stores one column of DIST: the best paths from each input to its bottom-right cell. Only
-rows whose factor is another's prefix are looked up again, so the other rows share one scratch row.
+rows whose factor is another's prefix are looked up again, so the others share a few scratch rows.
+Input borders are kept for one *band* of rows at a time; the way back fills each band again.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,10 @@ from neoalign.clz.smawk import work_size
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
 from neoalign.simd.lines import PADDING
+
+ROWS_TOGETHER = 8
+"""This many rows advance side by side, so the top prefixes that they share stay in the cache."""
+_SMALL_BAND = 1 << 20
 
 
 class Scores(NamedTuple):
@@ -39,9 +45,9 @@ class BlockTable(NamedTuple):
     starts: Array
     """Local: S[r, c], the best path from any cell of the block to its bottom-right one."""
     row_offsets: Array
-    """Where each row of blocks begins in `dist`; the last entry is the scratch row."""
+    """Where each row of blocks begins in `dist`; the last entry is where the scratch rows do."""
     borders: Array
-    """Each block's input border. Without `keep`, all rows share the space of one."""
+    """The input border of each block of the latest band."""
     border_offsets: Array
     frontier: Array
     """The latest score on each diagonal. A block's output replaces its input, cell for cell."""
@@ -60,31 +66,49 @@ def dist_at(table: BlockTable, r: int, c: int) -> int:
     return table.row_offsets[r] + within_row(table, r, c)
 
 
-def _offsets(rows: Trie, columns: Trie, stored: Array) -> tuple[Array, int]:
-    """Where each row begins if only the `stored` ones have their own place, and the total size."""
+@inline
+def in_scratch(table: BlockTable, r: int) -> bool:
+    """Whether later rows overwrite the columns of row r."""
+    return table.row_offsets[r] >= table.row_offsets[len(table.rows.parents)]
+
+
+class Layout(NamedTuple):
+    row_offsets: Array
+    dist_size: int
+    border_offsets: Array
+    border_size: int
+    bands: list[int]
+    """The first row of each band, then the number of rows."""
+    items: int
+    """How many scores the table and the frontiers above its bands hold."""
+
+
+def layout(rows: Trie, columns: Trie, local: bool, keep: bool) -> Layout:
+    """With `keep`, the table will hold what recovering a path needs."""
+    count, frontier = len(rows.parents), int(rows.starts[-1] + columns.starts[-1])
     sizes = len(columns.parents) * (rows.lengths + 1) + columns.starts[-1]
+    stored = np.zeros(count, bool)
+    stored[rows.parents] = True
     ends = np.cumsum(sizes * stored)
-    offsets = np.append(np.where(stored, ends - sizes, ends[-1]), ends[-1])
-    return offsets, int(ends[-1] + sizes[~stored].max(initial=0)) + PADDING
+    scratch = sizes[~stored].max(initial=0)
+    in_scratch = ends[-1] + np.arange(count) % ROWS_TOGETHER * scratch
+    row_offsets = np.append(np.where(stored, ends - sizes, in_scratch), ends[-1])
+    dist_size = int(ends[-1] + ROWS_TOGETHER * scratch) + PADDING
+
+    bands, border_offsets = [0, count], np.zeros(count, np.int64)
+    if keep:  # a band of this size takes as much as the frontiers above all bands
+        starts = np.cumsum(sizes) - sizes
+        numbers = starts // max(_SMALL_BAND, math.isqrt(int(sizes.sum()) * frontier))
+        bands = [*np.unique(numbers, return_index=True)[1].tolist(), count]
+        border_offsets = starts - np.repeat(starts[bands[:-1]], np.diff(bands))
+    border_size = int((border_offsets + sizes).max()) + PADDING
+    items = dist_size + border_size + len(bands) * frontier
+    items += local * (dist_size + count * len(columns.parents))
+    return Layout(row_offsets, dist_size, border_offsets, border_size, bands, items)
 
 
-def _layout(rows: Trie, columns: Trie, keep: bool) -> tuple[Array, int, Array, int]:
-    is_prefix = np.zeros(len(rows.parents), bool)
-    is_prefix[rows.parents] = True
-    return *_offsets(rows, columns, is_prefix), *_offsets(
-        rows, columns, np.full_like(is_prefix, keep)
-    )
-
-
-def table_items(rows: Trie, columns: Trie, local: bool, keep: bool) -> int:
-    """How many scores the table holds."""
-    _, dist_size, _, border_size = _layout(rows, columns, keep)
-    return dist_size + border_size + local * (dist_size + len(rows.parents) * len(columns.parents))
-
-
-def new_table(rows: Trie, columns: Trie, scores: Scores, local: bool, keep: bool) -> BlockTable:
-    """An empty table. With `keep`, it will hold what recovering a path needs."""
-    row_offsets, dist_size, border_offsets, border_size = _layout(rows, columns, keep)
+def new_table(rows: Trie, columns: Trie, scores: Scores, local: bool, places: Layout) -> BlockTable:
+    row_offsets, dist_size, border_offsets, border_size, _, _ = places
     dtype = scores.pairs.dtype
     longest = int(rows.lengths.max() + columns.lengths.max()) + 1
     return BlockTable(

@@ -12,6 +12,8 @@ PRINTABLE = "".join(map(chr, range(32, 127)))
 NUCLEOTIDES = "ACGTUNRYSWKMBDHV"
 
 _UNKNOWN = 255
+_TEXTS_AT_ONCE = 128
+"""Few enough for the copies to stay in the processor's cache."""
 _COMPLEMENTS = str.maketrans("ACGTURYKMBVDHacgturykmbvdh", "TGCAAYRMKVBHDtgcaayrmkvbhd")
 
 
@@ -48,8 +50,15 @@ class Alphabet:
         """The codes of all texts, end to end, and where each starts and the last one ends."""
         starts = np.zeros(len(texts) + 1, np.int64)
         np.cumsum(np.fromiter(map(len, texts), np.int64, len(texts)), out=starts[1:])
-        codes = self._codes("".join(texts)) or self._encode_carefully(texts, names)
-        return np.frombuffer(codes, np.uint8), starts
+        codes = np.empty(starts[-1], np.uint8)
+        for first in range(0, len(texts), _TEXTS_AT_ONCE):
+            some = slice(first, first + _TEXTS_AT_ONCE)
+            part = self._codes("".join(texts[some])) or self._encode_carefully(
+                texts[some], names[some]
+            )
+            codes[starts[first] : starts[first] + len(part)] = np.frombuffer(part, np.uint8)
+        codes.flags.writeable = False  # as `encode`'s are: kernels compile for each kind of array
+        return codes, starts
 
     def recode(self, text: str) -> bytes:
         """The codes of text that has been through `encode` before, with no second warning."""

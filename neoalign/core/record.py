@@ -1,6 +1,6 @@
 """A named sequence, and the other things that can stand for one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -54,9 +54,31 @@ def is_one_sequence(value: object) -> bool:
     return bool(kinds & known)
 
 
-def named_texts(values: Any, name: str) -> tuple[list[str], list[str]]:
+class _Numbered(Sequence[str]):
+    """The names `name[0]`, `name[1]` and so on, spelt out only when a message needs one."""
+
+    def __init__(self, name: str, numbers: range) -> None:
+        self._name, self._numbers = name, numbers
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return _Numbered(self._name, self._numbers[place])
+        return f"{self._name}[{self._numbers[place]}]"
+
+
+def named_texts(values: Any, name: str) -> tuple[Sequence[str], list[str]]:
     """The ids and the letters of a collection of sequences. A nameless one is `name[k]`."""
     if is_one_sequence(values) or not isinstance(values, Iterable):
         raise InputError(f"{name} is not a collection of sequences: give a list, even of one")
-    named = [named_text(value, f"{name}[{k}]") for k, value in enumerate(values)]
-    return [each[0] for each in named], [each[1] for each in named]
+    values = list(values)
+    kinds, numbered = set(map(type, values)), _Numbered(name, range(len(values)))
+    if kinds <= {str}:
+        return numbered, values
+    if kinds == {Record} and all(isinstance(value.sequence, str) for value in values):
+        ids = [str(value.id or numbered[k]) for k, value in enumerate(values)]
+        return ids, [value.sequence for value in values]
+    ids, texts = map(list, zip(*map(named_text, values, numbered), strict=True))
+    return ids, texts

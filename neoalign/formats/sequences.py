@@ -50,7 +50,7 @@ def entries(source: Source, join_records: bool = False) -> Iterator[Record | Fac
             found = lz78_file.parse(stream.raw_blocks(), stream.name)
         else:
             found = parse_text(stream.text_blocks(), stream.name, bare_id(source), join_records)
-        first = next(found, None)
+        first: Any = next(found, None)
         if first is None:
             raise InputError(f"{stream.name} holds no sequence: check that it is the right file")
         if join_records:

@@ -1,7 +1,7 @@
 """Every sequence of one collection against every one of another: `score_all`."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -57,7 +57,7 @@ def score_all(
     named2 = named1 if seqs2 is seqs1 else named_texts(seqs2, "seqs2")
     pool1, pool2 = Pool(*named1, alphabet), Pool(*named2, alphabet)
     if len(pool1) and len(pool2):
-        i, j = pool1.lengths.argmax(), pool2.lengths.argmax()
+        i, j = int(pool1.lengths.argmax()), int(pool2.lengths.argmax())
         text1, text2 = pool1.texts[i], pool2.texts[j]
         check_cells(pool1.ids[i], len(text1), pool2.ids[j], len(text2), plan.max_cells)
         plan.check_letters(text1, text2)
@@ -90,7 +90,7 @@ def _in_blocks(plan: Plan, pool1: Pool, pool2: Pool, executor: Executor, meter: 
 
 
 def _score_block(
-    plan: Plan, ids1: list[str], texts1: list[str], ids2: list[str], texts2: list[str]
+    plan: Plan, ids1: Sequence[str], texts1: list[str], ids2: Sequence[str], texts2: list[str]
 ) -> Array:
     alphabet = plan.scheme.alphabet
     return score_matrix(plan, Pool(ids1, texts1, alphabet), Pool(ids2, texts2, alphabet), SILENT)

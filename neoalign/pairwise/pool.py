@@ -1,5 +1,6 @@
 """Many sequences, encoded once and laid end to end."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from neoalign.core.arrays import Array
 class Pool:
     """Sequence k is `codes[starts[k]:starts[k + 1]]`."""
 
-    def __init__(self, ids: list[str], texts: list[str], alphabet: Alphabet) -> None:
+    def __init__(self, ids: Sequence[str], texts: list[str], alphabet: Alphabet) -> None:
         self.ids, self.texts, self.alphabet = ids, texts, alphabet
         self.codes, self.starts = alphabet.encode_all(texts, ids)
         self.lengths = np.diff(self.starts)

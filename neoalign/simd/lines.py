@@ -25,6 +25,15 @@ def best_sum(first: Array, start1: int, second: Array, start2: int, count: int) 
 
 
 @primitive
+def find_sum(first: Array, start1: int, second: Array, start2: int, wanted: int) -> int:
+    """The first k with `first[start1 + k] + second[start2 + k] == wanted`. There must be one."""
+    k = 0
+    while first[start1 + k] + second[start2 + k] != wanted:
+        k += 1
+    return k
+
+
+@primitive
 def best_of_three(
     target: Array,
     at: int,

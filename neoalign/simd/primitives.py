@@ -1,7 +1,16 @@
 """The vector forms of the functions in `simd.lines`, which compiled kernels call in their place."""
 
 from neoalign.core.arrays import Array
-from neoalign.simd.vector import first_lanes, lane_count, largest, load, maximum, splat, store
+from neoalign.simd.vector import (
+    first_lanes,
+    lane_count,
+    largest,
+    load,
+    lowest_bit,
+    maximum,
+    splat,
+    store,
+)
 
 
 def copy_run(source: Array, start: int, target: Array, at: int, count: int) -> None:
@@ -19,6 +28,15 @@ def best_sum(first: Array, start1: int, second: Array, start2: int, count: int) 
         k += lanes
     rest = maximum(best, load(first, start1 + k) + load(second, start2 + k))
     return largest(first_lanes(rest, count - k, best))
+
+
+def find_sum(first: Array, start1: int, second: Array, start2: int, wanted: int) -> int:
+    k = 0
+    while True:
+        found = load(first, start1 + k) + load(second, start2 + k) == splat(first, wanted)
+        if found:
+            return k + lowest_bit(found)
+        k += lane_count(first)
 
 
 def best_of_three(

@@ -70,7 +70,7 @@ class Solver:
         if n and m and self.filler.fits(n, m):
             swept, table = self._trace(whole, 1)
         else:
-            checkpoints, budget = self._grid(whole, self.budget)
+            checkpoints, budget = self._grid(whole, self.budget, self.filler.parts)
             swept, table = self._sweep_whole(checkpoints), None
         end = self._end(swept)
         del swept
@@ -137,11 +137,11 @@ class Solver:
         swept = Sweep(filler, whole, self.meter, band, wanted=1).run()
         return Bound(problem, filler.run, n, m, self._end(swept).score, self._anywhere)
 
-    def _grid(self, region: Region, budget: int) -> tuple[Checkpoints, int]:
+    def _grid(self, region: Region, budget: int, parts: int) -> tuple[Checkpoints, int]:
         """The finest grid worth having that takes half of `budget`, and the budget left."""
         filler, longer = self.filler, max(region.height, region.width, 2)
         bytes_at_unit_spacing = 4 * region.top.itemsize * region.height * region.width
-        least = max(2 * bytes_at_unit_spacing / max(budget, 1), longer / filler.parts, filler.side)
+        least = max(2 * bytes_at_unit_spacing / max(budget, 1), longer / parts, filler.side)
         spacing = min(1 << math.ceil(math.log2(least)), power_of_two_below(longer - 1))
         return Checkpoints(spacing), budget - bytes_at_unit_spacing // spacing
 
@@ -171,7 +171,8 @@ class Solver:
                 position = self._trace(square, UNREACHABLE)[1].walk(position, moves)
                 self.meter.advance()
             else:
-                inner, rest = self._grid(square, budget)
+                # With its goal and score known, a pruned square has few borders to keep.
+                inner, rest = self._grid(square, budget, filler.parts * (4 if self.prune else 1))
                 bound = None
                 if self.prune:
                     bound = Bound(problem, filler.run, i, j, score, problem.mode.local)

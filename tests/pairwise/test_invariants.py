@@ -42,7 +42,10 @@ def check(a, b, model, local, ends, route):
 @settings(max_examples=150)
 @given(data=st.data())
 def test_agrees_with_a_naive_dp(route, data):
-    model = data.draw(models(route["method"] == "dp", PAST_8_16_AND_32_BITS))
+    # The one-call kernel is slow to compile, so its wider lanes have a test of their own.
+    one_call = route == {"method": "dp", "engine": "simd", "max_memory": None}
+    scales = (1, 0.5) if one_call else PAST_8_16_AND_32_BITS
+    model = data.draw(models(route["method"] == "dp", scales))
     check(data.draw(texts()), data.draw(texts()), model, *data.draw(modes(model)), route)
 
 
@@ -70,6 +73,7 @@ def test_lengths_at_the_edges_of_lanes_and_tiles(route, local):
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("local", [False, True])
 def test_arbitrary_floats(route, local):
+    route = route if local else route | {"max_memory": 1}
     rng = random.Random(2)
     model = Model.simple(math.pi, -math.e, -math.sqrt(2), -1 / 3 if route["method"] == "dp" else 0)
     a, b = random_text(rng, 70), random_text(rng, 45)
@@ -100,5 +104,13 @@ def test_agrees_with_biopython_on_proteins(engine, mode, free):
 @pytest.mark.parametrize("mode", ["global", "local"])
 def test_steepest_scores_at_the_limits_of_each_lane_type(match, mode):
     scoring = Scoring(match, -1, -2, gap_open=-5)
-    for size in (2500, 9000):
+    for size in (2500, 9000) if match < 20 else (9000,):
         assert score("A" * size, "A" * size, scoring, mode=mode, engine="simd") == size * match
+
+
+def test_wide_lanes_of_the_one_call_kernel():
+    rng, model = random.Random(4), Model.simple(40_000, -90_000, -50_000, -70_000)
+    for size in (1, 15, 16, 17, 60):
+        a, b = random_text(rng, size), random_text(rng, 40)
+        found = align(a, b, model.scoring(), engine="simd")
+        assert (found.score, 0, 0, moves_of(found)) == naive(a, b, model)

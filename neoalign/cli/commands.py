@@ -1,16 +1,13 @@
-"""The entry point: finds the command, and turns every mistake into one line and an exit code."""
+"""Finds the command, and turns every mistake into one line and an exit code."""
 
-import gc
 import importlib
-import os
 import re
-import sys
 import warnings
 from typing import Annotated, Any
 
 import typer
 
-from neoalign.cli import console, interrupt
+from neoalign.cli import console
 from neoalign.core.errors import NeoalignError, NeoalignWarning, OptionError, plain
 from neoalign.core.version import __version__
 
@@ -118,16 +115,3 @@ def run(arguments: list[str]) -> int:
         warnings.simplefilter("always", NeoalignWarning)
         warnings.showwarning = show_warning
         return _dispatch(_normalised(arguments))
-
-
-def main() -> None:
-    """The `neoalign` program."""
-    interrupt.guard()
-    console.prepare()
-    code = run(sys.argv[1:])
-    try:
-        sys.stdout.flush()
-    except OSError:  # the reader has gone; spare Python's own last flush the same error
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # collecting Numba's objects at exit would take longer than many a job
-    sys.exit(code)
