@@ -86,14 +86,15 @@ class Layout(NamedTuple):
 def layout(rows: Trie, columns: Trie, local: bool, keep: bool) -> Layout:
     """With `keep`, the table will hold what recovering a path needs."""
     count, frontier = len(rows.parents), int(rows.starts[-1] + columns.starts[-1])
-    sizes = len(columns.parents) * (rows.lengths + 1) + columns.starts[-1]
+    # Rows are not written in order, so each has its own room for a vector that runs past its end.
+    sizes = len(columns.parents) * (rows.lengths + 1) + columns.starts[-1] + PADDING
     stored = np.zeros(count, bool)
     stored[rows.parents] = True
     ends = np.cumsum(sizes * stored)
     scratch = sizes[~stored].max(initial=0)
     in_scratch = ends[-1] + np.arange(count) % ROWS_TOGETHER * scratch
     row_offsets = np.append(np.where(stored, ends - sizes, in_scratch), ends[-1])
-    dist_size = int(ends[-1] + ROWS_TOGETHER * scratch) + PADDING
+    dist_size = int(ends[-1] + ROWS_TOGETHER * scratch)
 
     bands, border_offsets = [0, count], np.zeros(count, np.int64)
     if keep:  # a band of this size takes as much as the frontiers above all bands
@@ -101,7 +102,7 @@ def layout(rows: Trie, columns: Trie, local: bool, keep: bool) -> Layout:
         numbers = starts // max(_SMALL_BAND, math.isqrt(int(sizes.sum()) * frontier))
         bands = [*np.unique(numbers, return_index=True)[1].tolist(), count]
         border_offsets = starts - np.repeat(starts[bands[:-1]], np.diff(bands))
-    border_size = int((border_offsets + sizes).max()) + PADDING
+    border_size = int((border_offsets + sizes).max())
     items = dist_size + border_size + len(bands) * frontier
     items += local * (dist_size + count * len(columns.parents))
     return Layout(row_offsets, dist_size, border_offsets, border_size, bands, items)

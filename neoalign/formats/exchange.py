@@ -1,10 +1,13 @@
 """The pairwise formats of other programs: EMBOSS's srspair, aligned FASTA and Clustal."""
 
+import re
+
 from neoalign.core.alignment import Alignment
 from neoalign.core.version import __version__
 from neoalign.formats.summary import Style, shares, word, wrapped
 from neoalign.formats.views import column_kinds
 
+_LETTER = re.compile("[^-]")
 _RULE, _END = "#" + "=" * 39, "#" + "-" * 39
 EMBOSS_HEAD = f"{'#' * 40}\n# Program: neoalign\n# Align_format: srspair\n{'#' * 40}\n"
 EMBOSS_TAIL = f"\n{_END}\n{_END}\n"
@@ -13,7 +16,8 @@ _EMBOSS_MARKS, _CLUSTAL_MARKS = str.maketrans("=+X-", "|:. "), str.maketrans("=+
 
 def emboss(alignment: Alignment, style: Style) -> str:
     """On the minus strand seq2's positions descend, as EMBOSS writes them."""
-    scoring, names = alignment._context.scoring, (word(alignment.id1), word(alignment.id2))
+    scoring = alignment._context.scoring
+    names = [word(name).replace(":", "_") for name in (alignment.id1, alignment.id2)]
     matrix = word(scoring.name or f"match={scoring.match},mismatch={scoring.mismatch}")
     facts = ["Aligned_sequences: 2", f"1: {names[0]}", f"2: {names[1]}", f"Matrix: {matrix}"]
     if scoring.gap is not None:
@@ -31,6 +35,8 @@ def emboss(alignment: Alignment, style: Style) -> str:
         for name, row, (first, last) in zip(
             names, (alignment.gapped1, alignment.gapped2), spans, strict=True
         ):
+            if row[0] == "-" and not _LETTER.search(row, 0, columns.stop):
+                first = last = 0
             room = 19 - max(6, len(str(first)))
             rows.append(f"{name[:room]:{room}} {first:6} {row[columns]} {last:6}")
         lines += [rows[0], " " * 21 + marks[columns], rows[1], ""]

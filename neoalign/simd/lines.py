@@ -9,7 +9,8 @@ from operator import add
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import primitive
 
-PADDING = 64
+PADDING = 16
+"""The most 32-bit items in a vector."""
 
 
 @primitive

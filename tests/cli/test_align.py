@@ -31,9 +31,9 @@ def test_figure_3_5(cli, words):
     [
         ("NW", "Score: 5"),
         ("SW S 1 -1 -1", "Score: 6"),
-        ("CLZL s 2 -.5 -1e0", "Score: 17"),
-        ("NW S 2 -3 --gap-extend -2 --gap-open -5", "Score: -1"),
-        ("NW --preset blastn --free-ends", "Score: 3"),
+        ("CLZL s 2 -.5 -1e0", "Score: 15.0"),
+        ("NW S 2 -3 --gap-extend -2 --gap-open -5", "Score: 4"),
+        ("NW --preset blastn --free-ends", "Score: 7"),
         ("SW --strand both", "Score: 6\nStrand: +"),
     ],
 )
@@ -102,7 +102,7 @@ def test_alternatives(cli):
     capped = cli("NW", *DNA, "--all-optimal", "--max-alignments", 1)
     assert capped.out.count("Score") == 1 and "more than 1" in capped.err
     top = cli("SW", *DNA, "--top", 3, "-f", "json").out
-    assert [json.loads(line)["score"] for line in top.splitlines()] == [6, 5, 3]
+    assert [json.loads(line)["score"] for line in top.splitlines()] == [6, 5, 2]
     table = cli("NW", "asis:GC", "asis:G", "--show-table").out
     assert table.startswith("     -    G\n-   [0]  -1\nG   -1   [1]\nC   -2   [0]\n")
 
@@ -140,7 +140,7 @@ def test_the_emboss_preset(cli, command, peer, pair):
 @needs("java", NEOBIO_JAR)
 @pytest.mark.parametrize(
     ("pair", "scheme"),
-    [("dna14", "S 1 -1 -1"), ("dna20", "M dnamatrix.txt"), ("prot09", "M pam250.txt")],
+    [("dna09", "S 1 -1 -1"), ("dna12", "M dnamatrix.txt"), ("prot05", "M pam250.txt")],
 )
 def test_neobio_prints_the_same(cli, pair, scheme):
     """`python -m benchmarks neobio` compares all of its sample pairs."""

@@ -23,8 +23,9 @@ def test_small_jobs_never_import_numba():
     code = f"""
 import sys
 from neoalign.cli.commands import run
-for words in (["--help"], *([name, *{PROTEINS}, "M", "blosum62"] for name in "NW SW CLZG CLZL".split())):
-    run(words)
+run(["--help"])
+for name in ("NW", "SW", "CLZG", "CLZL"):
+    run([name, *{PROTEINS}, "M", "blosum62"])
 print("numba" in sys.modules)"""
     assert python(code).endswith("Score: 187\nFalse\n")
 
@@ -53,7 +54,8 @@ def test_portable_vectors_give_the_same_results():
     code = """
 import neoalign
 from tests.oracle import example
-a, b, scoring = example("mito_human"), example("mito_orang"), neoalign.Scoring(2, -3, -2, gap_open=-5)
+a, b = example("mito_human"), example("mito_orang")
+scoring = neoalign.Scoring(2, -3, -2, gap_open=-5)
 print(neoalign.align(a, b, scoring, mode="local", prune=False).cigar, neoalign.edit_distance(a, b))
 print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="local").tolist())"""
     pair = example("mito_human"), example("mito_orang")

@@ -22,7 +22,7 @@ def test_figure_2_4():
 
 
 def test_figure_2_7():
-    block, _ = inspect_block(A, B, row=5, column=5), None
+    block, _ = inspect_block(A, B, row=6, column=5), None
     assert (block.phrase1, block.phrase2) == ("AG", "AAG")
     assert block.input_border == (-1, 0, -1, 1, 1, 3)
     assert block.dist == (

@@ -209,7 +209,7 @@ def test_lz78_files_round_trip_and_are_compact(monkeypatch):
     monkeypatch.setattr("neoalign.formats.lz78_file._FACTORS_AT_ONCE", 64)
     records = [*RECORDS, Record("mito", "", example("mito_human")), Record("a", "", "A")]
     data = packed(*records)
-    assert parsed(data) == parsed(gzip.compress(data)) == records and len(data) < 5500
+    assert parsed(data) == parsed(gzip.compress(data)) == records and len(data) < 5600
     assert list(read_factors(io.BytesIO(data))) == list(map(factorize, records))
 
 

@@ -20,7 +20,7 @@ rng = random.Random(0)
 REFERENCE = Record(
     "a_rather_long_reference_name", "", random_text(rng, 200) + "NN" + random_text(rng, 200).lower()
 )
-READ = "TTTTTTT" + mutated(rng, REFERENCE.sequence[120:300], 0.05) + "GGGGG"
+READ = "RRRRRRR" + mutated(rng, REFERENCE.sequence[120:300], 0.05) + "SSSSS"
 QUERIES = [Record("forward", "", READ), Record("reverse", "", reverse_complement(READ, ""))]
 OPTIONS = [{}, {"mode": "local"}]
 
@@ -38,7 +38,7 @@ def test_biopython_parses_the_same_alignment_back(format, query, options):
     assert [each.id for each in theirs.sequences] == [REFERENCE.id, query.id]
     if format == "sam":
         theirs.sequences[0].seq = type(theirs.sequences[1].seq)(REFERENCE.sequence)
-    else:
+    elif (format, ours.strand) != ("emboss", "-"):  # nor can it read EMBOSS's own minus strands
         older = AlignIO.read(io.StringIO(render(ours, format)), format)
         assert [str(row.seq) for row in older] == [ours.gapped1, ours.gapped2]
     assert (theirs[0], theirs[1]) == (ours.gapped1, ours.gapped2)
@@ -50,7 +50,7 @@ def test_biopython_parses_the_same_alignment_back(format, query, options):
 @needs("samtools")
 def test_samtools_accepts_the_sam_and_agrees_on_nm(tmp_path):
     found = [aligned(q, **options) for options in [*OPTIONS, {"free_ends": True}] for q in QUERIES]
-    found.append(align(REFERENCE, Record("none", "", "RRRR"), DNA, mode="local"))
+    found.append(align(REFERENCE, Record("none", "", "WWWW"), DNA, mode="local"))
     (tmp_path / "r.fa").write_text(f">{REFERENCE.id}\n{REFERENCE.sequence}\n")
     (tmp_path / "a.sam").write_text(text := render(found, "sam"))
     checked = run("samtools", "calmd", tmp_path / "a.sam", tmp_path / "r.fa")
