@@ -26,6 +26,10 @@ if _typing.TYPE_CHECKING:
     from neoalign.formats.render import render as render
     from neoalign.formats.sequences import read as read
     from neoalign.formats.sequences import read_factors as read_factors
+    from neoalign.fragments.result import Chain as Chain
+    from neoalign.fragments.result import Fragment as Fragment
+    from neoalign.fragments.segments import chain as chain
+    from neoalign.fragments.supplied import chain_fragments as chain_fragments
     from neoalign.pairwise.all_pairs import score_all as score_all
     from neoalign.pairwise.alternatives import count_optimal as count_optimal
     from neoalign.pairwise.alternatives import dp_table as dp_table
@@ -36,6 +40,15 @@ if _typing.TYPE_CHECKING:
     from neoalign.pairwise.gap_function import align_with_gap_function as align_with_gap_function
     from neoalign.pairwise.pair import align as align
     from neoalign.pairwise.pair import score as score
+    from neoalign.suffixes.genomes import Match as Match
+    from neoalign.suffixes.genomes import mums as mums
+    from neoalign.suffixes.texts import Repeat as Repeat
+    from neoalign.suffixes.texts import lcp_array as lcp_array
+    from neoalign.suffixes.texts import longest_common_substring as longest_common_substring
+    from neoalign.suffixes.texts import longest_repeat as longest_repeat
+    from neoalign.suffixes.texts import suffix_array as suffix_array
+    from neoalign.suffixes.transform import bwt as bwt
+    from neoalign.suffixes.transform import inverse_bwt as inverse_bwt
 
 _MODULES = {
     "clz.anatomy": "Block",
@@ -49,12 +62,18 @@ _MODULES = {
     "formats.lz78_file": "write_factors",
     "formats.render": "render",
     "formats.sequences": "read read_factors",
+    "fragments.result": "Chain Fragment",
+    "fragments.segments": "chain",
+    "fragments.supplied": "chain_fragments",
     "pairwise.all_pairs": "score_all",
     "pairwise.alternatives": "count_optimal dp_table optimal_alignments top_alignments",
     "pairwise.batches": "align_pairs",
     "pairwise.block_view": "inspect_block",
     "pairwise.gap_function": "align_with_gap_function",
     "pairwise.pair": "align score",
+    "suffixes.genomes": "Match mums",
+    "suffixes.texts": "Repeat lcp_array longest_common_substring longest_repeat suffix_array",
+    "suffixes.transform": "bwt inverse_bwt",
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names.split()}
 

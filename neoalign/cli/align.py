@@ -36,9 +36,7 @@ def align(
             help="Free only these, with commas: start1, end1, start2, end2, seq1, seq2.",
         ),
     ] = None,
-    strand: Annotated[
-        str, option("--strand", metavar="STRAND", panel="Input", help="forward, reverse or both.")
-    ] = "forward",
+    strand: shared.Strand = "forward",
     paired: shared.Paired = False,
     join_records: shared.JoinRecords = False,
     format: Annotated[

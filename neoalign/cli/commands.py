@@ -20,7 +20,9 @@ ALGORITHMS = {
 _MODULES = {
     **dict.fromkeys(ALGORITHMS, "align"),
     "distance": "distance",
+    "chain": "chain",
     "factor": "factor",
+    **dict.fromkeys(("suffixes", "repeat", "common", "mums", "bwt"), "indexes"),
     "matrices": "about",
     "info": "about",
 }

@@ -42,6 +42,12 @@ Preset = Annotated[
 CaseSensitive = Annotated[
     bool, option("--case-sensitive", panel="Scoring", help="Tell upper from lower case.")
 ]
+Alphabet = Annotated[
+    str, option("--alphabet", metavar="A", panel="Input", help="auto, dna or protein.")
+]
+Strand = Annotated[
+    str, option("--strand", metavar="STRAND", panel="Input", help="forward, reverse or both.")
+]
 Paired = Annotated[
     bool, option("--paired", panel="Input", help="Take the records in step, not each with each.")
 ]

@@ -13,6 +13,7 @@ from neoalign.core.scoring import Scoring, scheme_of
 from neoalign.core.units import Number
 
 Strand = Literal["+", "-"]
+STRANDS: dict[str, tuple[Strand, ...]] = {"forward": ("+",), "reverse": ("-",), "both": ("+", "-")}
 
 _RUN = re.compile(r"(\d+)([=XID])")
 

@@ -6,9 +6,10 @@ from typing import Any
 from neoalign.core.alignment import Alignment
 from neoalign.core.errors import InputError
 from neoalign.core.options import whole_number
-from neoalign.formats import html
+from neoalign.formats import chains, html
 from neoalign.formats.alignments import document
 from neoalign.formats.summary import Style
+from neoalign.fragments.result import Chain
 
 
 def render(
@@ -25,10 +26,17 @@ def render(
     several = isinstance(alignment, Iterable)
     items = list(alignment) if several else [alignment]
     style = Style(several, False, whole_number("width", width), bool(colour))
-    if not all(isinstance(item, Alignment) for item in items):
-        raise InputError(f"cannot render a {type(alignment).__name__}: give a result of align")
-    return "".join(document(items, format, style))
+    if all(isinstance(item, Alignment) for item in items):
+        return "".join(document(items, format, style))
+    if all(isinstance(item, Chain) for item in items):
+        return "".join(chains.chain_document(items, format, style))
+    raise InputError(
+        f"cannot render a {type(alignment).__name__}: give results of align or of chain"
+    )
 
 
-def notebook_html(result: Any) -> str:
-    return html.STYLE + html.html(result, Style())
+def notebook_html(result: Alignment | Chain) -> str:
+    section = (
+        chains.section(result, Style()) if isinstance(result, Chain) else html.html(result, Style())
+    )
+    return html.STYLE + section

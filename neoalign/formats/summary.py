@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.core.alignment import Alignment
+from neoalign.core.arrays import Array
 from neoalign.core.errors import plain
 from neoalign.core.scoring import scheme_of
 
@@ -95,18 +96,21 @@ class Line(NamedTuple):
     span2: tuple[int, int]
 
 
-def wrapped(alignment: Alignment, width: int) -> Iterator[Line]:
-    columns = alignment._columns
-    starts = np.arange(0, len(columns), width)
-    if not len(starts):
-        return
-    forward = alignment.strand == "+"
-    origin2, step2 = (alignment.start2, 1) if forward else (alignment.end2 + 1, -1)
-    spans = []
-    for gap, origin, step in (("I", alignment.start1, 1), ("D", origin2, step2)):
-        letters = np.add.reduceat(columns != ord(gap), starts, dtype=np.int64)
+def lines_of(width: int, *rows: tuple[Array, int, int]) -> Iterator[Line]:
+    """Each row is: which columns hold a letter, the position before the first, and 1 or -1."""
+    starts, spans = np.arange(0, len(rows[0][0]), width), []
+    for filled, origin, step in rows:
+        letters = np.add.reduceat(filled, starts, dtype=np.int64) if len(starts) else starts
         last = origin + step * letters.cumsum()
         first = last - step * np.maximum(letters - 1, 0)
         spans.append(zip(first.tolist(), last.tolist(), strict=True))
     for start, span1, span2 in zip(starts.tolist(), *spans, strict=True):
         yield Line(slice(start, start + width), span1, span2)
+
+
+def wrapped(alignment: Alignment, width: int) -> Iterator[Line]:
+    columns = alignment._columns
+    second = (alignment.start2, 1) if alignment.strand == "+" else (alignment.end2 + 1, -1)
+    return lines_of(
+        width, (columns != ord("I"), alignment.start1, 1), (columns != ord("D"), *second)
+    )

@@ -25,7 +25,7 @@ def inspect_block(
 
     It is for teaching, and takes sequences of up to 500 letters.
 
-    >>> inspect_block("ACAAGACAGCGT", "AGAACAAGGCGT", row=6, column=5).output_border
+    >>> inspect_block("ACAAGACAGCGT", "AGAACAAGGCGT", row=7, column=5).output_border
     (-1, -1, -1, 1, 2, 3)
     """
     plan = make_plan(scoring, mode, "clz", free_ends, "numpy", 1, None, True, None, "forward")

@@ -8,7 +8,7 @@ import numpy as np
 
 from neoalign.clz import filler as clz
 from neoalign.clz.factors import Factors
-from neoalign.core.alignment import Alignment, Context, Strand
+from neoalign.core.alignment import STRANDS, Alignment, Context, Strand
 from neoalign.core.alphabet import looks_like_dna, reverse_complement
 from neoalign.core.errors import OptionError, warn
 from neoalign.core.limits import cell_limit
@@ -31,7 +31,6 @@ Method = Literal["dp", "clz"]
 Strands = Literal["forward", "reverse", "both"]
 
 DEFAULT_MEMORY = {"dp": 256 << 20, "clz": 1 << 30}
-STRANDS: dict[str, tuple[Strand, ...]] = {"forward": ("+",), "reverse": ("-",), "both": ("+", "-")}
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,3 +52,38 @@ def best_of_three(
         target[at + k] = max(
             target[first + k] + gain1, middle[second + k] + gain2, target[third + k] + gain3
         )
+
+
+@primitive
+def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: int) -> int:
+    """The first j, or `end`, at which some l terms `profile[rows[k] + j + k]` add up to `needs[l]`.
+
+    The vector form may read a vector past the last term.
+    """
+    for j in range(first, end):
+        total = 0
+        for k, row in enumerate(rows):
+            total += profile[row + j + k]
+            if total >= needs[k + 1]:
+                return j
+    return end
+
+
+@primitive
+def common_prefix(text: Array, first: int, second: int, most: int) -> int:
+    """For how many items, up to `most`, two runs agree. The vector form stays within `text`."""
+    k = 0
+    while k < most and text[first + k] == text[second + k]:
+        k += 1
+    return k
+
+
+@primitive
+def unsigned(index: int) -> int:
+    """An index that is not negative, which spares compiled code the test for that."""
+    return index
+
+
+@primitive
+def prefetch(array: Array, index: int) -> None:
+    """A hint that the item will soon be read. Any index is safe."""

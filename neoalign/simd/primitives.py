@@ -1,5 +1,9 @@
 """The vector forms of the functions in `simd.lines`, which compiled kernels call in their place."""
 
+from typing import Any
+
+import numpy as np
+
 from neoalign.core.arrays import Array
 from neoalign.simd.vector import (
     first_lanes,
@@ -10,6 +14,7 @@ from neoalign.simd.vector import (
     maximum,
     splat,
     store,
+    touch,
 )
 
 
@@ -54,3 +59,35 @@ def best_of_three(
         third = load(target, starts[2] + k) + splat(target, gains[2])
         store(target, at + k, maximum(maximum(first, second), third))
         k += lane_count(target)
+
+
+def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: int) -> int:
+    zero = splat(profile, 0)
+    for j in range(first, end, lane_count(profile)):
+        total, excess = zero, splat(profile, -1)
+        for k in range(len(rows)):
+            total = total + load(profile, rows[k] + j + k)
+            excess = maximum(excess, total - splat(profile, needs[k + 1]))
+        if excess >= zero:
+            return min(j + lowest_bit(excess >= zero), end)
+    return end
+
+
+def common_prefix(text: Array, first: int, second: int, most: int) -> int:
+    k, lanes = 0, lane_count(text)
+    while k + lanes <= most:
+        same = lowest_bit(~(load(text, first + k) == load(text, second + k)))
+        if same < lanes:
+            return k + same
+        k += lanes
+    while k < most and text[first + k] == text[second + k]:
+        k += 1
+    return k
+
+
+def unsigned(index: int) -> Any:
+    return np.uint64(index)
+
+
+def prefetch(array: Array, index: int) -> None:
+    touch(array, index)

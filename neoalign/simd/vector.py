@@ -99,6 +99,18 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
+def touch(_: Any, array: Any, index: Any) -> Any:
+    """Start to fetch an item into the cache. It never faults."""
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        at = builder.bitcast(_address(context, builder, array, *operands), cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), at, _I32(0), _I32(3), _I32(1))
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), emit
+
+
+@intrinsic
 def splat(_: Any, like: Any, number: Any) -> Any:
     """`number` in every lane, in the lane type of the array `like`."""
     vector = Vector(like.dtype)

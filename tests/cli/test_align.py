@@ -104,7 +104,7 @@ def test_alternatives(cli):
     top = cli("SW", *DNA, "--top", 3, "-f", "json").out
     assert [json.loads(line)["score"] for line in top.splitlines()] == [6, 5, 2]
     table = cli("NW", "asis:GC", "asis:G", "--show-table").out
-    assert table.startswith("     -    G\n-   [0]  -1\nG   -1   [1]\nC   -2   [0]\n")
+    assert table.startswith("    -   G\n-  [0] -1\nG  -1  [1]\nC  -2  [0]\n")
 
 
 def test_factor_and_its_file(cli):

@@ -22,8 +22,8 @@ def test_figure_2_4():
 
 
 def test_figure_2_7():
-    block, _ = inspect_block(A, B, row=6, column=5), None
-    assert (block.phrase1, block.phrase2) == ("AG", "AAG")
+    block, _ = inspect_block(A, B, row=7, column=5), None
+    assert (block.phrase1, block.phrase2) == ("CG", "AAG")
     assert block.input_border == (-1, 0, -1, 1, 1, 3)
     assert block.dist == (
         (0, -1, -2, -3, _, _),

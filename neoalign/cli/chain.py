@@ -1,0 +1,70 @@
+"""`neoalign chain`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import neoalign
+from neoalign.cli import console, inputs
+from neoalign.cli import options as shared
+from neoalign.cli.options import option
+from neoalign.core.limits import MAX_CELLS
+from neoalign.formats.chains import CHAIN_FORMATS, chain_document
+
+
+def chain(
+    seq1: shared.Seq1,
+    seq2: shared.Seq2,
+    threshold: Annotated[
+        float,
+        option("--threshold", "-T", metavar="T", panel="Scoring", help="The weight to exceed."),
+    ] = 0,
+    l_max: Annotated[
+        int, option("--l-max", metavar="N", panel="Scoring", help="The longest fragment.")
+    ] = 40,
+    s_min: Annotated[
+        int,
+        option(
+            "--s-min",
+            metavar="N",
+            panel="Scoring",
+            help="The least BLOSUM62 score of a first pair.",
+        ),
+    ] = 0,
+    alphabet: shared.Alphabet = "auto",
+    paired: shared.Paired = False,
+    join_records: shared.JoinRecords = False,
+    format: Annotated[
+        str | None,
+        option("--format", "-f", metavar="F", panel="Output", help=", ".join(CHAIN_FORMATS)),
+    ] = None,
+    output: shared.Output = None,
+    verbose: shared.Verbose = False,
+    threads: shared.Threads = None,
+    max_cells: shared.MaxCells = MAX_CELLS,
+) -> None:
+    """Find islands of similarity, as a chain of gap-free fragments.
+
+    Gaps cost nothing, and unaligned letters are in lower case. Example:
+
+    neoalign chain a.fa b.fa --format tsv
+    """
+    inputs.check_one_standard_input(seq1, seq2)
+    chosen = format or ("pair" if console.on_terminal(output) else "classic")
+    options: Any = {"alphabet": alphabet, "threshold": threshold, "l_max": l_max, "s_min": s_min}
+
+    def chains() -> Iterator[neoalign.Chain]:
+        for pair in pairs:
+            found = neoalign.chain(
+                *pair, **options, threads=threads, max_cells=max_cells, progress=progress
+            )
+            if verbose:
+                console.note(f"#F is {found.candidates:,} and Nmax is {found.max_stored:,}")
+            yield found
+
+    with console.working(verbose) as progress:
+        sides = (
+            inputs.records(seq1, "seq1", join_records),
+            inputs.records(seq2, "seq2", join_records),
+        )
+        pairs, several = inputs.pairs(*sides, paired)
+        console.write(chain_document(chains(), chosen, console.style(output, several)), output)

@@ -1,0 +1,1 @@
+"""Suffix arrays, and what they give: repeats, the BWT and maximal unique matches."""
