@@ -5,16 +5,23 @@ import os
 import platform
 import sys
 
-from benchmarks import clz, pairs
+from benchmarks import agreement, clz, genomes, pairs, scaling, searches
 from benchmarks.data import MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
     for number in range(1, 20)
-    for module in (pairs, clz)
+    for module in (pairs, clz, genomes, searches)
     if hasattr(module, f"w{number}")
 }
-STUDIES = {}
+STUDIES = {
+    study.__name__: study
+    for study in (
+        *(scaling.lengths, scaling.thesis, scaling.crossovers, scaling.memory),
+        *(agreement.neobio, agreement.proteins, agreement.reading),
+        *(searches.calibration, searches.blastn),
+    )
+}
 _AVX2 = "+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse2,+sse3,+sse4.1,+sse4.2,+ssse3"
 
 

@@ -19,6 +19,9 @@ if _typing.TYPE_CHECKING:
     from neoalign.core.errors import NeoalignWarning as NeoalignWarning
     from neoalign.core.record import Record as Record
     from neoalign.core.scoring import Scoring as Scoring
+    from neoalign.database.chunks import Database as Database
+    from neoalign.database.hits import Hit as Hit
+    from neoalign.database.search import search as search
     from neoalign.distance.edits import edit_distance as edit_distance
     from neoalign.distance.edits import edit_script as edit_script
     from neoalign.distance.myers import Edit as Edit
@@ -57,6 +60,9 @@ _MODULES = {
     "core.errors": "InputError NeoalignError NeoalignWarning",
     "core.record": "Record",
     "core.scoring": "Scoring",
+    "database.chunks": "Database",
+    "database.hits": "Hit",
+    "database.search": "search",
     "distance.edits": "edit_distance edit_script",
     "distance.myers": "Edit",
     "formats.lz78_file": "write_factors",

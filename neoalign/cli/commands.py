@@ -21,6 +21,7 @@ _MODULES = {
     **dict.fromkeys(ALGORITHMS, "align"),
     "distance": "distance",
     "chain": "chain",
+    "search": "search",
     "factor": "factor",
     **dict.fromkeys(("suffixes", "repeat", "common", "mums", "bwt"), "indexes"),
     "matrices": "about",

@@ -19,7 +19,7 @@ class Defaults(NamedTuple):
     gap: Number | None = None
 
 
-BLASTN = Defaults(("S", "2", "-3", "-2"), -5)
+BLASTN = Defaults(("S", "2", "-3", "-2"), -5, -2)
 BLASTP = Defaults(("M", "BLOSUM62"), -11, -1)
 
 

@@ -26,12 +26,8 @@ ROW, PAST_THE_END = 32, 31
 _COLUMNS = 4
 
 
-class ByteScheme(NamedTuple):
-    table: Array
-    """Pair scores at `ROW * query letter + target letter`, with three spare rows."""
-    first_gap: int
-    """The score of a gap's first letter, with the opening."""
-    next_gap: int
+Gaps = tuple[int, int] | None
+"""The score of a gap's first letter, with the opening, and of each next one; None for no gaps."""
 
 
 class Sequences(NamedTuple):
@@ -44,9 +40,14 @@ class Sequences(NamedTuple):
     """For each code, its place in the table."""
 
 
-def score_lanes(scheme: ByteScheme, queries: Sequences, targets: Sequences, scores: Array) -> None:
-    """`scores[q, t]` for the chosen ones. The targets' lengths and the queries' must not fall."""
-    table, lanes = scheme.table, lane_count(scheme.table)
+def score_lanes(
+    table: Array, gaps: Gaps, queries: Sequences, targets: Sequences, scores: Array
+) -> None:
+    """`scores[q, t]` for the chosen ones. The targets' lengths and the queries' must not fall.
+
+    `table` has the pair scores at `ROW * query letter + target letter`, then three spare rows.
+    """
+    lanes = lane_count(table)
     longest = _length(targets, len(targets.chosen) - 1) + _COLUMNS
     columns, profile = (
         aligned(longest * lanes, table),
@@ -61,7 +62,11 @@ def score_lanes(scheme: ByteScheme, queries: Sequences, targets: Sequences, scor
             start, height = queries.starts[queries.chosen[q]], _length(queries, q)
             for i in range(height):
                 rows[i] = queries.letters[queries.codes[start + i]] * _COLUMNS * lanes
-            store(state, 0, _fill(scheme, rows[:height], columns[: width * lanes], profile, state))
+            store(
+                state,
+                0,
+                _fill(table, gaps, rows[:height], columns[: width * lanes], profile, state),
+            )
             for lane in range(count):
                 scores[q, first + lane] = state[lane] - ZERO
 
@@ -88,6 +93,8 @@ def _interleave(targets: Sequences, first: int, count: int, columns: Array) -> i
 @inline
 def _cell(diagonal: Any, pair: Any, left: Any, above: Any, gaps: Any) -> tuple[Any, Any, Any]:
     """A cell's best score, and the best gaps that leave it to the right and downwards."""
+    if gaps is None:
+        return add_saturating(diagonal, pair), left, above
     first_gap, next_gap = gaps
     best = maximum(maximum(add_saturating(diagonal, pair), above), left)
     opened = add_saturating(best, first_gap)
@@ -96,10 +103,12 @@ def _cell(diagonal: Any, pair: Any, left: Any, above: Any, gaps: Any) -> tuple[A
 
 
 @inline
-def _fill(scheme: ByteScheme, rows: Array, columns: Array, profile: Array, state: Array) -> Any:
+def _fill(
+    table: Array, gaps: Gaps, rows: Array, columns: Array, profile: Array, state: Array
+) -> Any:
     """Each lane's best score. `state` holds each row's latest best score and rightward gap."""
-    table, lanes = scheme.table, lane_count(scheme.table)
-    zero, gaps = splat(table, ZERO), (splat(table, scheme.first_gap), splat(table, scheme.next_gap))
+    lanes, zero = lane_count(table), splat(table, ZERO)
+    steps = None if gaps is None else (splat(table, gaps[0]), splat(table, gaps[1]))
     for k in range(2 * len(rows)):
         store(state, k * lanes, zero)
     peak = zero
@@ -112,12 +121,13 @@ def _fill(scheme: ByteScheme, rows: Array, columns: Array, profile: Array, state
         for i in range(len(rows)):
             at, pairs = 2 * i * lanes, np.int64(rows[i])
             left = load(state, at + lanes)
-            new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, gaps)
-            new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, gaps)
-            new2, left, above2 = _cell(best1, load(profile, pairs + 2 * lanes), left, above2, gaps)
-            new3, left, above3 = _cell(best2, load(profile, pairs + 3 * lanes), left, above3, gaps)
+            new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, steps)
+            new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, steps)
+            new2, left, above2 = _cell(best1, load(profile, pairs + 2 * lanes), left, above2, steps)
+            new3, left, above3 = _cell(best2, load(profile, pairs + 3 * lanes), left, above3, steps)
             peak = maximum(peak, maximum(maximum(new0, new1), maximum(new2, new3)))
             corner, best0, best1, best2 = load(state, at), new0, new1, new2
             store(state, at, new3)
-            store(state, at + lanes, left)
+            if gaps is not None:
+                store(state, at + lanes, left)
     return peak

@@ -6,8 +6,10 @@ from typing import Any
 from neoalign.core.alignment import Alignment
 from neoalign.core.errors import InputError
 from neoalign.core.options import whole_number
+from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
 from neoalign.formats.alignments import document
+from neoalign.formats.hits import HIT_TABLES, hit_document
 from neoalign.formats.summary import Style
 from neoalign.fragments.result import Chain
 
@@ -15,23 +17,26 @@ from neoalign.fragments.result import Chain
 def render(
     alignment: Any, format: str = "classic", *, width: int = 60, colour: bool = False
 ) -> str:
-    """An `Alignment`, or several as one document, as text that ends with a line end.
+    """An `Alignment`, `Chain` or `Hit`, or several as one document, as lines of text.
 
     Args:
         format: `classic` (NeoBio's five lines), `pair`, `emboss`, `fasta`, `clustal`, `sam`,
-            `paf`, `tsv`, `json` or `html`.
+            `paf`, `tsv`, `json` or `html`. Hits also have `blast` and `table`; chains have no
+            `emboss`, `clustal`, `sam` or `paf`.
         width: the columns in a line of `pair` or `html`.
         colour: colour `pair` for a terminal.
     """
     several = isinstance(alignment, Iterable)
     items = list(alignment) if several else [alignment]
     style = Style(several, False, whole_number("width", width), bool(colour))
-    if all(isinstance(item, Alignment) for item in items):
+    if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
+    if all(isinstance(item, Hit) for item in items):
+        return "".join(hit_document(items, format, style))
     if all(isinstance(item, Chain) for item in items):
         return "".join(chains.chain_document(items, format, style))
     raise InputError(
-        f"cannot render a {type(alignment).__name__}: give results of align or of chain"
+        f"cannot render a {type(alignment).__name__}: give results of align, chain or search"
     )
 
 

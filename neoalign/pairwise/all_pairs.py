@@ -115,7 +115,7 @@ def _one_strand(plan: Plan, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
         if plan.mode.local:
             from neoalign.pairwise.side_by_side import fill_local_scores
 
-            fill_local_scores(plan.short.units, pool1, pool2, scores, threads, meter)
+            fill_local_scores(plan.short.units, (pool1, pool2), scores, threads, meter)
         flat = scores.ravel()
         for start in range(0, len(flat), _PAIRS_AT_ONCE):
             left = start + np.flatnonzero(flat[start : start + _PAIRS_AT_ONCE] == _UNKNOWN)

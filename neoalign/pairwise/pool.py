@@ -36,6 +36,10 @@ class Pool:
     def other_strand(self) -> "Pool":
         return Pool(self.ids, list(map(reverse_complement, self.texts, self.ids)), self.alphabet)
 
+    def subset(self, chosen: Array) -> "Pool":
+        places = chosen.tolist()
+        return Pool([self.ids[k] for k in places], [self.texts[k] for k in places], self.alphabet)
+
     def spans(self, chosen: Array) -> Array:
         """A row (start, end) for each chosen sequence."""
         return np.column_stack([self.starts[chosen], self.starts[chosen + 1]])

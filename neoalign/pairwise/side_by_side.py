@@ -5,15 +5,15 @@ import numpy as np
 from neoalign.core.arrays import Array
 from neoalign.core.progress import Meter
 from neoalign.core.units import SHORT, Units
-from neoalign.dp.lanes import FULL, PAST_THE_END, ROW, ZERO, ByteScheme, Sequences, score_lanes
+from neoalign.dp.lanes import FULL, PAST_THE_END, ROW, ZERO, Sequences, score_lanes
 from neoalign.pairwise.pool import Pool, even_slices
 from neoalign.simd.jit import compiled
 from neoalign.simd.target import VECTOR_BYTES
 from neoalign.simd.threads import run_all
 
 _CELLS_A_JOB = 5e8
-_LEAST_FILL = 0.15
-"""A group with fewer letters than this in its lanes is quicker one pair at a time."""
+_COST_SINGLY, _MOST_SINGLY = 5, 128
+"""A cell of a pair that goes singly costs as much as this many cells of a lane."""
 
 
 def _letters(pool: Pool) -> tuple[Array, Array]:
@@ -25,59 +25,70 @@ def _letters(pool: Pool) -> tuple[Array, Array]:
     return codes, places
 
 
-def _byte_scheme(units: Units, pairs: Array) -> ByteScheme | None:
-    gaps = np.r_[units.deletions, units.insertions]
-    gap = int(gaps[0])
-    if (gaps != gap).any() or gap > 0 or units.opening + gap < ZERO:
-        return None
+def _byte_table(pairs: Array) -> Array | None:
     if pairs.shape[1] > PAST_THE_END or not pairs.size or np.abs(pairs).max() > 127:
         return None
     table = np.full((len(pairs) + 3, ROW), ZERO, np.int8)
     table[: len(pairs), : pairs.shape[1]] = pairs
-    return ByteScheme(table.ravel(), units.opening + gap, gap)
+    return table.ravel()
 
 
 def _groups(pool: Pool) -> tuple[Array, Array]:
-    """The targets worth taking, by rising length, and the width of each group of lanes."""
+    """The targets worth taking, by rising length, and where each group of lanes ends among them.
+
+    A group is as wide as its longest target, so the very longest can be quicker singly.
+    """
     order = pool.by_length[pool.lengths[pool.by_length] < SHORT // 2]
-    while len(order):
-        starts = np.arange(0, len(order), VECTOR_BYTES)
-        widths = np.maximum.reduceat(pool.lengths[order], starts)
-        if pool.lengths[order[starts[-1] :]].sum() >= _LEAST_FILL * VECTOR_BYTES * widths[-1]:
-            return order, widths
-        order = order[:-1]
-    return order, order
+    falling = pool.lengths[order[::-1]]
+    left_out = min(
+        range(min(len(order), _MOST_SINGLY) + 1),
+        key=lambda k: (
+            _COST_SINGLY * falling[:k].sum() + VECTOR_BYTES * falling[k::VECTOR_BYTES].sum()
+        ),
+    )
+    count = len(order) - left_out
+    return order[:count], np.arange(count, 0, -VECTOR_BYTES)[::-1]
 
 
 def fill_local_scores(
-    units: Units, pool1: Pool, pool2: Pool, scores: Array, threads: int, meter: Meter
+    units: Units,
+    pools: tuple[Pool, Pool],
+    scores: Array,
+    threads: int,
+    meter: Meter,
+    gapped: bool = True,
 ) -> None:
     """Set the entries of `scores` that the lanes can give exactly, and leave the others."""
+    (pool1, pool2), gap_scores = pools, np.r_[units.deletions, units.insertions]
+    gap = int(gap_scores[0])
+    if gapped and ((gap_scores != gap).any() or gap > 0 or units.opening + gap < ZERO):
+        return
+    gaps = (units.opening + gap, gap) if gapped else None
     swapped = len(pool1) > len(pool2)
     queries, targets = (pool2, pool1) if swapped else (pool1, pool2)
-    chosen, widths = _groups(targets)
+    chosen, ends = _groups(targets)
     if not len(chosen):
         return
     (row_codes, row_places), (column_codes, column_places) = _letters(queries), _letters(targets)
     pairs, view = (units.pairs.T, scores.T) if swapped else (units.pairs, scores)
-    scheme = _byte_scheme(units, pairs[np.ix_(row_codes, column_codes)])
-    if scheme is None:
+    table = _byte_table(pairs[np.ix_(row_codes, column_codes)])
+    if table is None:
         return
     asked = queries.by_length[queries.lengths[queries.by_length] < SHORT // 2]
-    jobs = []
+    jobs, widths = [], targets.lengths[chosen[ends - 1]]
     for some in even_slices(queries.lengths[asked] + 8, 8192):
         height = int(queries.lengths[asked[some]].sum()) + 8 * len(asked[some])
-        for groups in even_slices((widths + 8) * VECTOR_BYTES * height, _CELLS_A_JOB):
-            jobs.append(
-                (asked[some], chosen[groups.start * VECTOR_BYTES : groups.stop * VECTOR_BYTES])
-            )
+        # Only the first group can be short of targets, and the kernel takes such a one last.
+        slices = even_slices((widths[1:] + 8) * VECTOR_BYTES * height, _CELLS_A_JOB)
+        jobs.append((asked[some], chosen[: ends[0]]))
+        jobs += [(asked[some], chosen[ends[part.start] : ends[part.stop]]) for part in slices]
 
     def run(job: tuple[Array, Array]) -> None:
         rows, columns = job
         found = np.empty((len(rows), len(columns)), np.uint8)
         first = Sequences(queries.codes, queries.starts, rows, row_places)
         second = Sequences(targets.codes, targets.starts, columns, column_places)
-        compiled(score_lanes)(scheme, first, second, found)
+        compiled(score_lanes)(table, gaps, first, second, found)
         block = np.ix_(rows, columns)
         view[block] = np.where(found == FULL, view[block], found)
         meter.advance(int(queries.lengths[rows].sum() * targets.lengths[columns].sum()))

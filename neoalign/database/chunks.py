@@ -1,0 +1,74 @@
+"""A database as chunks of records, held in memory or taken from a stream."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from neoalign.core.alphabet import Alphabet
+from neoalign.core.errors import InputError
+from neoalign.core.record import SequenceLike, is_one_sequence, named_text
+from neoalign.pairwise.pool import Pool
+
+CHUNK_LETTERS, _CHUNK_RECORDS = 1 << 22, 1 << 16
+
+
+class Chunk:
+    """Some records, which remember their codes and their order by length for one alphabet."""
+
+    def __init__(self, ids: list[str], texts: list[str]) -> None:
+        self.ids, self.texts, self.letters = ids, texts, sum(map(len, texts))
+        self._pool: Pool | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Chunk, (self.ids, self.texts)
+
+    def pool(self, alphabet: Alphabet) -> Pool:
+        pool = self._pool
+        if pool is None or pool.alphabet is not alphabet:
+            pool = self._pool = Pool(self.ids, self.texts, alphabet)
+        return pool
+
+
+def chunks_of(records: Iterable[SequenceLike]) -> Iterator[Chunk]:
+    """A record is never cut, so a chunk can be as long as a chromosome."""
+    if (
+        isinstance(records, os.PathLike)
+        or is_one_sequence(records)
+        or not isinstance(records, Iterable)
+    ):
+        raise InputError("the database is not a collection of records: give a list, or read(path)")
+    ids: list[str] = []
+    texts: list[str] = []
+    letters = 0
+    for number, record in enumerate(records):
+        id, text = named_text(record, f"database[{number}]")
+        ids.append(id)
+        texts.append(text)
+        letters += len(text)
+        if letters >= CHUNK_LETTERS or len(ids) == _CHUNK_RECORDS:
+            yield Chunk(ids, texts)
+            ids, texts, letters = [], [], 0
+    if ids:
+        yield Chunk(ids, texts)
+
+
+class Database:
+    """Records in memory, encoded and sorted once for all searches. Picklable and thread-safe.
+
+    `search` also takes any iterable of records, such as `read(path)`, and then holds only a few
+    million letters at a time.
+    """
+
+    def __init__(self, records: Iterable[SequenceLike]) -> None:
+        self._chunks = tuple(chunks_of(records))
+
+    def __len__(self) -> int:
+        return sum(len(chunk.ids) for chunk in self._chunks)
+
+    @property
+    def letters(self) -> int:
+        """The length of all records together."""
+        return sum(chunk.letters for chunk in self._chunks)
+
+    def __repr__(self) -> str:
+        return f"<Database records={len(self)} letters={self.letters}>"

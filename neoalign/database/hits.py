@@ -1,0 +1,19 @@
+"""A result of a search."""
+
+from dataclasses import dataclass
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.units import Number
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    """A local alignment whose seq1 is a record of the database, and whose seq2 is the query."""
+
+    query_id: str
+    subject_id: str
+    score: Number
+    bit_score: float
+    evalue: float
+    """How many hits this good a random database of this size would give."""
+    alignment: Alignment

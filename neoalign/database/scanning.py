@@ -1,0 +1,106 @@
+"""Searching a chunk in the lanes: every record exactly, or those that pass an ungapped filter."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment, Context
+from neoalign.core.arrays import Array
+from neoalign.core.errors import InputError
+from neoalign.core.progress import SILENT, Meter
+from neoalign.core.record import Record
+from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.pairwise.all_pairs import score_matrix
+from neoalign.pairwise.pair import solve_pair
+from neoalign.pairwise.pool import Pool
+from neoalign.simd.threads import run_all, thread_count
+
+_SCORES_AT_ONCE, _PASSES = 1 << 21, 1 << 62
+_FILTER_BITS = 20.4
+"""The ungapped score that sends a record on to the exact score: 41 with BLOSUM62, as in BLAST."""
+
+
+def _batches(task: Task, subjects: Pool) -> Iterator[tuple[int, Pool]]:
+    step = max(1, _SCORES_AT_ONCE // len(subjects))
+    for first in range(0, len(task.texts), step):
+        some = slice(first, first + step)
+        yield first, Pool(task.ids[some], task.texts[some], subjects.alphabet)
+
+
+def _best(scores: Array, cutoff: float, task: Task) -> Array:
+    """The records worth tracing: a hit that `max_hits` others of this chunk beat is not."""
+    good = np.flatnonzero((scores >= cutoff) & (scores > 0))
+    return good[np.argsort(-scores[good], kind="stable")[: task.max_hits]]
+
+
+def _traced(task: Task, subjects: Pool, pairs: list[tuple[int, int]], meter: Meter) -> list[Found]:
+    def trace(pair: tuple[int, int]) -> Found:
+        row, k = pair
+        subject = Record(subjects.ids[k], "", subjects.texts[k])
+        query = Record(task.ids[row], "", task.texts[row])
+        return Found(row, k, solve_pair(task.plan, subject, query, True, meter.watcher))
+
+    # Long pairs use the threads themselves.
+    return run_all(
+        trace, pairs, 1 if subjects.lengths.mean() > 5000 else thread_count(task.plan.threads)
+    )
+
+
+def exact(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
+    """The best alignment with each record that reaches the cutoff."""
+    pairs, longest = [], max(map(len, task.texts))
+    if longest * int(subjects.lengths.max()) > task.plan.max_cells:
+        raise InputError(
+            f"a query of {longest:,} letters and a record of {subjects.lengths.max():,} are over "
+            f"the limit of {task.plan.max_cells:.0e} cells: use the seeded method"
+        )
+    for first, queries in _batches(task, subjects):
+        for row, scores in enumerate(score_matrix(task.plan, subjects, queries, meter).T, first):
+            pairs += [(row, k) for k in _best(scores, cutoffs[row], task).tolist()]
+    return _traced(task, subjects, pairs, meter)
+
+
+def filtered(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
+    """As `exact`, for records with a good ungapped match, and with their further hits."""
+    from neoalign.pairwise.side_by_side import fill_local_scores
+
+    pairs, units, threads = [], task.plan.short.units, thread_count(task.plan.threads)
+    for first, queries in _batches(task, subjects):
+        ungapped = np.full((len(subjects), len(queries)), _PASSES)
+        fill_local_scores(units, (subjects, queries), ungapped, threads, meter, gapped=False)
+        for row, scores in enumerate(units.true_scores(ungapped).T, first):
+            least = min(task.statistics.raw(_FILTER_BITS), 0.7 * cutoffs[row])
+            passed, query = np.flatnonzero(scores >= least), queries.subset(np.array([row - first]))
+            gapped = score_matrix(task.plan, subjects.subset(passed), query, SILENT)[:, 0]
+            pairs += [(row, k) for k in passed[_best(gapped, cutoffs[row], task)].tolist()]
+            meter.advance()
+    best = _traced(task, subjects, pairs, meter)
+    return [each for found in best for each in _with_further(task, found, cutoffs[found.row])]
+
+
+def _with_further(task: Task, best: Found, cutoff: float) -> Iterator[Found]:
+    """The rectangles around a hit do not overlap, and each may hold another."""
+    context = best.alignment._context
+    waiting = [(best.alignment, 0, len(context.text1), 0, len(context.text2))]
+    richest = task.plan.scheme.pair_scores.max()
+    while waiting:
+        hit, top, bottom, left, right = waiting.pop()
+        yield best._replace(alignment=hit)
+        for box in (
+            (top, hit.start1, left, right),
+            (hit.end1, bottom, left, right),
+            (hit.start1, hit.end1, left, hit.start2),
+            (hit.start1, hit.end1, hit.end2, right),
+        ):
+            if richest * min(box[1] - box[0], box[3] - box[2]) >= max(cutoff, richest):
+                found = within(task, context, box)
+                if found.score >= cutoff and found.score > 0:
+                    waiting.append((found, *box))
+
+
+def within(task: Task, context: Context, box: tuple[int, int, int, int]) -> Alignment:
+    """The best alignment of `text1[top:bottom]` with `text2[left:right]`, placed in the whole."""
+    top, bottom, left, right = box
+    part = solve_pair(task.plan, context.text1[top:bottom], context.text2[left:right], True, None)
+    ends = top + part.start1, top + part.end1, left + part.start2, left + part.end2
+    return Alignment(context, part.score, *ends, part.cigar)

@@ -1,0 +1,176 @@
+"""`search`: checks its arguments, hands out the chunks, and ranks what they give."""
+
+import io
+import itertools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal
+
+from neoalign.core.alignment import STRANDS
+from neoalign.core.alphabet import looks_like_dna, reverse_complement
+from neoalign.core.composition import AlphabetName, is_dna
+from neoalign.core.errors import InputError, OptionError
+from neoalign.core.executors import Executor, checked_executor, ordered_results
+from neoalign.core.limits import MAX_CELLS
+from neoalign.core.options import choice, real_number, whole_number
+from neoalign.core.progress import SILENT, Meter, Progress
+from neoalign.core.record import SequenceLike, is_one_sequence, named_text, named_texts
+from neoalign.core.scoring import Scoring, scheme_of
+from neoalign.database import scanning
+from neoalign.database.chunks import Chunk, Database, chunks_of
+from neoalign.database.hits import Hit
+from neoalign.database.masking import masked
+from neoalign.database.ranking import Ranking
+from neoalign.database.seeded import seeded
+from neoalign.database.statistics import statistics_of
+from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.pairwise.plan import Strands, make_plan
+from neoalign.pairwise.pool import Pool
+
+Method = Callable[[Task, Pool, Cutoffs, Meter], list[Found]]
+_WORD_SIZES = range(4, 16)
+
+
+def search(
+    queries: SequenceLike | Iterable[SequenceLike],
+    database: Database | Iterable[SequenceLike],
+    scoring: Scoring | None = None,
+    *,
+    method: Literal["auto", "exact", "seeded"] = "auto",
+    evalue: float = 10,
+    max_hits: int | None = 500,
+    alphabet: AlphabetName = "auto",
+    strand: Strands = "both",
+    word_size: int = 11,
+    mask: bool = False,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Iterator[Hit]:
+    """The hits of each query in turn, by falling score and then by place in the database.
+
+    E-values need the database's size, so the first hit comes when all of it has been read.
+
+    Args:
+        database: a `Database`, or any iterable of records, which is read once, in chunks.
+        scoring: by default BLOSUM62 with -11, -1 for proteins, and 2, -3 with -5, -2 for DNA.
+        method: `"exact"`, the default for proteins, gives the best alignment with every record
+            and strand. `"seeded"`, the default for DNA, is a heuristic: it is quicker and gives
+            several hits to a record, but it can miss some.
+        max_hits: keep each query's best N, after everything else; None keeps all.
+        strand: which strands of a DNA query to search with.
+        word_size: the length of a DNA seed, from 4 to 15.
+        mask: replace the queries' stretches of low complexity by X or N.
+        executor: a `concurrent.futures.Executor` or a Dask `Client` to search the chunks on.
+    """
+    choice("method", method, ("auto", "exact", "seeded"))
+    if not real_number("evalue", evalue) > 0:
+        raise OptionError("evalue is 0: give a number above 0, such as 1e-3")
+    if whole_number("word_size", word_size) not in _WORD_SIZES:
+        raise OptionError(f"word_size is {word_size}: give a number from 4 to 15")
+    limit = None if max_hits is None else min(whole_number("max_hits", max_hits), 1 << 60)
+    strands, executor = (
+        STRANDS[choice("strand", strand, tuple(STRANDS))],
+        checked_executor(executor),
+    )
+    if is_one_sequence(queries):
+        id, text = named_text(queries, "query")
+        ids, texts = [id], [text]
+    else:
+        ids, texts = map(list, named_texts(queries, "queries"))
+    chunks = iter(database._chunks) if isinstance(database, Database) else chunks_of(database)
+    first = next(chunks, Chunk([], []))
+    dna = _is_dna(alphabet, texts, first)
+
+    if scoring is None:
+        scoring = (
+            Scoring(2, -3, -2, gap_open=-5)
+            if dna
+            else Scoring.from_matrix("BLOSUM62", gap=-1, gap_open=-11)
+        )
+    if dna and scheme_of(scoring).protein:
+        raise OptionError(
+            f"{scoring.name} is a protein matrix, but this is DNA: use EDNAFULL or set alphabet"
+        )
+    used = _for_dna(scoring) if dna and scheme_of(scoring).scoring.name is None else scoring
+    workers = threads if executor is None else threads or 1
+    plan = make_plan(used, "local", "dp", False, "auto", workers, None, True, MAX_CELLS, "forward")
+    plan.scheme.alphabet.encode_all(texts, ids)
+    texts, strands = (
+        [masked(text, dna) for text in texts] if mask else texts,
+        strands if dna else ("+",),
+    )
+    rows = [
+        text if sign == "+" else reverse_complement(text, id)
+        for id, text in zip(ids, texts, strict=True)
+        for sign in strands
+    ]
+    task = Task(
+        plan,
+        statistics_of(used, dna),
+        [id for id in ids for _ in strands],
+        rows,
+        strands,
+        limit,
+        word_size,
+    )
+    way: Method = scanning.exact
+    if method == "seeded" or (method == "auto" and dna):
+        way = seeded if dna else scanning.filtered
+    total = database.letters * sum(map(len, rows)) if isinstance(database, Database) else 0
+    ranking = Ranking(task, scoring, min(evalue, 1e300))
+    return _hits(
+        task, way, itertools.chain([first], chunks), ranking, executor, Meter(progress, total)
+    )
+
+
+def _is_dna(alphabet: AlphabetName, queries: list[str], first: Chunk) -> bool:
+    """A short peptide can look like DNA by chance, so the database decides."""
+    samples = ["".join(text[:500] for text in texts[:20]) for texts in (queries, first.texts)]
+    dna = is_dna(alphabet, samples[1:] if samples[1] else samples)
+    if alphabet == "auto" and len(samples[0]) >= 30 and looks_like_dna(samples[0]) != dna:
+        kinds = ("protein", "DNA") if dna else ("DNA", "protein")
+        raise InputError(
+            f"the queries look like {kinds[0]}, and the database like {kinds[1]}: "
+            "translate the DNA, or set --alphabet (alphabet in Python)"
+        )
+    return dna
+
+
+def _for_dna(scoring: Scoring) -> Scoring:
+    """Match and mismatch as a matrix in which N matches nothing: runs of N are no hits."""
+    letters = "ACGTNRYSWKMBDHVX"
+    rows = (
+        [a, *(scoring.match if a == b in "ACGT" else scoring.mismatch for b in letters)]
+        for a in letters
+    )
+    stream = io.StringIO("\n".join(" ".join(map(str, row)) for row in (letters, *rows)))
+    stream.name = "the DNA alphabet"
+    return Scoring.from_matrix(stream, gap=scoring.gap, gap_open=scoring.gap_open)
+
+
+def _search_chunk(
+    task: Task, way: Method, chunk: Chunk, cutoffs: Cutoffs, meter: Meter | None
+) -> list[Found]:
+    return way(task, chunk.pool(task.plan.scheme.alphabet), cutoffs, meter or SILENT)
+
+
+def _hits(
+    task: Task,
+    way: Method,
+    chunks: Iterable[Chunk],
+    ranking: Ranking,
+    executor: Executor,
+    meter: Meter,
+) -> Iterator[Hit]:
+    letters = sum(map(len, task.texts))
+
+    def jobs() -> Iterator[tuple[object, ...]]:
+        for chunk in chunks:
+            if chunk.letters and letters:
+                yield task, way, chunk, ranking.admit(chunk), meter if executor is None else None
+
+    for found in ordered_results(executor, _search_chunk, jobs()):
+        chunk_letters = ranking.add(found)
+        meter.advance(0 if executor is None else chunk_letters * letters)
+    meter.finish()
+    yield from ranking.hits()
