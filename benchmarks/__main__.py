@@ -34,6 +34,7 @@ def main() -> int:
     known = {name.upper(): run for name, run in (WORKLOADS | STUDIES).items()}
     if unknown := [name for name in arguments.names if name.upper() not in known]:
         parser.error(f"unknown name {unknown[0]!r}: choose from {names}")
+    os.environ["OMP_NUM_THREADS"] = "1"
     if arguments.avx2:
         os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=_AVX2)
     from neoalign.simd.target import CPU_NAME, VECTOR_BYTES

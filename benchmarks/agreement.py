@@ -60,7 +60,7 @@ def reading() -> Iterator[str]:
     from Bio import SeqIO
 
     path = data.path("DB.fasta")
-    ours = timed(lambda: sum(map(len, neoalign.read(path))))
-    peer = timed(lambda: sum(map(len, SeqIO.parse(path, "fasta"))))
+    ours = timed(lambda: sum(len(record.sequence) for record in neoalign.read(path)))
+    peer = timed(lambda: sum(len(record.seq) for record in SeqIO.parse(path, "fasta")))
     agree(ours.result, peer.result)
     yield f"read: {duration(ours.seconds)}; SeqIO: {duration(peer.seconds)}"

@@ -39,7 +39,9 @@ def w15() -> Iterator[Row]:
         lambda: (order := neoalign.suffix_array(text), neoalign.lcp_array(text, order)), budget=2
     )
     twice = timed(lambda: (neoalign.suffix_array(text), neoalign.lcp_array(text)), budget=2)
-    peer = timed(lambda: (order := divsufsort(text), kasai(text, order)), "pydivsufsort", 2)
+    peer = timed(
+        lambda: (order := divsufsort(raw := text.encode()), kasai(raw, order)), "pydivsufsort", 2
+    )
     agree(np.array_equal(ours.result[0], peer.result[0]), True)
     agree(np.array_equal(ours.result[1][1:], peer.result[1][:-1]), True)
     agree(len(neoalign.longest_repeat(text).text), 2815)

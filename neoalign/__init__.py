@@ -17,6 +17,7 @@ if _typing.TYPE_CHECKING:
     from neoalign.core.errors import InputError as InputError
     from neoalign.core.errors import NeoalignError as NeoalignError
     from neoalign.core.errors import NeoalignWarning as NeoalignWarning
+    from neoalign.core.matrix import matrix_names as matrix_names
     from neoalign.core.record import Record as Record
     from neoalign.core.scoring import Scoring as Scoring
     from neoalign.database.chunks import Database as Database
@@ -43,6 +44,8 @@ if _typing.TYPE_CHECKING:
     from neoalign.pairwise.gap_function import align_with_gap_function as align_with_gap_function
     from neoalign.pairwise.pair import align as align
     from neoalign.pairwise.pair import score as score
+    from neoalign.plots.figures import dot_plot as dot_plot
+    from neoalign.plots.figures import plot_path as plot_path
     from neoalign.suffixes.genomes import Match as Match
     from neoalign.suffixes.genomes import mums as mums
     from neoalign.suffixes.texts import Repeat as Repeat
@@ -58,6 +61,7 @@ _MODULES = {
     "clz.factors": "Factors factorize",
     "core.alignment": "Alignment",
     "core.errors": "InputError NeoalignError NeoalignWarning",
+    "core.matrix": "matrix_names",
     "core.record": "Record",
     "core.scoring": "Scoring",
     "database.chunks": "Database",
@@ -77,6 +81,7 @@ _MODULES = {
     "pairwise.block_view": "inspect_block",
     "pairwise.gap_function": "align_with_gap_function",
     "pairwise.pair": "align score",
+    "plots.figures": "dot_plot plot_path",
     "suffixes.genomes": "Match mums",
     "suffixes.texts": "Repeat lcp_array longest_common_substring longest_repeat suffix_array",
     "suffixes.transform": "bwt inverse_bwt",

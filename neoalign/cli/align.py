@@ -89,7 +89,6 @@ def align(
     neoalign COMMAND asis:ACTGA asis:ACGA S 2 -3 -2 --format json
     """
     name = str(context.info_name)
-    local = name in ("SW", "CLZL")
     if free_ends and free:
         raise OptionError("--free-ends frees all four ends: give it or --free, not both")
     inputs.check_one_standard_input(seq1, seq2)
@@ -111,11 +110,10 @@ def align(
             pairs = itertools.chain([first], pairs)
             defaults = scheme.preset(preset, all(looks_like_dna(r.sequence) for r in first))
             scoring = scheme.scoring_of(None, gap_open, gap, case_sensitive, defaults)
-        options = {
+        options = scheme.algorithm(name, preset)
+        options |= {
             "scoring": scoring,
-            "mode": "local" if local else "global",
-            "method": "clz" if name.startswith("CLZ") else "dp",
-            "free_ends": free or free_ends or (preset == "emboss" and not local),
+            "free_ends": free or free_ends or options["free_ends"],
             "engine": engine,
             "threads": threads,
             "max_memory": max_memory,

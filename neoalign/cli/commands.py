@@ -24,6 +24,8 @@ _MODULES = {
     "search": "search",
     "factor": "factor",
     **dict.fromkeys(("suffixes", "repeat", "common", "mums", "bwt"), "indexes"),
+    "plot": "plot",
+    "gui": "gui",
     "matrices": "about",
     "info": "about",
 }

@@ -22,6 +22,12 @@ def guard() -> None:
     threading.Thread(target=_watch, args=(reader, writer), daemon=True).start()
 
 
+def stand_down() -> None:
+    """For a server, which ends in its own time."""
+    if threading.current_thread() is threading.main_thread():
+        signal.set_wakeup_fd(-1)
+
+
 def _watch(reader: socket.socket, _kept_open: socket.socket) -> None:
     while reader.recv(1) != bytes([signal.SIGINT]):
         pass

@@ -1,9 +1,9 @@
 """From the scheme's words and options to a `Scoring`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from neoalign.core.errors import OptionError
-from neoalign.core.matrix import parse_number
+from neoalign.core.matrix import BundledName, parse_number
 from neoalign.core.options import choice
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Number
@@ -20,15 +20,22 @@ class Defaults(NamedTuple):
 
 
 BLASTN = Defaults(("S", "2", "-3", "-2"), -5, -2)
-BLASTP = Defaults(("M", "BLOSUM62"), -11, -1)
+BLASTP = Defaults(("M", BundledName("BLOSUM62")), -11, -1)
 
 
 def preset(name: str | None, dna: bool) -> Defaults:
     if name is None:
         return Defaults()
-    emboss = Defaults(("M", "EDNAFULL" if dna else "BLOSUM62"), -9.5, -0.5)
+    emboss = Defaults(("M", BundledName("EDNAFULL" if dna else "BLOSUM62")), -9.5, -0.5)
     presets = {"blastn": BLASTN, "blastp": BLASTP, "emboss": emboss}
     return presets[choice("preset", name, tuple(presets))]
+
+
+def algorithm(name: str, preset: str | None) -> dict[str, Any]:
+    """The options of `align` for NW, SW, CLZG or CLZL. EMBOSS's global alignment has free ends."""
+    local = name in ("SW", "CLZL")
+    method, free_ends = "clz" if name.startswith("CLZ") else "dp", preset == "emboss" and not local
+    return {"mode": "local" if local else "global", "method": method, "free_ends": free_ends}
 
 
 def number(name: str, word: str) -> Number:

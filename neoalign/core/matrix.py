@@ -36,8 +36,19 @@ def bundled() -> dict[str, Path]:
     return {path.stem.upper(): path for path in paths}
 
 
+class BundledName(str):
+    """The name of a bundled matrix, which no file of that name can stand in for."""
+
+
+def matrix_names() -> tuple[str, ...]:
+    """The bundled matrices. Given to `Scoring.from_matrix`, these values never mean a file."""
+    return tuple(map(BundledName, bundled()))
+
+
 def load_matrix(source: Source) -> Matrix:
     """The matrix in a stream or a file, or else the bundled one of that name."""
+    if isinstance(source, BundledName):
+        return _bundled_matrix(str(source))
     if isinstance(source, str | os.PathLike) and (
         not os.path.exists(source) or os.path.isdir(source)
     ):

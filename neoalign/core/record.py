@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from neoalign.core.errors import InputError
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, init=False)
 class Record:
     """A sequence with the first word of its header as `id` and the rest as `description`."""
 
@@ -15,9 +15,19 @@ class Record:
     description: str
     sequence: str
 
+    def __init__(self, id: str, description: str, sequence: str) -> None:
+        _set_id(self, id)
+        _set_description(self, description)
+        _set_sequence(self, sequence)
+
     def __len__(self) -> int:
         return len(self.sequence)
 
+
+# Twice as quick as a frozen dataclass's own way, which counts in a file of short records.
+_set_id, _set_description, _set_sequence = (
+    vars(Record)[name].__set__ for name in Record.__match_args__
+)
 
 SequenceLike: TypeAlias = Any
 """A str, bytes, a `Record`, `Factors`, or a Biopython `Seq` or `SeqRecord`."""

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
 from neoalign.core.errors import InputError, plain
+from neoalign.core.text import line_ends
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
@@ -173,7 +174,7 @@ class Input:
                 line = self._line + text.count("\n", 0, text.index("\0"))
                 raise InputError(f"{self.name}, line {line}: this is binary data: {_SAVE_AS_TEXT}")
             if text:
-                self._line, last = self._line + text.count("\n"), text[-1]
+                self._line, last = self._line + line_ends(text), text[-1]
                 yield text
         if last not in ("", "\n"):
             yield "\n"

@@ -29,3 +29,8 @@ def ranks(points: Array) -> Array:
         present[points[start : start + _AT_ONCE]] = True
     table = present.cumsum() - 1
     return table.astype(np.uint8 if table[-1] < 256 else np.int32)[points]
+
+
+def line_ends(text: str) -> int:
+    """`text.count("\\n")`, several times quicker on a long text."""
+    return int(np.count_nonzero(code_points(text) == 10))

@@ -1,6 +1,7 @@
 """Searching a chunk in the lanes: every record exactly, or those that pass an ungapped filter."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +14,17 @@ from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.pairwise.all_pairs import score_matrix
 from neoalign.pairwise.pair import solve_pair
 from neoalign.pairwise.pool import Pool
+from neoalign.simd.jit import have_numba, require_numba
 from neoalign.simd.threads import run_all, thread_count
 
+if TYPE_CHECKING:
+    from neoalign.pairwise.side_by_side import Kind
+
 _SCORES_AT_ONCE, _PASSES = 1 << 21, 1 << 62
-_FILTER_BITS = 20.4
-"""The ungapped score that sends a record on to the exact score: 41 with BLOSUM62, as in BLAST."""
+_FILTER_BITS, _FILTER_SHARE = 23.5, 0.7
+"""An ungapped score passes the filter with this many bits, or this share of the cutoff."""
+_BOUND_FROM_RECORDS, _BOUND_FROM_BITS = 512, 22
+"""With fewer records or a lower cutoff, too many would pass the bound for it to pay."""
 
 
 def _batches(task: Task, subjects: Pool) -> Iterator[tuple[int, Pool]]:
@@ -46,6 +53,28 @@ def _traced(task: Task, subjects: Pool, pairs: list[tuple[int, int]], meter: Met
     )
 
 
+def _screened(
+    task: Task, subjects: Pool, kind: "Kind", least: Array, cutoffs: Cutoffs, meter: Meter
+) -> list[Found]:
+    """Score exactly those records whose score of a quicker `kind` reaches `least`."""
+    require_numba()
+    from neoalign.pairwise.side_by_side import fill_local_scores
+
+    pairs, units, threads = [], task.plan.short.units, thread_count(task.plan.threads)
+    for first, queries in _batches(task, subjects):
+        rough = np.full((len(subjects), len(queries)), _PASSES)
+        fill_local_scores(units, (subjects, queries), rough, threads, meter, kind)
+        for row, scores in enumerate(units.true_scores(rough).T, first):
+            passed, query = (
+                np.flatnonzero(scores >= least[row]),
+                queries.subset(np.array([row - first])),
+            )
+            true = score_matrix(task.plan, subjects.subset(passed), query, SILENT)[:, 0]
+            pairs += [(row, k) for k in passed[_best(true, cutoffs[row], task)].tolist()]
+            meter.advance()
+    return _traced(task, subjects, pairs, meter)
+
+
 def exact(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
     """The best alignment with each record that reaches the cutoff."""
     pairs, longest = [], max(map(len, task.texts))
@@ -54,6 +83,9 @@ def exact(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Fo
             f"a query of {longest:,} letters and a record of {subjects.lengths.max():,} are over "
             f"the limit of {task.plan.max_cells:.0e} cells: use the seeded method"
         )
+    selective = task.statistics.bits(float(np.median(cutoffs))) >= _BOUND_FROM_BITS
+    if selective and len(subjects) >= _BOUND_FROM_RECORDS and have_numba():
+        return _screened(task, subjects, "bound", cutoffs, cutoffs, meter)
     for first, queries in _batches(task, subjects):
         for row, scores in enumerate(score_matrix(task.plan, subjects, queries, meter).T, first):
             pairs += [(row, k) for k in _best(scores, cutoffs[row], task).tolist()]
@@ -62,19 +94,8 @@ def exact(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Fo
 
 def filtered(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
     """As `exact`, for records with a good ungapped match, and with their further hits."""
-    from neoalign.pairwise.side_by_side import fill_local_scores
-
-    pairs, units, threads = [], task.plan.short.units, thread_count(task.plan.threads)
-    for first, queries in _batches(task, subjects):
-        ungapped = np.full((len(subjects), len(queries)), _PASSES)
-        fill_local_scores(units, (subjects, queries), ungapped, threads, meter, gapped=False)
-        for row, scores in enumerate(units.true_scores(ungapped).T, first):
-            least = min(task.statistics.raw(_FILTER_BITS), 0.7 * cutoffs[row])
-            passed, query = np.flatnonzero(scores >= least), queries.subset(np.array([row - first]))
-            gapped = score_matrix(task.plan, subjects.subset(passed), query, SILENT)[:, 0]
-            pairs += [(row, k) for k in passed[_best(gapped, cutoffs[row], task)].tolist()]
-            meter.advance()
-    best = _traced(task, subjects, pairs, meter)
+    least = np.minimum(task.statistics.raw(_FILTER_BITS), _FILTER_SHARE * cutoffs)
+    best = _screened(task, subjects, "ungapped", least, cutoffs, meter)
     return [each for found in best for each in _with_further(task, found, cutoffs[found.row])]
 
 

@@ -11,6 +11,7 @@ from neoalign.core.composition import AlphabetName, is_dna
 from neoalign.core.errors import InputError, OptionError
 from neoalign.core.executors import Executor, checked_executor, ordered_results
 from neoalign.core.limits import MAX_CELLS
+from neoalign.core.matrix import BundledName
 from neoalign.core.options import choice, real_number, whole_number
 from neoalign.core.progress import SILENT, Meter, Progress
 from neoalign.core.record import SequenceLike, is_one_sequence, named_text, named_texts
@@ -85,7 +86,7 @@ def search(
         scoring = (
             Scoring(2, -3, -2, gap_open=-5)
             if dna
-            else Scoring.from_matrix("BLOSUM62", gap=-1, gap_open=-11)
+            else Scoring.from_matrix(BundledName("BLOSUM62"), gap=-1, gap_open=-11)
         )
     if dna and scheme_of(scoring).protein:
         raise OptionError(

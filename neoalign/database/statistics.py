@@ -13,6 +13,7 @@ import numpy as np
 from neoalign.core import composition
 from neoalign.core.arrays import Array
 from neoalign.core.errors import OptionError
+from neoalign.core.matrix import BundledName
 from neoalign.core.scoring import Scheme, Scoring, scheme_of
 from neoalign.database.published import MATRIX_NAMES, published
 from neoalign.pairwise.all_pairs import score_all
@@ -89,7 +90,8 @@ def _known(scoring: Scoring, pairs: Array, dna: bool) -> list[float] | None:
         return published((match, mismatch), scoring.gap_open, scoring.gap) if simple else None
     for name in MATRIX_NAMES:
         if (
-            pairs == _common_pairs(scheme_of(Scoring.from_matrix(name)), composition.PROTEIN)
+            pairs
+            == _common_pairs(scheme_of(Scoring.from_matrix(BundledName(name))), composition.PROTEIN)
         ).all():
             return published(name, scoring.gap_open, scoring.gap)
     return None

@@ -9,6 +9,8 @@ A lane holds its score minus 128, so saturation at the bottom is Smith-Waterman'
 A lane that reaches `FULL` may have saturated at the top, and the caller scores it again, wider.
 Four columns go down the query together, to hide the latency of the gap that runs downwards.
 Time O(query x targets / lanes), if the targets of a group are about as long as each other.
+
+A cell takes nine operations. `_bound` takes seven, for a score that is never too low.
 """
 
 from typing import Any, NamedTuple
@@ -17,6 +19,7 @@ import numpy as np
 
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
+from neoalign.simd.lines import unsigned
 from neoalign.simd.memory import aligned
 from neoalign.simd.vector import add_saturating, lane_count, load, look_up, maximum, splat, store
 
@@ -41,11 +44,17 @@ class Sequences(NamedTuple):
 
 
 def score_lanes(
-    table: Array, gaps: Gaps, queries: Sequences, targets: Sequences, scores: Array
+    table: Array,
+    gaps: Gaps,
+    slack: int | None,
+    queries: Sequences,
+    targets: Sequences,
+    scores: Array,
 ) -> None:
     """`scores[q, t]` for the chosen ones. The targets' lengths and the queries' must not fall.
 
-    `table` has the pair scores at `ROW * query letter + target letter`, then three spare rows.
+    `table` has the pair scores at `ROW * query letter + target letter`, then four rows of `ZERO`.
+    With a `slack`, the gaps are as for `_bound`, and the scores are upper bounds.
     """
     lanes = lane_count(table)
     longest = _length(targets, len(targets.chosen) - 1) + _COLUMNS
@@ -53,7 +62,7 @@ def score_lanes(
         aligned(longest * lanes, table),
         aligned(len(table) // ROW * _COLUMNS * lanes, table),
     )
-    rows = np.empty(_length(queries, len(queries.chosen) - 1), np.int32)
+    rows = np.empty(_length(queries, len(queries.chosen) - 1) + 1, np.int32)
     state = aligned((2 * len(rows) + 1) * lanes, table)
     for first in range(0, len(targets.chosen), lanes):
         count = min(lanes, len(targets.chosen) - first)
@@ -62,11 +71,14 @@ def score_lanes(
             start, height = queries.starts[queries.chosen[q]], _length(queries, q)
             for i in range(height):
                 rows[i] = queries.letters[queries.codes[start + i]] * _COLUMNS * lanes
-            store(
-                state,
-                0,
-                _fill(table, gaps, rows[:height], columns[: width * lanes], profile, state),
-            )
+            rows[height] = (len(table) // ROW - 4) * _COLUMNS * lanes  # evens out an odd height
+            letters = columns[: width * lanes]
+            if slack is None:
+                peaks = _fill(table, gaps, rows[:height], letters, profile, state)
+            else:
+                peaks = _bound(table, gaps, rows[: height + height % 2], letters, profile, state)
+                peaks = add_saturating(peaks, splat(table, slack))
+            store(state, 0, peaks)
             for lane in range(count):
                 scores[q, first + lane] = state[lane] - ZERO
 
@@ -86,8 +98,18 @@ def _interleave(targets: Sequences, first: int, count: int, columns: Array) -> i
     for lane in range(count):
         codes = targets.codes[targets.starts[targets.chosen[first + lane]] :]
         for j in range(_length(targets, first + lane)):
-            columns[np.uint64(j * lanes + lane)] = targets.letters[codes[np.uint64(j)]]
+            columns[unsigned(j * lanes + lane)] = targets.letters[codes[unsigned(j)]]
     return width
+
+
+@inline
+def _lay_profile(table: Array, columns: Array, start: int, profile: Array) -> None:
+    """Each query letter's scores against the next four columns."""
+    lanes = lane_count(table)
+    for letter in range(len(table) // ROW - 3):
+        for j in range(_COLUMNS):
+            scores = look_up(table, letter * ROW, load(columns, start + j * lanes))
+            store(profile, (letter * _COLUMNS + j) * lanes, scores)
 
 
 @inline
@@ -113,10 +135,7 @@ def _fill(
         store(state, k * lanes, zero)
     peak = zero
     for start in range(0, len(columns), _COLUMNS * lanes):
-        for letter in range(len(table) // ROW - 3):
-            for j in range(_COLUMNS):
-                scores = look_up(table, letter * ROW, load(columns, start + j * lanes))
-                store(profile, (letter * _COLUMNS + j) * lanes, scores)
+        _lay_profile(table, columns, start, profile)
         corner = best0 = best1 = best2 = above0 = above1 = above2 = above3 = zero
         for i in range(len(rows)):
             at, pairs = 2 * i * lanes, np.int64(rows[i])
@@ -130,4 +149,58 @@ def _fill(
             store(state, at, new3)
             if gaps is not None:
                 store(state, at + lanes, left)
+    return peak
+
+
+@inline
+def _loose_cell(diagonal: Any, pair: Any, left: Any, above: Any, opening: Any) -> Any:
+    """`_cell` with free extensions. No gap opens after one to the right: the other order ties."""
+    entered = maximum(add_saturating(diagonal, pair), above)
+    opened = add_saturating(entered, opening)
+    return maximum(entered, left), maximum(left, opened), maximum(above, opened)
+
+
+@inline
+def _loose_row(profile: Array, at: int, state: Array, row: int, above: Any, steps: Any) -> Any:
+    """From the diagonal scores and downward gaps above four cells to those below, and a peak."""
+    (bests, gaps), (opening, double), lanes = above, steps, lane_count(state)
+    corner, left = load(state, 2 * row * lanes), load(state, (2 * row + 1) * lanes)
+    new0, left, gap0 = _loose_cell(bests[0], load(profile, at), left, gaps[0], opening)
+    new1, left, gap1 = _loose_cell(bests[1], load(profile, at + lanes), left, gaps[1], opening)
+    left = add_saturating(left, double)
+    new2, left, gap2 = _loose_cell(bests[2], load(profile, at + 2 * lanes), left, gaps[2], opening)
+    new3, left, gap3 = _loose_cell(bests[3], load(profile, at + 3 * lanes), left, gaps[3], opening)
+    store(state, 2 * row * lanes, new3)
+    store(state, (2 * row + 1) * lanes, add_saturating(left, double))
+    return (corner, new0, new1, new2), (gap0, gap1, gap2, gap3), left
+
+
+@inline
+def _bound(
+    table: Array, gaps: Any, rows: Array, columns: Array, profile: Array, state: Array
+) -> Any:
+    """As `_fill`, but a gap pays `gaps[0]` to open, and `gaps[1]` at every second row or column.
+
+    With the true opening less one extension, and two extensions, no gap costs more than it should.
+    The peak is read off the rightward gap, which is within `gaps[0] + gaps[1]` of all four cells.
+    """
+    lanes, zero = lane_count(table), splat(table, ZERO)
+    steps = splat(table, gaps[0]), splat(table, gaps[1])
+    for k in range(2 * len(rows)):
+        store(state, k * lanes, zero)
+    peak = zero
+    for start in range(0, len(columns), _COLUMNS * lanes):
+        _lay_profile(table, columns, start, profile)
+        bests = down = zero, zero, zero, zero
+        for i in range(0, len(rows), 2):
+            first, second = rows[unsigned(i)], rows[unsigned(i + 1)]
+            bests, down, peak0 = _loose_row(profile, first, state, i, (bests, down), steps)
+            bests, down, peak1 = _loose_row(profile, second, state, i + 1, (bests, down), steps)
+            peak = maximum(peak, maximum(peak0, peak1))
+            down = (
+                add_saturating(down[0], steps[1]),
+                add_saturating(down[1], steps[1]),
+                add_saturating(down[2], steps[1]),
+                add_saturating(down[3], steps[1]),
+            )
     return peak

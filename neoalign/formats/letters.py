@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from neoalign.core.errors import InputError, plain, warn
 from neoalign.core.record import Record
+from neoalign.core.text import line_ends
 
 MAX_LETTERS = 500_000_000
 """The longest record that is read: twice human chromosome 1."""
@@ -31,7 +32,7 @@ def whole_lines(blocks: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
         cut = block.rfind("\n") + 1
         if cut:
             yield line, "".join([*waiting, block[:cut]])
-            line, waiting, size = line + block.count("\n"), [], 0
+            line, waiting, size = line + line_ends(block), [], 0
         waiting.append(block[cut:])
         size += len(block) - cut
         if size > MAX_LETTERS:

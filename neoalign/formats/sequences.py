@@ -29,8 +29,7 @@ def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Reco
     time, and it may have up to 500 million letters. With `join_records`, headers are mere
     comments, as in NeoBio, and the whole file is one record.
     """
-    for entry in entries(path_or_stream, join_records):
-        yield entry if isinstance(entry, Record) else _spelt(entry)
+    return entries(path_or_stream, join_records, spelt=True)
 
 
 def read_factors(path_or_stream: Source) -> Iterator[Factors]:
@@ -42,12 +41,13 @@ def _spelt(factors: Factors) -> Record:
     return Record(factors.id, factors.description, factors.sequence)
 
 
-def entries(source: Source, join_records: bool = False) -> Iterator[Record | Factors]:
-    """As `read`, but a `.lz78` file's sequences stay in their factors."""
+def entries(source: Source, join_records: bool = False, spelt: bool = False) -> Iterator[Any]:
+    """As `read`, but unless they are to be `spelt`, a `.lz78` file's sequences stay `Factors`."""
     found: Iterator[Any]
     with opened(source) as stream:
         if lz78_file.is_lz78(stream.head):
             found = lz78_file.parse(stream.raw_blocks(), stream.name)
+            found = map(_spelt, found) if spelt else found
         else:
             found = parse_text(stream.text_blocks(), stream.name, bare_id(source), join_records)
         first: Any = next(found, None)

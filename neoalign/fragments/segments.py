@@ -11,6 +11,7 @@ from neoalign.core.arrays import Array
 from neoalign.core.composition import AlphabetName
 from neoalign.core.errors import OptionError
 from neoalign.core.limits import MAX_CELLS, cell_limit, check_cells
+from neoalign.core.matrix import BundledName
 from neoalign.core.options import real_number, whole_number
 from neoalign.core.progress import Meter, Progress
 from neoalign.core.record import SequenceLike, named_text
@@ -37,7 +38,7 @@ class _Model(NamedTuple):
 
 def _model(dna: bool, s_min: int) -> _Model:
     if not dna:
-        scheme = scheme_of(Scoring.from_matrix("BLOSUM62"))
+        scheme = scheme_of(Scoring.from_matrix(BundledName("BLOSUM62")))
         shifted = scheme.pair_scores.astype(int) + _PROTEIN_SHIFT
         return _Model(scheme, shifted, composition.PROTEIN, min(s_min, 99) + _PROTEIN_SHIFT)
     scheme = scheme_of(None)

@@ -1,5 +1,7 @@
 """Decides which pairs of a score matrix go through the byte lanes of `dp.lanes`, and runs them."""
 
+from typing import Literal
+
 import numpy as np
 
 from neoalign.core.arrays import Array
@@ -11,8 +13,11 @@ from neoalign.simd.jit import compiled
 from neoalign.simd.target import VECTOR_BYTES
 from neoalign.simd.threads import run_all
 
+Kind = Literal["exact", "ungapped", "bound"]
+"""Local scores with gaps, without, or an upper bound of the first."""
+
 _CELLS_A_JOB = 5e8
-_COST_SINGLY, _MOST_SINGLY = 5, 128
+_COST_SINGLY = 5
 """A cell of a pair that goes singly costs as much as this many cells of a lane."""
 
 
@@ -28,7 +33,7 @@ def _letters(pool: Pool) -> tuple[Array, Array]:
 def _byte_table(pairs: Array) -> Array | None:
     if pairs.shape[1] > PAST_THE_END or not pairs.size or np.abs(pairs).max() > 127:
         return None
-    table = np.full((len(pairs) + 3, ROW), ZERO, np.int8)
+    table = np.full((len(pairs) + 4, ROW), ZERO, np.int8)
     table[: len(pairs), : pairs.shape[1]] = pairs
     return table.ravel()
 
@@ -40,13 +45,11 @@ def _groups(pool: Pool) -> tuple[Array, Array]:
     """
     order = pool.by_length[pool.lengths[pool.by_length] < SHORT // 2]
     falling = pool.lengths[order[::-1]]
-    left_out = min(
-        range(min(len(order), _MOST_SINGLY) + 1),
-        key=lambda k: (
-            _COST_SINGLY * falling[:k].sum() + VECTOR_BYTES * falling[k::VECTOR_BYTES].sum()
-        ),
-    )
-    count = len(order) - left_out
+    padded = np.r_[falling, np.zeros(-len(order) % VECTOR_BYTES + VECTOR_BYTES, int)]
+    # Entry k: the cost with the k longest left out.
+    in_lanes = padded.reshape(-1, VECTOR_BYTES)[::-1].cumsum(0)[::-1].ravel() * VECTOR_BYTES
+    costs = in_lanes[: len(order) + 1] + _COST_SINGLY * np.r_[0, falling.cumsum()]
+    count = len(order) - int(costs.argmin())
     return order[:count], np.arange(count, 0, -VECTOR_BYTES)[::-1]
 
 
@@ -56,14 +59,18 @@ def fill_local_scores(
     scores: Array,
     threads: int,
     meter: Meter,
-    gapped: bool = True,
+    kind: Kind = "exact",
 ) -> None:
-    """Set the entries of `scores` that the lanes can give exactly, and leave the others."""
+    """Set the entries of `scores` that the lanes can give, and leave the others."""
     (pool1, pool2), gap_scores = pools, np.r_[units.deletions, units.insertions]
-    gap = int(gap_scores[0])
-    if gapped and ((gap_scores != gap).any() or gap > 0 or units.opening + gap < ZERO):
+    gap, opening = int(gap_scores[0]), units.opening
+    gaps, slack = {
+        "exact": ((opening + gap, gap), None),
+        "ungapped": (None, None),
+        "bound": ((opening - gap, 2 * gap), -opening - gap),
+    }[kind]
+    if gaps and ((gap_scores != gap).any() or gap > 0 or gaps[0] > 0 or opening + gap <= ZERO):
         return
-    gaps = (units.opening + gap, gap) if gapped else None
     swapped = len(pool1) > len(pool2)
     queries, targets = (pool2, pool1) if swapped else (pool1, pool2)
     chosen, ends = _groups(targets)
@@ -88,7 +95,7 @@ def fill_local_scores(
         found = np.empty((len(rows), len(columns)), np.uint8)
         first = Sequences(queries.codes, queries.starts, rows, row_places)
         second = Sequences(targets.codes, targets.starts, columns, column_places)
-        compiled(score_lanes)(table, gaps, first, second, found)
+        compiled(score_lanes)(table, gaps, slack, first, second, found)
         block = np.ix_(rows, columns)
         view[block] = np.where(found == FULL, view[block], found)
         meter.advance(int(queries.lengths[rows].sum() * targets.lengths[columns].sum()))

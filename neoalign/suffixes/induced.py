@@ -127,12 +127,17 @@ def _lms_positions(text: Array, run: Runner) -> Array:
     return room[run(_find_lms)(text, room) :]
 
 
+def buckets(text: Array, letters: int, run: Runner) -> Array:
+    """Where the suffixes that start with each letter begin, and where the last ones end."""
+    counts = np.zeros(letters + 1, np.int32)
+    run(_count)(text, counts[1:])
+    return np.cumsum(counts, out=counts)
+
+
 def _induce(
     text: Array, suffixes: Array, letters: int, seeds: Array, keep: int, run: Runner
 ) -> None:
-    counts = np.zeros(letters + 1, np.int32)
-    run(_count)(text, counts[1:])
-    bounds = np.cumsum(counts, out=counts)
+    bounds = buckets(text, letters, run)
     suffixes.fill(0)
     run(_place_at_tails)(text, suffixes, bounds[1:].copy(), seeds)
     run(_induce_l)(text, suffixes, bounds[:-1].copy(), keep)

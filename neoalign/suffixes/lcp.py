@@ -9,7 +9,7 @@ import numpy as np
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import Runner, inline
 from neoalign.simd.lines import common_prefix, prefetch, unsigned
-from neoalign.suffixes.induced import AHEAD, gather
+from neoalign.suffixes.induced import AHEAD, buckets, gather
 
 NO_BARRIER = -1
 
@@ -28,7 +28,9 @@ def _measure(text: Array, before: Array, barrier: int) -> None:
     """Replace each suffix's predecessor by the length that they share, up to a `barrier` letter."""
     size, length, end = len(text), 0, -1
     for i in range(size):
-        prefetch(text, before[unsigned(min(i + AHEAD, size - 1))])
+        later = before[unsigned(min(i + AHEAD, size - 1))] + max(length - AHEAD, 0)
+        prefetch(text, later)
+        prefetch(text, later + 64)  # a vector from a little further on spans two cache lines
         if end < i:
             end = size if barrier == NO_BARRIER else i
             while end < size and text[end] != barrier:
@@ -41,21 +43,25 @@ def _measure(text: Array, before: Array, barrier: int) -> None:
 
 
 @inline
-def _in_order(text: Array, suffixes: Array, ranks: Array) -> bool:
-    """Each suffix must follow the one before it by its first letter, or else by the next suffix."""
-    for k in range(len(suffixes)):
-        ranks[suffixes[k]] = k + 1
-    for k in range(1, len(suffixes)):
-        prefetch(ranks, suffixes[unsigned(min(k + AHEAD, len(suffixes) - 1))])
-        p, q = suffixes[k - 1], suffixes[k]
-        if (text[p] > text[q]) | (text[p] == text[q]) & (ranks[p + 1] >= ranks[q + 1]):
-            return False
+def _in_order(text: Array, suffixes: Array, heads: Array) -> bool:
+    """In order, each suffix and the letter before it must give the next of that letter's bucket."""
+    size = len(text)
+    for k in range(-1, size):
+        prefetch(text, suffixes[unsigned(min(k + AHEAD, size - 1))])
+        p = (suffixes[k] if k >= 0 else size) - 1
+        if p >= 0:
+            letter = unsigned(text[unsigned(p)])
+            if heads[letter] == size or suffixes[unsigned(heads[letter])] != p:
+                return False
+            heads[letter] += 1
     return True
 
 
 def is_suffix_array(text: Array, suffixes: Array, run: Runner) -> bool:
     """`suffixes` must hold positions of the text, one for each letter."""
-    return bool(run(_in_order)(text, suffixes, np.zeros(len(text) + 1, np.int32)))
+    return not len(text) or bool(
+        run(_in_order)(text, suffixes, buckets(text, int(text.max()) + 1, run))
+    )
 
 
 def into_lcp(text: Array, suffixes: Array, run: Runner, barrier: int = NO_BARRIER) -> Array:

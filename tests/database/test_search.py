@@ -5,16 +5,21 @@ import random
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pytest
 from Bio import SearchIO
 from Bio.Align import PairwiseAligner
 
-from neoalign import Database, InputError, Record, Scoring, render, score, search
+from neoalign import Database, InputError, Record, Scoring, render, score, score_all, search
 from neoalign.core import composition
 from neoalign.core.alphabet import reverse_complement
+from neoalign.core.progress import SILENT
+from neoalign.core.scoring import scheme_of
 from neoalign.database.masking import masked
 from neoalign.database.statistics import statistics_of
 from neoalign.formats.hits import HIT_FORMATS
+from neoalign.pairwise.pool import Pool
+from neoalign.pairwise.side_by_side import fill_local_scores
 from tests.oracle import EXAMPLES, Model, example, mutated, random_text, rescore
 from tests.peers import needs, run
 
@@ -178,3 +183,24 @@ def test_bit_scores_and_columns_equal_blastps(cli):
     ).stdout.split()
     ours = cli("search", EXAMPLES / "hbb_human.fa", "s.fa").out.split()
     assert ours[:10] == theirs[:10] and abs(float(ours[11]) - float(theirs[11])) <= 1
+
+
+@pytest.mark.parametrize("gaps", [(-11, -1), (-9, -2), (-6, -6), (0, -9)])
+def test_the_bound_that_screens_records_is_never_too_low(gaps):
+    (queries, records), scoring = (
+        family(5),
+        Scoring.from_matrix("BLOSUM62", gap_open=gaps[0], gap=gaps[1]),
+    )
+    texts = [[each.sequence for each in records], [queries[0].sequence[:n] for n in (1, 31, 120)]]
+    scheme, bounds = scheme_of(scoring), np.full((len(records), 3), 10**6)
+    pools = [Pool(side, side, scheme.alphabet) for side in texts]
+    fill_local_scores(scheme.units(0), pools, bounds, 1, SILENT, "bound")
+    excess = bounds - score_all(*texts, scoring, mode="local")
+    assert excess.min() >= 0 and (gaps[0] > -9 or np.median(excess) < 20)
+
+
+def test_screening_changes_no_hit(monkeypatch):
+    queries, records = family(6)
+    expected = list(search(queries, records, evalue=0.05))
+    monkeypatch.setattr("neoalign.database.scanning._BOUND_FROM_RECORDS", 1)
+    assert list(search(queries, records, evalue=0.05)) == expected

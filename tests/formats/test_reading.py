@@ -65,6 +65,17 @@ def test_variants_give_the_clean_records(data):
     assert parsed(data) == RECORDS
 
 
+def test_many_records_and_the_line_of_a_late_error():
+    assert parsed(CLEAN * 3 + ">\nA\n>  x y->z \nC\n" + CLEAN) == [
+        *RECORDS * 3,
+        Record("", "", "A"),
+        Record("x", "y->z", "C"),
+        *RECORDS,
+    ]
+    with pytest.raises(InputError, match="line 100002: a digit"):
+        parsed(CLEAN * 20_000 + ">x\nA1\n" + CLEAN)
+
+
 def test_bare_text_flat_files_and_joining(tmp_path):
     (tmp_path / "mine.txt").write_text("acg t\nAC")
     assert list(read(tmp_path / "mine.txt")) == [Record("mine", "", "acgtAC")]

@@ -1,0 +1,75 @@
+"""`neoalign plot`."""
+
+import itertools
+import os
+import warnings
+from typing import Annotated, Any
+
+import neoalign
+from neoalign.cli import console, inputs, scheme
+from neoalign.cli import options as shared
+from neoalign.cli.options import option
+from neoalign.core.alphabet import looks_like_dna
+from neoalign.core.errors import InputError, OptionError
+from neoalign.core.extras import extra_module
+from neoalign.core.options import choice
+from neoalign.formats.destination import replacing
+
+_PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN")
+
+
+def _only_record(argument: str, name: str, join: bool) -> Any:
+    first, *more = itertools.islice(inputs.records(argument, name, join), 2)
+    if more:
+        raise InputError(f"{argument} has several records: lay them end to end with --join-records")
+    return first
+
+
+def plot(
+    seq1: shared.Seq1,
+    seq2: shared.Seq2,
+    output: Annotated[
+        str, option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file.")
+    ],
+    words: shared.Scheme = None,
+    path: Annotated[
+        str | None,
+        option("--path", metavar="ALGORITHM", help="Lay NW, SW, CLZG, CLZL or chain on top."),
+    ] = None,
+    word_size: Annotated[
+        int | None,
+        option("--word-size", metavar="N", help="By default, it grows with the lengths."),
+    ] = None,
+    gap_open: shared.GapOpen = None,
+    gap: shared.Gap = None,
+    preset: shared.Preset = None,
+    strand: shared.Strand = "forward",
+    join_records: shared.JoinRecords = False,
+    threads: shared.Threads = None,
+) -> None:
+    """Draw a dot plot of both strands.
+
+    The scheme and --strand are for the alignment of --path. Example:
+
+    neoalign plot a.fa b.fa --path NW -o dots.png
+    """
+    inputs.check_one_standard_input(seq1, seq2)
+    format = choice("file type", os.path.splitext(output)[1].lower(), (".png", ".svg", ".pdf"))[1:]
+    name = path and choice("--path", path.upper(), _PATHS)
+    if (words or gap_open or gap or preset) and name in (None, "CHAIN"):
+        raise OptionError("a scoring scheme is for an alignment's path: add --path NW or --path SW")
+    figure = extra_module("matplotlib.figure", "plot").Figure(figsize=(7, 7), layout="constrained")
+    with console.working() as progress, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        pair = _only_record(seq1, "seq1", join_records), _only_record(seq2, "seq2", join_records)
+        axes = neoalign.dot_plot(*pair, ax=figure.add_subplot(), word_size=word_size)
+        options: Any = {"threads": threads, "progress": progress}
+        if name == "CHAIN":
+            neoalign.plot_path(neoalign.chain(*pair, **options), ax=axes)
+        elif name:
+            defaults = scheme.preset(preset, all(looks_like_dna(each.sequence) for each in pair))
+            scoring = scheme.scoring_of(words, gap_open, gap, False, defaults)
+            options |= scheme.algorithm(name, preset) | {"strand": strand}
+            neoalign.plot_path(neoalign.align(*pair, scoring, **options), ax=axes)
+        with replacing(output) as stream:
+            figure.savefig(stream, format=format, dpi=150)

@@ -1,0 +1,96 @@
+"""Runs a bounded number of orders on threads, and keeps the latest results."""
+
+import contextlib
+import secrets
+import threading
+import traceback
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import neoalign
+from neoalign.gui.form import FieldError, Order, order_of
+from neoalign.gui.views import Result, view_of
+
+MOST_RUNNING, _MOST_KEPT, _MOST_NOTES = 2, 6, 20
+
+_current = threading.local()
+
+
+class _CancelledError(Exception):
+    pass
+
+
+@dataclass
+class Job:
+    status: dict[str, Any] = field(default_factory=lambda: {"state": "running", "progress": 0})
+    notes: list[str] = field(default_factory=list)
+    outcome: tuple[Order, Result] | None = None
+    cancelled: bool = False
+
+    def _progress(self, done: int, total: int) -> None:
+        if self.cancelled:
+            raise _CancelledError
+        self.status = {"state": "running", "progress": done / max(1, total)}
+
+    def run(self, form: dict[str, Any]) -> None:
+        _current.notes = self.notes
+        try:
+            order = order_of(form)
+            compute = neoalign.chain if order.algorithm == "chain" else neoalign.align
+            result = compute(*order.records, **order.options, progress=self._progress)
+            self.outcome = order, result
+            self.status = {"state": "done", "result": view_of(order, result), "notes": self.notes}
+        except _CancelledError:
+            self.status = {"state": "cancelled"}
+        except (FieldError, neoalign.NeoalignError) as error:
+            self.status = {
+                "state": "failed",
+                "field": getattr(error, "field", "run"),
+                "message": str(error),
+            }
+        except Exception as error:  # the page must not wait for ever
+            traceback.print_exc()
+            message = f"The run failed ({type(error).__name__}): the terminal has the details"
+            self.status = {"state": "failed", "field": "run", "message": message}
+
+
+class Jobs:
+    """Only the server's own thread calls these methods."""
+
+    def __init__(self) -> None:
+        self._jobs: dict[str, Job] = {}
+
+    def start(self, form: dict[str, Any]) -> str | None:
+        """The new job's key, or None if too many are running."""
+        ended = [key for key, job in self._jobs.items() if job.status["state"] != "running"]
+        if len(self._jobs) - len(ended) >= MOST_RUNNING:
+            return None
+        for key in ended[:-_MOST_KEPT]:
+            del self._jobs[key]
+        key = secrets.token_urlsafe(12)
+        job = self._jobs[key] = Job()
+        threading.Thread(target=job.run, args=(form,), daemon=True).start()
+        return key
+
+    def get(self, key: str) -> Job | None:
+        return self._jobs.get(key)
+
+    @contextlib.contextmanager
+    def serving(self) -> Iterator[None]:
+        """While the server runs, a warning goes to the job whose thread raised it."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", neoalign.NeoalignWarning)
+            warnings.showwarning = _note
+            try:
+                yield
+            finally:
+                for job in self._jobs.values():
+                    job.cancelled = True
+
+
+def _note(message: Any, *_: Any, **__: Any) -> None:
+    notes = getattr(_current, "notes", [])
+    if str(message) not in notes and len(notes) < _MOST_NOTES:
+        notes.append(str(message))

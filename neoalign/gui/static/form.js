@@ -1,0 +1,149 @@
+// The form: examples, files, errors, and running or cancelling a job.
+
+import { $, ask, element } from "./dom.js";
+import { showResult } from "./result.js";
+
+const SIMPLE = { scheme: "simple", match: 1, mismatch: -1, gap: -1, gap_open: 0 };
+const BLOSUM = { scheme: "matrix", matrix: "BLOSUM62" };
+const EXAMPLES = {
+  "Thesis DNA": ["thesis_dna_a", "thesis_dna_b", { algorithm: "CLZG", ...SIMPLE }],
+  "Thesis proteins": ["thesis_protein_a", "thesis_protein_b", { algorithm: "CLZG", ...BLOSUM, gap: "", gap_open: 0 }],
+  "Haemoglobins": ["hba_human", "hbb_human", { algorithm: "SW", ...BLOSUM, gap: -1, gap_open: -11 }],
+  "Hepatitis": ["hepatitis_a", "hepatitis_b", { algorithm: "CLZL", ...SIMPLE }],
+  "Mitochondria": ["mito_human", "mito_orang", { algorithm: "NW", ...SIMPLE, match: 2, mismatch: -3, gap: -2, gap_open: -5 }],
+};
+const form = $("form");
+let limit = Infinity;
+let running = null; // { url, cancelled }
+
+function showRelevantFields() {
+  const scored = $("algorithm").value !== "chain";
+  const shown = { scored, global: ["NW", "CLZG"].includes($("algorithm").value), [$("scheme").value]: scored };
+  for (const each of form.querySelectorAll("[data-when]")) each.hidden = !shown[each.dataset.when];
+}
+
+function showFileState(name) {
+  const file = $(`${name}-file`).files[0];
+  $(name).disabled = Boolean(file);
+  $(`${name}-clear`).hidden = !file;
+}
+
+function removeFile(name) {
+  $(`${name}-file`).value = "";
+  showFileState(name);
+}
+
+function clearErrors() {
+  for (const each of form.querySelectorAll(".error")) each.textContent = "";
+  for (const each of form.querySelectorAll("[aria-invalid]")) each.ariaInvalid = null;
+}
+
+function showError({ field, message }) {
+  $(`${field}-error`).textContent = message;
+  $(field).ariaInvalid = field === "run" ? null : "true";
+  ($(field).disabled ? $(`${field}-file`) : $(field)).focus();
+}
+
+function loadExample(texts, [first, second, settings]) {
+  form.reset();
+  ["seq1", "seq2"].forEach(removeFile);
+  for (const [name, value] of Object.entries({ seq1: texts[first], seq2: texts[second], ...settings })) $(name).value = value;
+  clearErrors();
+  showRelevantFields();
+}
+
+function encoded(file, field) {
+  if (file.size * 4 / 3 > limit) throw { field, message: `The file is over ${limit * 3 / 4 / 2 ** 20} MB: use the command line` };
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve({ name: file.name, data: reader.result.split(",").pop() });
+    reader.onerror = () => reject({ field, message: "The file cannot be read: choose it again" });
+    reader.readAsDataURL(file);
+  });
+}
+
+async function requestBody() {
+  const values = Object.fromEntries(new FormData(form));
+  const inputs = { seq1: $("seq1-file"), seq2: $("seq2-file"), matrix_file: $("matrix_file") };
+  for (const [field, input] of Object.entries(inputs)) {
+    if (input.files[0]) values[field] = await encoded(input.files[0], field);
+  }
+  const body = new Blob([JSON.stringify(values)], { type: "application/json" });
+  if (body.size > limit) throw { field: "run", message: `The input is over ${limit / 2 ** 20} MB: use the command line` };
+  return body;
+}
+
+function setRunning(job, message) {
+  running = job;
+  $("run").ariaDisabled = String(Boolean(job));
+  $("cancel").hidden = $("progress").hidden = !job;
+  $("progress").removeAttribute("value");
+  $("status").textContent = message;
+}
+
+async function follow(job) {
+  const started = await ask("api/jobs", { method: "POST", body: await requestBody() });
+  if (!started.job) return started;
+  job.url = `api/jobs/${started.job}`;
+  for (let wait = 30; ; wait = Math.min(2 * wait, 250)) {
+    const status = await ask(job.url, { method: job.cancelled ? "DELETE" : "GET" });
+    if (status.state !== "running" || job.cancelled) return status;
+    if (status.progress > 0) $("progress").value = status.progress;
+    else if (wait === 250) $("status").textContent = "Starting. A first run compiles for this processor.";
+    if (status.progress > 0) $("status").textContent = `${Math.floor(100 * status.progress)}%`;
+    await new Promise((resolve) => setTimeout(resolve, wait));
+  }
+}
+
+form.onsubmit = async (event) => {
+  event.preventDefault();
+  if (running) return;
+  const job = {};
+  clearErrors();
+  setRunning(job, "Aligning");
+  const status = await follow(job).catch((error) => ({ state: "failed", field: error.field ?? "run", message: error.message }));
+  if (job.cancelled) return;
+  setRunning(null, "");
+  $("result").hidden = status.state !== "done";
+  if (status.state === "done") showResult(status.result, status.notes, job.url);
+  else if (status.state === "failed") showError(status);
+};
+
+$("cancel").onclick = () => {
+  running.cancelled = true;
+  setRunning(null, "Cancelled");
+  $("run").focus();
+};
+addEventListener("pagehide", () => running?.url && fetch(running.url, { method: "DELETE", keepalive: true }));
+
+for (const name of ["seq1", "seq2"]) {
+  const zone = $(`${name}-zone`);
+  $(`${name}-file`).onchange = () => showFileState(name);
+  $(`${name}-clear`).onclick = () => { removeFile(name); $(name).focus(); };
+  zone.ondragleave = () => zone.classList.remove("dragging");
+  zone.ondragover = (event) => { event.preventDefault(); zone.classList.add("dragging"); };
+  zone.ondrop = (event) => {
+    zone.classList.remove("dragging");
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    $(`${name}-file`).files = event.dataTransfer.files;
+    showFileState(name);
+  };
+  showFileState(name);
+}
+form.onchange = showRelevantFields;
+// A matrix brings its own gap scores, as on the command line, unless the user has typed another.
+$("scheme").onchange = () => {
+  const [from, to] = $("scheme").value === "simple" ? ["", "-1"] : ["-1", ""];
+  if ($("gap").value === from) $("gap").value = to;
+};
+showRelevantFields();
+
+const setup = await ask("api/setup");
+if (setup.matrices) {
+  limit = setup.limit;
+  $("matrix").append(...setup.matrices.map((name) => new Option(name, name, name === "BLOSUM62", name === "BLOSUM62")));
+  for (const [label, example] of Object.entries(EXAMPLES)) {
+    $("examples").append(element("button", { type: "button", onclick: () => loadExample(setup.examples, example) }, label));
+  }
+} else showError(setup);

@@ -1,0 +1,68 @@
+"""What the page shows of a result, as plain values."""
+
+from typing import Any
+
+import neoalign
+from neoalign.gui.form import Order
+
+TEACHING_LETTERS = 40
+FILE_TYPES = {
+    "classic": "txt",
+    "pair": "txt",
+    "emboss": "txt",
+    "fasta": "fa",
+    "clustal": "aln",
+    "sam": "sam",
+    "paf": "paf",
+    "tsv": "tsv",
+    "json": "json",
+    "html": "html",
+}
+_CHAIN_FORMATS = ("classic", "pair", "fasta", "tsv", "json", "html")
+
+Result = neoalign.Alignment | neoalign.Chain
+
+
+def formats_of(result: Result) -> tuple[str, ...]:
+    return _CHAIN_FORMATS if isinstance(result, neoalign.Chain) else tuple(FILE_TYPES)
+
+
+def view_of(order: Order, result: Result) -> dict[str, Any]:
+    lines = neoalign.render(result, "pair", width=10_000).split("\n\n")[0].splitlines()
+    view = {name: getattr(result, name) for name in ("id1", "id2", "gapped1", "tags", "gapped2")}
+    view["summary"] = [[part.strip() for part in line.split(":", 1)] for line in lines]
+    view |= {"lengths": list(map(len, order.records)), "formats": formats_of(result)}
+    view |= {"command": order.command, "chain": isinstance(result, neoalign.Chain)}
+    if isinstance(result, neoalign.Chain):
+        return view | {"score": f"{result.score:.2f}", "start1": 0, "start2": 0, "strand": "+"}
+    view |= {
+        name: getattr(result, name) for name in ("start1", "start2", "end2", "strand", "cigar")
+    }
+    view["score"] = str(result.score)
+    if texts := taught_texts(order, result):
+        view["texts"], view["table"] = (
+            texts,
+            neoalign.dp_table(*texts, **table_options(order)).tolist(),
+        )
+        if order.options["method"] == "clz":
+            factors = (list(neoalign.factorize(text))[1:] for text in texts)
+            view["factors"] = [[factor.phrase for factor in side] for side in factors]
+    return view
+
+
+def taught_texts(order: Order, result: Result) -> tuple[str, str] | None:
+    """The sequences as the table has them, if they are short enough to teach with."""
+    if isinstance(result, neoalign.Chain) or max(map(len, order.records)) > TEACHING_LETTERS:
+        return None
+    first, second = (record.sequence for record in order.records)
+    if result.strand == "-":
+        second = neoalign.align("", second, strand="reverse").gapped2
+    return (
+        (first, second)
+        if order.options["scoring"].case_sensitive
+        else (first.upper(), second.upper())
+    )
+
+
+def table_options(order: Order) -> dict[str, Any]:
+    return {name: order.options[name] for name in ("scoring", "mode", "free_ends")}

@@ -1,0 +1,1 @@
+"""Figures, on Matplotlib axes. They need the `plot` extra."""

@@ -1,0 +1,98 @@
+"""A dot plot of both strands, and an alignment's path or a chain to lay over it."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from neoalign.core.alignment import Alignment
+from neoalign.core.arrays import Array
+from neoalign.core.composition import is_dna
+from neoalign.core.errors import InputError, OptionError, plain
+from neoalign.core.extras import extra_module
+from neoalign.core.options import whole_number
+from neoalign.core.record import SequenceLike, named_text
+from neoalign.fragments.result import Chain
+from neoalign.plots.dots import WordIndex, default_word_size
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# From Okabe and Ito's palette, which every common colour blindness can tell apart.
+_FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#000000"
+_COMPLEMENTS, _LONGEST_WORD = bytes.maketrans(b"ACGT", b"TGCA"), 200
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    return extra_module("matplotlib.pyplot", "plot").gca() if ax is None else ax
+
+
+def _letters(text: str, dna: bool) -> bytes:
+    letters = text.encode("ascii", "replace").upper()
+    return letters.replace(b"U", b"T") if dna else letters
+
+
+def _legend(ax: "Axes") -> None:
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, markerscale=3)
+
+
+def dot_plot(
+    seq1: SequenceLike,
+    seq2: SequenceLike,
+    *,
+    ax: "Axes | None" = None,
+    word_size: int | None = None,
+) -> "Axes":
+    """Draw a dot wherever the sequences share a word, on both strands if they are DNA.
+
+    seq1 runs to the right and seq2 upwards. The default `word_size` grows with the lengths, and
+    the default `ax` is pyplot's current one. Two bacterial genomes take a few seconds.
+    """
+    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
+    dna, ax = is_dna("auto", (text1, text2)), _axes(ax)
+    size = default_word_size(len(text1), len(text2), dna) if word_size is None else word_size
+    if whole_number("word_size", size) > _LONGEST_WORD:
+        raise OptionError(f"word_size is {size}: give at most {_LONGEST_WORD}")
+    index = WordIndex(np.frombuffer(_letters(text1, dna), np.uint8), size, ord("N" if dna else "X"))
+    forward, area = _letters(text2, dna), 6 if max(len(text1), len(text2)) < 1000 else 1.5
+    strands = [(f"Words of {size}", _FORWARD, forward)]
+    strands += [("Reverse strand", _REVERSE, forward.translate(_COMPLEMENTS)[::-1])] * dna
+    for label, colour, letters in strands:
+        x, y = index.dots(np.frombuffer(letters, np.uint8))
+        y = y if colour == _FORWARD else len(letters) - y
+        ax.scatter(
+            x, y, area, colour, marker="s", linewidths=0, label=label, rasterized=len(x) > 5000
+        )
+    ax.set(xlim=(0, max(1, len(text1))), ylim=(0, max(1, len(text2))))
+    ax.set_xlabel(plain(name1)[:60], parse_math=False, usetex=False)
+    ax.set_ylabel(plain(name2)[:60], parse_math=False, usetex=False)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter("{x:,.10g}")
+    ax.locator_params(nbins=6)
+    _legend(ax)
+    return ax
+
+
+def _corners(alignment: Alignment) -> tuple[Array, Array]:
+    runs = [(int(count), kind) for count, kind in re.findall(r"(\d+)(\D)", alignment.cigar)]
+    across = np.cumsum([0, *(count * (kind != "I") for count, kind in runs)])
+    up = np.cumsum([0, *(count * (kind != "D") for count, kind in runs)])
+    return (
+        alignment.start1 + across,
+        alignment.start2 + up if alignment.strand == "+" else alignment.end2 - up,
+    )
+
+
+def plot_path(result: Alignment | Chain, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw an alignment's path, or a chain's fragments, in the coordinates of `dot_plot`."""
+    if isinstance(result, Alignment):
+        (x, y), label = _corners(result), f"Alignment (score {result.score})"
+    elif isinstance(result, Chain):
+        ends = [((i, j), (i + n, j + n), (np.nan, np.nan)) for i, j, n, _ in result.fragments]
+        (x, y), label = np.array(ends).reshape(-1, 2).T, f"Chain (score {result.score:.1f})"
+    else:
+        raise InputError(f"cannot plot a {type(result).__name__}: give an Alignment or a Chain")
+    ax = _axes(ax)
+    ax.plot(x, y, color=_PATH, linewidth=0.9, label=label)
+    _legend(ax)
+    return ax
