@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which every common colour blindness can tell apart.
-_FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#000000"
+_FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#009e73"
 _COMPLEMENTS, _LONGEST_WORD = bytes.maketrans(b"ACGT", b"TGCA"), 200
 
 
@@ -93,6 +93,6 @@ def plot_path(result: Alignment | Chain, *, ax: "Axes | None" = None) -> "Axes":
     else:
         raise InputError(f"cannot plot a {type(result).__name__}: give an Alignment or a Chain")
     ax = _axes(ax)
-    ax.plot(x, y, color=_PATH, linewidth=0.9, label=label)
+    ax.plot(x, y, color=_PATH, linewidth=4, alpha=0.35, label=label)
     _legend(ax)
     return ax

@@ -34,7 +34,7 @@ export function drawPath(canvas, result) {
 
 export function drawIdentity(canvas, { kinds }) {
   const { pen, x, y } = framed(canvas, `${kinds.length.toLocaleString("en")} columns`, "100%");
-  const bins = Math.min(100, Math.ceil(kinds.length / 8));
+  const bins = Math.min(100, Math.ceil(kinds.length / 5));
   for (let bin = 0; bin < bins; bin++) {
     const part = kinds.slice(Math.floor(bin * kinds.length / bins), Math.floor((bin + 1) * kinds.length / bins));
     const share = part.filter((kind) => kind === "").length / part.length;

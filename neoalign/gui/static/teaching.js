@@ -38,8 +38,8 @@ async function showBlock(factors, url, buttons, r, c) {
   $("block").replaceChildren(
     element("h3", {}, `Block (${block.phrase1}, ${block.phrase2})`),
     element("p", {}, `Its prefix blocks: ${prefixes.join(", ")}.`),
-    matrix("DIST: only the shaded column is new", block, block.dist, (_, j) => j === block.phrase2.length ? "fresh" : ""),
-    matrix("OUT = input + DIST, and its column maxima", block, block.out, (value, j) => value === best(j) ? "marked" : "",
+    matrix("DIST: the shaded column is new", block, block.dist, (_, j) => j === block.phrase2.length ? "fresh" : ""),
+    matrix("OUT: input + DIST; maxima marked", block, block.out, (value, j) => value === best(j) ? "marked" : "",
       row(...heads("output"), ...block.output_border.map((value) => cell(value, "border")))),
   );
 }
