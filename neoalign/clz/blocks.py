@@ -11,12 +11,12 @@ the table too, so it is found there.
 """
 
 from neoalign.clz.smawk import OutMatrix, column_maxima
-from neoalign.clz.table import ROWS_TOGETHER, BlockTable, dist_at, in_scratch, within_row
+from neoalign.clz.table import BlockTable, dist_at, in_scratch, within_row
 from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
 from neoalign.simd.lines import best_of_three, best_sum, copy_run, find_sum
 
-MONOTONE_FROM, SMAWK_FROM = 48, 1024
+MONOTONE_FROM, SMAWK_FROM = 64, 1024
 """The border sizes from which each way to find column maxima is the quickest: see docs/clz.md."""
 _LEVEL = 4
 """Every 2**4-th column is searched first: a vector of 16 scores then spans a typical range."""
@@ -124,25 +124,41 @@ def _propagate(table: BlockTable, r: int, c: int, border: int, crossovers: tuple
 
 @inline
 def _monotone_maxima(out: OutMatrix, maxima: Array, work: Array, by_smawk: bool) -> None:
-    """Find the best inputs of some columns, and search the rest only between their neighbours'."""
-    size, stride, low = out.size, 1 << _LEVEL, 0
+    """Find the best inputs of some columns, and search the rest only between their neighbours'.
+
+    SMAWK gives every 16th column's in O(t). For a smaller block, halving the strides is quicker.
+    """
+    size, stride = out.size, 1 << _LEVEL
     if by_smawk:
         column_maxima(out, work, work[size:], _LEVEL)
-    else:
-        for j in range(stride - 1, size, stride):
-            low = max(low, j - out.width)
+    while not by_smawk and stride <= size:
+        stride *= 2
+    while stride > 1 << _LEVEL:
+        for j in range(stride // 2 - 1, size, stride):
+            low, high = _inputs_between(out, work, j - stride // 2, j + stride // 2)
+            low, high = max(low, j - out.width), min(high, j + out.height)
             start1, start2 = out.start + low, out.columns[j] + low
-            best = best_sum(
-                out.border, start1, out.dist, start2, min(size, j + out.height + 1) - low
-            )
-            work[j] = low = low + find_sum(out.border, start1, out.dist, start2, best)
-    for j in range(size):
-        before, after = j // stride * stride - 1, j | stride - 1
-        low = max(work[before] if before > 0 else 0, j - out.width)
-        high = min(work[after] if after < size else size - 1, j + out.height)
-        maxima[j] = best_sum(
-            out.border, out.start + low, out.dist, out.columns[j] + low, high - low + 1
-        )
+            best = best_sum(out.border, start1, out.dist, start2, high - low + 1)
+            work[j] = low + find_sum(out.border, start1, out.dist, start2, best)
+        stride //= 2
+    for first in range(0, size, stride):
+        least, most = _inputs_between(out, work, first - 1, first + stride - 1)
+        for j in range(first, min(first + stride, size)):
+            if least == most:
+                maxima[j] = out.border[out.start + least] + out.dist[out.columns[j] + least]
+            else:
+                low, high = max(least, j - out.width), min(most, j + out.height)
+                maxima[j] = best_sum(
+                    out.border, out.start + low, out.dist, out.columns[j] + low, high - low + 1
+                )
+
+
+@inline
+def _inputs_between(out: OutMatrix, sources: Array, before: int, after: int) -> tuple[int, int]:
+    """The best inputs of two columns; past either end, that end's input."""
+    return sources[before] if before >= 0 else 0, sources[
+        after
+    ] if after < out.size else out.size - 1
 
 
 @inline
@@ -202,8 +218,8 @@ def fill_rows(
     Returns the best local score of at least `wanted` and its cell, or a row of -1 for none.
     """
     peak = wanted - 1, -1, -1
-    for start in range(first, last, ROWS_TOGETHER):
-        end = min(start + ROWS_TOGETHER, last)
+    for start in range(first, last, table.together):
+        end = min(start + table.together, last)
         for r in range(start, end):
             if again and not in_scratch(table, r):
                 continue

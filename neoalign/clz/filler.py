@@ -15,7 +15,7 @@ from neoalign.clz.blocks import MONOTONE_FROM, SMAWK_FROM, fill_rows
 from neoalign.clz.factors import Factors
 from neoalign.clz.lz78 import Trie, build_trie, parse
 from neoalign.clz.recovery import recover
-from neoalign.clz.table import ROWS_TOGETHER, BlockTable, Scores, layout, new_table
+from neoalign.clz.table import BlockTable, Scores, layout, new_table
 from neoalign.core.arrays import Array
 from neoalign.core.progress import Meter
 from neoalign.simd.jit import Runner, interpreted
@@ -154,7 +154,7 @@ class ClzFiller:
         cells_at_once = 100_000 if self.run is interpreted else 50_000_000
         peak, step = (
             None,
-            max(ROWS_TOGETHER, cells_at_once * len(starts) // (int(starts[-1]) * letters)),
+            max(table.together, cells_at_once * len(starts) // (int(starts[-1]) * letters)),
         )
         for row in range(first, last, step):
             end = min(row + step, last)

@@ -71,6 +71,6 @@ def factor_lengths(parents: Array, run: Runner) -> Array:
 def build_trie(parents: Array, letters: Array, run: Runner) -> Trie:
     lengths = factor_lengths(parents, run)
     starts = np.concatenate([[0], lengths.cumsum()])
-    prefixes = np.zeros(starts[-1] + 1, np.int32)
+    prefixes = np.zeros(starts[-1] + 1, np.uint32)  # unsigned indices need no test of their sign
     run(_spell)(parents, starts, prefixes)
     return Trie(parents, letters, lengths, starts, prefixes)

@@ -23,8 +23,7 @@ from neoalign.core.arrays import Array
 from neoalign.simd.jit import inline
 from neoalign.simd.lines import PADDING
 
-ROWS_TOGETHER = 8
-"""This many rows advance side by side, so the top prefixes that they share stay in the cache."""
+_ROWS_TOGETHER, _LONG_FACTOR = 8, 24
 _SMALL_BAND = 1 << 20
 
 
@@ -39,6 +38,8 @@ class BlockTable(NamedTuple):
     columns: Trie
     scores: Scores
     local: bool
+    together: int
+    """How many rows advance side by side, so that the top prefixes they share stay in the cache."""
     dist: Array
     ends: Array
     """Local: E, the best path from each input to any cell of the block; laid out as `dist`."""
@@ -72,6 +73,11 @@ def in_scratch(table: BlockTable, r: int) -> bool:
     return table.row_offsets[r] >= table.row_offsets[len(table.rows.parents)]
 
 
+def _together(rows: Trie) -> int:
+    """Small blocks do better a row at a time, which keeps their left prefixes in the cache."""
+    return _ROWS_TOGETHER if rows.starts[-1] >= _LONG_FACTOR * len(rows.parents) else 1
+
+
 class Layout(NamedTuple):
     row_offsets: Array
     dist_size: int
@@ -92,9 +98,9 @@ def layout(rows: Trie, columns: Trie, local: bool, keep: bool) -> Layout:
     stored[rows.parents] = True
     ends = np.cumsum(sizes * stored)
     scratch = sizes[~stored].max(initial=0)
-    in_scratch = ends[-1] + np.arange(count) % ROWS_TOGETHER * scratch
+    in_scratch = ends[-1] + np.arange(count) % _together(rows) * scratch
     row_offsets = np.append(np.where(stored, ends - sizes, in_scratch), ends[-1])
-    dist_size = int(ends[-1] + ROWS_TOGETHER * scratch)
+    dist_size = int(ends[-1] + _together(rows) * scratch)
 
     bands, border_offsets = [0, count], np.zeros(count, np.int64)
     if keep:  # a band of this size takes as much as the frontiers above all bands
@@ -117,6 +123,7 @@ def new_table(rows: Trie, columns: Trie, scores: Scores, local: bool, places: La
         columns,
         scores,
         local,
+        _together(rows),
         np.empty(dist_size, dtype),
         np.empty(dist_size * local, dtype),
         np.empty((len(rows.parents), len(columns.parents)) if local else (1, 1), dtype),

@@ -74,6 +74,7 @@ def perfect(rng, size):
 def test_each_column_maximum_and_small_bands_give_a_best_path(monkeypatch, crossovers, mode):
     monkeypatch.setattr(ClzFiller, "crossovers", crossovers)
     monkeypatch.setattr("neoalign.clz.table._SMALL_BAND", 1)
+    monkeypatch.setattr("neoalign.clz.table._LONG_FACTOR", 12)
     rng = random.Random(5)
     for _ in range(25):
         model = Model.simple(rng.randint(0, 4), rng.randint(-4, 1), rng.randint(-3, 0))

@@ -1,0 +1,84 @@
+"""The docs' examples, the layers, the public names and the wheel."""
+
+import doctest
+import importlib
+import os
+import re
+import shlex
+import sys
+import zipfile
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+import neoalign
+from tests.oracle import EXAMPLES, ROOT
+from tests.peers import run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SOURCES = sorted((ROOT / "neoalign").glob("*/*.py"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_of_the_docs(page, cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    text = page.read_text()
+    for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / link).exists()
+    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
+        for command, output in re.findall(r"\$ neoalign (.*)\n((?:(?!\$ ).*\n)*)", block):
+            printed = cli(*shlex.split(command)).out
+            assert [line.rstrip() for line in printed.splitlines()] == output.splitlines()
+    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
+    test = doctest.DocTestParser().get_doctest(examples, {}, page.name, None, 0)
+    assert not doctest.DocTestRunner().run(test).failed
+
+
+def test_the_docstrings_examples():
+    modules = {getattr(neoalign, name).__module__ for name in neoalign.__all__}
+    results = [doctest.testmod(importlib.import_module(module)) for module in modules]
+    assert sum(each.attempted for each in results) > 10 and not any(each.failed for each in results)
+
+
+def test_public_names_are_typed_and_documented():
+    typed = re.findall(r"import (\w+) as \1\b", (ROOT / "neoalign/__init__.py").read_text())
+    assert sorted(typed) == dir(neoalign)
+    manual = (ROOT / "docs/python.md").read_text()
+    assert all(
+        f"`{name}`" in manual and getattr(neoalign, name).__doc__ for name in neoalign.__all__
+    )
+
+
+def test_imports_point_down_the_documented_layers():
+    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
+    depth = {name: k for k, row in enumerate(rows) for name in re.findall(r"\w+", row)}
+    for path in SOURCES:
+        own = path.parent.name
+        for other in set(re.findall(r"from neoalign\.(\w+)", path.read_text())) - {own}:
+            assert depth[other] > depth[own] and own != "gui", f"{path} imports {other}"
+
+
+def test_the_wheel_works_from_any_folder(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(site := tmp_path / "site")
+    pair = EXAMPLES / "thesis_protein_a.fa", EXAMPLES / "thesis_protein_b.fa"
+    environment = os.environ | {"PYTHONPATH": str(site)}
+    done = run(
+        sys.executable,
+        "-m",
+        "neoalign",
+        "CLZG",
+        *pair,
+        "M",
+        "blosum62.txt",
+        cwd=tmp_path,
+        env=environment,
+    )
+    assert done.stdout.endswith("Score: 179\n")
+    for name in (
+        "py.typed",
+        "matrices/blosum62.txt",
+        "examples/hba_human.fa",
+        "gui/static/index.html",
+    ):
+        assert (site / "neoalign" / name).is_file()
