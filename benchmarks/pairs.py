@@ -1,5 +1,6 @@
 """The workloads of the plain DP and of edit distance."""
 
+import functools
 import os
 import random
 import re
@@ -72,15 +73,10 @@ def w4() -> Iterator[Row]:
     yield against("mito, global score, numpy engine", ours, peers, 1.5)
 
 
-def _proteins() -> list[str]:
-    """The peers' matrices lack U and O, or score B, Z and X as an older BLOSUM62 did."""
-    return [re.sub("[BJOUXZ]", "A", text) for text in data.texts("DB.fasta")]
-
-
 def w5() -> Iterator[Row]:
     import parasail
 
-    chosen = random.Random(0).sample(_proteins(), 2000)
+    chosen = random.Random(0).sample(data.texts("DB.fasta"), 2000)
     pairs = list(zip(chosen[::2], chosen[1::2], strict=True))
     for mode in _PREFIXES:
         ours = timed(
@@ -107,7 +103,7 @@ def w6() -> Iterator[Row]:
 def w7() -> Iterator[Row]:
     import pyopal
 
-    targets = _proteins()
+    targets = data.texts("DB.fasta")
     query = min(data.texts("QUERY.fasta"), key=lambda text: abs(len(text) - 350))
     peer = pyopal.Aligner("BLOSUM62", gap_open=12, gap_extend=1)
 
@@ -152,7 +148,14 @@ def w10() -> Iterator[Row]:
     for name in ("NW", "SW"):
         command = [*NEOALIGN, name, *map(data.path, data.PYLORI_E), "--preset=blastn", "--threads"]
         one, two = process([*command, 1], "one thread"), process([*command, 2])
-        remark = f"{two.megabytes:.0f} MB (target: under 400)"
+        mode, pair = "global" if name == "NW" else "local", data.texts(*data.PYLORI_E)
+        calls = [
+            timed(functools.partial(neoalign.align, *pair, DNA, mode=mode, threads=k))
+            for k in (1, 2)
+        ]
+        agree(scored(two).result, {"NW": 190429, "SW": 218486}[name])
+        remark = f"{calls[0].seconds / calls[1].seconds:.2f}x as a call; "
+        remark += f"{two.megabytes:.0f} MB (target: under 400)"
         yield against(f"pylori E, {name} on two threads, process", two, [one], 1.7, remark)
 
 

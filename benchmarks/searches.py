@@ -1,5 +1,6 @@
 """Database search beside NCBI BLAST."""
 
+import collections
 import functools
 import itertools
 import random
@@ -28,13 +29,13 @@ def _pairs(run: Timed) -> set[tuple[str, str]]:
 
 
 @functools.cache
-def _blastp() -> Timed:
+def _blastp(queries: Path, evalue: str = "1e-3") -> Timed:
     """Its index is built beforehand, and not timed."""
     index = data.SCRATCH / "index"
     process(["makeblastdb", "-in", data.path("DB.fasta"), "-dbtype", "prot", "-out", index], runs=1)
-    flags = "-seg no -comp_based_stats 0 -evalue 1e-3 -max_target_seqs 20000".split()
+    flags = f"-seg no -comp_based_stats 0 -evalue {evalue} -max_target_seqs 20000".split()
     return process(
-        ["blastp", "-query", _queries(), "-db", index, *flags, "-outfmt", "6 std score"],
+        ["blastp", "-query", queries, "-db", index, *flags, "-outfmt", "6 std score"],
         "blastp",
         1,
     )
@@ -75,7 +76,7 @@ def w17() -> Iterator[Row]:
             found,
             {id: value for id, value in true.items() if value >= min(found.values(), default=50)},
         )
-    peer = _blastp()
+    peer = _blastp(_queries())
     agree(
         max(
             abs((0.267 * int(r[12]) - np.log(0.041)) / np.log(2) - float(r[11]))
@@ -89,7 +90,7 @@ def w17() -> Iterator[Row]:
 
 
 def w18() -> Iterator[Row]:
-    ours, peer, exact = _ours("seeded"), _blastp(), _pairs(_ours("exact"))
+    ours, peer, exact = _ours("seeded"), _blastp(_queries()), _pairs(_ours("exact"))
     missed = [len(exact - _pairs(run)) for run in (ours, peer)]
     remark = f"misses {missed[0]} of {len(exact):,} exact hits, and blastp {missed[1]}"
     yield Row("100 queries, seeded search, process", ours, peer, 2, remark)
@@ -99,10 +100,14 @@ def calibration() -> Iterator[str]:
     """Hits of shuffled queries, against what the E-values predict."""
     rng, database = random.Random(0), neoalign.Database(neoalign.read(data.path("DB.fasta")))
     queries = ["".join(rng.sample(r.sequence, len(r))) for r in neoalign.read(_queries())]
-    found = [hit.evalue for hit in neoalign.search(queries, database, evalue=10)]
-    for limit in (0.1, 1, 10):
-        count = sum(evalue <= limit for evalue in found)
-        yield f"E <= {limit}: {count} hits, {limit * len(queries):.0f} predicted"
+    found = list(neoalign.search(queries, database, evalue=10))
+    counts = collections.Counter(hit.query_id for hit in found)
+    median = np.median([counts[f"queries[{k}]"] for k in range(len(queries))])
+    yield f"E <= 10: a median of {median:.0f} hits, and a mean of {len(found) / len(queries):.0f}"
+    path = data.saved("shuffled.fa", {f"q{k}": text for k, text in enumerate(queries)})
+    theirs = collections.Counter(row[0] for row in _rows(_blastp(path, "10")))
+    median = np.median([theirs[f"q{k}"] for k in range(len(queries))])
+    yield f"blastp: a median of {median:.0f}, and a mean of {theirs.total() / len(queries):.0f}"
 
 
 def blastn() -> Iterator[str]:
