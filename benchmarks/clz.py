@@ -34,10 +34,8 @@ def _row(what: str, name: str, files: list[Path], target: float) -> Row:
     a, b = (next(neoalign.read(file)).sequence for file in files)
     mode = "global" if name == "CLZG" else "local"
     ours = timed(lambda: neoalign.align(a, b, mode=mode, method="clz", threads=1).score)
-    peer, peak = (
-        _neobio(name, files),
-        process([*NEOALIGN, name, *files, "--threads=1"], runs=1).megabytes,
-    )
+    peer = _neobio(name, files)
+    peak = process([*NEOALIGN, name, *files, "--threads=1"], runs=1).megabytes
     remark = f"{peak:.0f} MB against {peer.megabytes:.0f} MB ({peak / peer.megabytes:.0%})"
     return against(f"{what}, {name}", ours, [peer], target, remark)
 

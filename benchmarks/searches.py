@@ -59,10 +59,8 @@ def w17() -> Iterator[Row]:
     (matrix := data.SCRATCH / "matrix").write_text(
         "\n".join([" ".join(data.PROTEIN._table[0]), *lines]) + "\n"
     )
-    matrix, bits = (
-        parasail.Matrix(str(matrix)),
-        {(row[0], row[1]): float(row[11]) for row in _rows(ours)},
-    )
+    matrix = parasail.Matrix(str(matrix))
+    bits = {(row[0], row[1]): float(row[11]) for row in _rows(ours)}
     for query in itertools.islice(neoalign.read(_queries()), 0, None, 20):
         profile = parasail.profile_create_16(query.sequence, matrix)
         true = {

@@ -54,7 +54,7 @@ def test_imports_point_down_the_documented_layers():
     depth = {name: k for k, row in enumerate(rows) for name in re.findall(r"\w+", row)}
     for path in SOURCES:
         own = path.parent.name
-        for other in set(re.findall(r"from neoalign\.(\w+)", path.read_text())) - {own}:
+        for other in set(re.findall(r"(?m)^ *from neoalign\.(\w+)", path.read_text())) - {own}:
             assert depth[other] > depth[own] and own != "gui", f"{path} imports {other}"
 
 

@@ -32,10 +32,8 @@ def distance(
     neoalign distance asis:kitten asis:sitting --script
     """
     inputs.check_one_standard_input(seq1, seq2)
-    (firsts, letters1), (seconds, letters2) = (
-        inputs.texts(seq1, "seq1", text),
-        inputs.texts(seq2, "seq2", text),
-    )
+    (firsts, letters1) = inputs.texts(seq1, "seq1", text)
+    (seconds, letters2) = inputs.texts(seq2, "seq2", text)
     if (letters1 or letters2) and not case_sensitive:
         firsts, seconds = (
             [neoalign.Record(each.id, "", each.sequence.upper()) for each in side]

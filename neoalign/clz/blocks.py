@@ -39,11 +39,9 @@ def prefix_columns(table: BlockTable, r: int, c: int) -> tuple[int, int, int]:
 @inline
 def encode(table: BlockTable, r: int, c: int) -> None:
     """The new DIST column of block (r, c). Input i of the block is input i - 1 of those above."""
-    dist, here, last = (
-        table.dist,
-        dist_at(table, r, c),
-        table.rows.lengths[r] + table.columns.lengths[c],
-    )
+    dist = table.dist
+    here = dist_at(table, r, c)
+    last = table.rows.lengths[r] + table.columns.lengths[c]
     left, diagonal, top = prefix_columns(table, r, c)
     insertion, substitution, deletion = edge_scores(table, r, c)
     if r and c:
@@ -87,19 +85,15 @@ def _propagate(table: BlockTable, r: int, c: int, border: int, crossovers: tuple
     Output j <= lc is the corner of the left prefix of length j. Output lc + k is the corner of the
     top prefix that is k rows shorter. The first and last outputs are inputs too, and stay.
     """
-    rows, columns, frontier, borders, dist = (
-        table.rows,
-        table.columns,
-        table.frontier,
-        table.borders,
-        table.dist,
-    )
-    lr, lc, bottom, left = (
-        rows.lengths[r],
-        columns.lengths[c],
-        rows.starts[r + 1],
-        columns.starts[c],
-    )
+    rows = table.rows
+    columns = table.columns
+    frontier = table.frontier
+    borders = table.borders
+    dist = table.dist
+    lr = rows.lengths[r]
+    lc = columns.lengths[c]
+    bottom = rows.starts[r + 1]
+    left = columns.starts[c]
     size, first = lr + lc + 1, rows.starts[len(rows.parents)] - bottom + left
     copy_run(frontier, first, borders, border, size)
     if size < crossovers[0]:

@@ -152,10 +152,8 @@ class ClzFiller:
         # Tiles are counted by the sweep.
         counts = not again and self.fits(len(self.problem.codes1), len(self.problem.codes2))
         cells_at_once = 100_000 if self.run is interpreted else 50_000_000
-        peak, step = (
-            None,
-            max(table.together, cells_at_once * len(starts) // (int(starts[-1]) * letters)),
-        )
+        peak = None
+        step = max(table.together, cells_at_once * len(starts) // (int(starts[-1]) * letters))
         for row in range(first, last, step):
             end = min(row + step, last)
             found = Peak(

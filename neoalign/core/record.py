@@ -92,3 +92,11 @@ def named_texts(values: Any, name: str) -> tuple[Sequence[str], list[str]]:
         return ids, [value.sequence for value in values]
     ids, texts = map(list, zip(*map(named_text, values, numbered), strict=True))
     return ids, texts
+
+
+def one_or_more(given: Any, one: str, more: str) -> tuple[Sequence[str], list[str]]:
+    """`named_texts` of a collection called `more`, or of a single sequence called `one`."""
+    if not is_one_sequence(given):
+        return named_texts(given, more)
+    id, text = named_text(given, one)
+    return [id], [text]

@@ -65,10 +65,8 @@ def _screened(
         rough = np.full((len(subjects), len(queries)), _PASSES)
         fill_local_scores(units, (subjects, queries), rough, threads, meter, kind)
         for row, scores in enumerate(units.true_scores(rough).T, first):
-            passed, query = (
-                np.flatnonzero(scores >= least[row]),
-                queries.subset(np.array([row - first])),
-            )
+            passed = np.flatnonzero(scores >= least[row])
+            query = queries.subset(np.array([row - first]))
             true = score_matrix(task.plan, subjects.subset(passed), query, SILENT)[:, 0]
             pairs += [(row, k) for k in passed[_best(true, cutoffs[row], task)].tolist()]
             meter.advance()

@@ -2,10 +2,10 @@
 
 import io
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Literal
 
-from neoalign.core.alignment import STRANDS
+from neoalign.core.alignment import STRANDS, Strand
 from neoalign.core.alphabet import looks_like_dna, reverse_complement
 from neoalign.core.composition import AlphabetName, is_dna
 from neoalign.core.errors import InputError, OptionError
@@ -14,7 +14,7 @@ from neoalign.core.limits import MAX_CELLS
 from neoalign.core.matrix import BundledName
 from neoalign.core.options import choice, real_number, whole_number
 from neoalign.core.progress import SILENT, Meter, Progress
-from neoalign.core.record import SequenceLike, is_one_sequence, named_text, named_texts
+from neoalign.core.record import SequenceLike, one_or_more
 from neoalign.core.scoring import Scoring, scheme_of
 from neoalign.database import scanning
 from neoalign.database.chunks import Chunk, Database, chunks_of
@@ -69,59 +69,52 @@ def search(
     if whole_number("word_size", word_size) not in _WORD_SIZES:
         raise OptionError(f"word_size is {word_size}: give a number from 4 to 15")
     limit = None if max_hits is None else min(whole_number("max_hits", max_hits), 1 << 60)
-    strands, executor = (
-        STRANDS[choice("strand", strand, tuple(STRANDS))],
-        checked_executor(executor),
-    )
-    if is_one_sequence(queries):
-        id, text = named_text(queries, "query")
-        ids, texts = [id], [text]
-    else:
-        ids, texts = map(list, named_texts(queries, "queries"))
+    strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
+    if checked_executor(executor) is not None and threads is None:
+        threads = 1
+
+    ids, texts = one_or_more(queries, "query", "queries")
     chunks = iter(database._chunks) if isinstance(database, Database) else chunks_of(database)
     first = next(chunks, Chunk([], []))
     dna = _is_dna(alphabet, texts, first)
+    scoring, used = _schemes(scoring, dna)
+    plan = make_plan(used, "local", "dp", False, "auto", threads, None, True, MAX_CELLS, "forward")
+    plan.scheme.alphabet.encode_all(texts, ids)  # a bad letter is an error before any work
 
-    if scoring is None:
-        scoring = (
-            Scoring(2, -3, -2, gap_open=-5)
-            if dna
-            else Scoring.from_matrix(BundledName("BLOSUM62"), gap=-1, gap_open=-11)
-        )
-    if dna and scheme_of(scoring).protein:
-        raise OptionError(
-            f"{scoring.name} is a protein matrix, but this is DNA: use EDNAFULL or set alphabet"
-        )
-    used = _for_dna(scoring) if dna and scheme_of(scoring).scoring.name is None else scoring
-    workers = threads if executor is None else threads or 1
-    plan = make_plan(used, "local", "dp", False, "auto", workers, None, True, MAX_CELLS, "forward")
-    plan.scheme.alphabet.encode_all(texts, ids)
-    texts, strands = (
-        [masked(text, dna) for text in texts] if mask else texts,
-        strands if dna else ("+",),
-    )
-    rows = [
-        text if sign == "+" else reverse_complement(text, id)
-        for id, text in zip(ids, texts, strict=True)
-        for sign in strands
-    ]
-    task = Task(
-        plan,
-        statistics_of(used, dna),
-        [id for id in ids for _ in strands],
-        rows,
-        strands,
-        limit,
-        word_size,
-    )
+    strands = strands if dna else ("+",)
+    texts = [masked(text, dna) for text in texts] if mask else texts
+    row_ids, rows = _on_strands(ids, texts, strands)
+    task = Task(plan, statistics_of(used, dna), row_ids, rows, strands, limit, word_size)
     way: Method = scanning.exact
     if method == "seeded" or (method == "auto" and dna):
         way = seeded if dna else scanning.filtered
     total = database.letters * sum(map(len, rows)) if isinstance(database, Database) else 0
-    ranking = Ranking(task, scoring, min(evalue, 1e300))
-    return _hits(
-        task, way, itertools.chain([first], chunks), ranking, executor, Meter(progress, total)
-    )
+    ranking, meter = Ranking(task, scoring, min(evalue, 1e300)), Meter(progress, total)
+    return _hits(task, way, itertools.chain([first], chunks), ranking, executor, meter)
+
+
+def _on_strands(
+    ids: Sequence[str], texts: list[str], strands: tuple[Strand, ...]
+) -> tuple[list[str], list[str]]:
+    rows = [
+        text if strand == "+" else reverse_complement(text, id)
+        for id, text in zip(ids, texts, strict=True)
+        for strand in strands
+    ]
+    return [id for id in ids for _ in strands], rows
+
+
+def _schemes(scoring: Scoring | None, dna: bool) -> tuple[Scoring, Scoring]:
+    """The scheme that the hits report, and the one that finds them."""
+    if scoring is None and dna:
+        scoring = Scoring(2, -3, -2, gap_open=-5)
+    elif scoring is None:
+        scoring = Scoring.from_matrix(BundledName("BLOSUM62"), gap=-1, gap_open=-11)
+    if scheme_of(scoring).protein and dna:
+        raise OptionError(
+            f"{scoring.name} is a protein matrix, but this is DNA: use EDNAFULL or set alphabet"
+        )
+    return scoring, _for_dna(scoring) if dna and scoring.name is None else scoring
 
 
 def _is_dna(alphabet: AlphabetName, queries: list[str], first: Chunk) -> bool:

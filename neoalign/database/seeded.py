@@ -40,13 +40,11 @@ class _Search:
     def __init__(
         self, task: Task, subjects: Pool, queries: Pool, cutoffs: Cutoffs, run: Runner, meter: Meter
     ) -> None:
-        self._task, self._subjects, self._queries, self._run, self._meter = (
-            task,
-            subjects,
-            queries,
-            run,
-            meter,
-        )
+        self._task = task
+        self._subjects = subjects
+        self._queries = queries
+        self._run = run
+        self._meter = meter
         longest = int(queries.lengths.max())
         units = task.plan.scheme.units(longest + int(subjects.lengths.max()))
         scale, decay = float(units.scale), task.statistics.decay
@@ -64,10 +62,8 @@ class _Search:
         ]
         whole_cutoffs = np.ceil(cutoffs * scale).clip(1, _NO_LIMIT).astype(np.int64)
         trigger = int(task.statistics.raw(_TRIGGER) * scale)
-        self._limits, self._final_drop = (
-            Thresholds(drops[0], trigger, drops[1], whole_cutoffs),
-            drops[2],
-        )
+        self._limits = Thresholds(drops[0], trigger, drops[1], whole_cutoffs)
+        self._final_drop = drops[2]
         self._work = np.empty((longest + 2, 2), np.int64)
 
     def anchors(self) -> Array:
@@ -98,10 +94,8 @@ class _Search:
 
     def _box(self, row: int, record: int, i: int, j: int) -> tuple[int, int, int, int] | None:
         """What the final extension of an anchor covers, in the coordinates of its two sequences."""
-        (top, bottom), (left, right) = (
-            self._subjects.starts[record : record + 2].tolist(),
-            self._queries.starts[row : row + 2].tolist(),
-        )
+        (top, bottom) = self._subjects.starts[record : record + 2].tolist()
+        (left, right) = self._queries.starts[row : row + 2].tolist()
         limits, extend = (self._final_drop, _NO_LIMIT), self._run(gapped)
         back, up, before = extend(
             self._sides, i - 1, j - 1, -1, (i - top, j - left), limits, self._work
@@ -123,10 +117,8 @@ class _Search:
             plan.scheme.scoring,
             plan.mode,
         )
-        downs, acrosses = (
-            anchors[:, 2] - subjects.starts[record],
-            anchors[:, 3] - queries.starts[row],
-        )
+        downs = anchors[:, 2] - subjects.starts[record]
+        acrosses = anchors[:, 3] - queries.starts[row]
         spent, alignments = np.zeros(len(anchors), bool), []
         for k in np.argsort(-anchors[:, 4], kind="stable").tolist():
             if spent[k] or not (box := self._box(*anchors[k, :4].tolist())):

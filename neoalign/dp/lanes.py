@@ -58,10 +58,8 @@ def score_lanes(
     """
     lanes = lane_count(table)
     longest = _length(targets, len(targets.chosen) - 1) + _COLUMNS
-    columns, profile = (
-        aligned(longest * lanes, table),
-        aligned(len(table) // ROW * _COLUMNS * lanes, table),
-    )
+    columns = aligned(longest * lanes, table)
+    profile = aligned(len(table) // ROW * _COLUMNS * lanes, table)
     rows = np.empty(_length(queries, len(queries.chosen) - 1) + 1, np.int32)
     state = aligned((2 * len(rows) + 1) * lanes, table)
     for first in range(0, len(targets.chosen), lanes):

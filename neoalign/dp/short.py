@@ -66,11 +66,9 @@ def _solve(
     start_border(top, floor2, mode.local or mode.start2, opening)
     score, i, j = edge_peak(top, left, floor1, floor2) if mode.local else (0, 0, 0)
 
-    scheme, lanes, planes = (
-        LaneScheme(setup.pairs, opening),
-        lane_count(setup.pairs),
-        plane_count(mode.local),
-    )
+    scheme = LaneScheme(setup.pairs, opening)
+    lanes = lane_count(setup.pairs)
+    planes = plane_count(mode.local)
     if word is not None:
         flags = np.empty(-(-n // lanes) * (m + 1) * planes, word.dtype)
     for first in range(0, n if m else 0, height):

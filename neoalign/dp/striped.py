@@ -122,10 +122,8 @@ def _fill(
         if floor is not None:
             level = floor.rows[0] + floor.columns[j] - base
             next_level = floor.rows[0] + floor.columns[min(j + 1, width)] - base
-            zero, next_zero = (
-                splat(pairs, max(level, lowest)),
-                splat(pairs, max(next_level, lowest)),
-            )
+            zero = splat(pairs, max(level, lowest))
+            next_zero = splat(pairs, max(next_level, lowest))
 
         for k in range(depth):
             at = k * lanes

@@ -85,10 +85,8 @@ def fasta_records(blocks: Blocks, collector: Collector, bare_id: str) -> Iterato
                 yield from plain
                 start = plain_end
             cut = block.index("\n", start)
-            names, header = (
-                _id_and_description(block[start + 1 : cut]),
-                _Cursor(first, block, start),
-            )
+            names = _id_and_description(block[start + 1 : cut])
+            header = _Cursor(first, block, start)
             start = _next_header(block, cut)
             collector.add(block[cut + 1 : start], header.next_line)
     yield from collector.take(*names, header.line)

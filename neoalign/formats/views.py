@@ -66,10 +66,8 @@ def blocks(
 
 
 def alignment_blocks(alignment: Alignment, width: int, paint: Paint | None) -> Iterator[str]:
-    names, rows = (
-        (alignment.id1, alignment.id2),
-        (alignment.gapped1, alignment.tags, alignment.gapped2),
-    )
+    names = (alignment.id1, alignment.id2)
+    rows = (alignment.gapped1, alignment.tags, alignment.gapped2)
     return blocks(names, rows, column_kinds(alignment), wrapped(alignment, width), paint)
 
 

@@ -124,10 +124,8 @@ def _chain_columns(
             while len(starts):
                 some = starts[:_STARTS_AT_ONCE]
                 done = run(columns.add_fragments)(chainer, comparison, weights, first, some)
-                chainer, starts = (
-                    (columns.grown(chainer) if done < len(some) else chainer),
-                    starts[done:],
-                )
+                chainer = columns.grown(chainer) if done < len(some) else chainer
+                starts = starts[done:]
                 meter.advance()
             meter.advance(step * height)
     run(columns.close_columns)(chainer, width)

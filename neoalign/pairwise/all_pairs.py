@@ -122,10 +122,8 @@ def _one_strand(plan: Plan, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
             _fill_short(plan, pool1, pool2, flat, left, threads, meter)
     singles, scores = np.argwhere(scores == _UNKNOWN), plan.scheme.units(0).true_scores(scores)
     for i, j in singles:
-        first, second = (
-            Record(pool1.ids[i], "", pool1.texts[i]),
-            Record(pool2.ids[j], "", pool2.texts[j]),
-        )
+        first = Record(pool1.ids[i], "", pool1.texts[i])
+        second = Record(pool2.ids[j], "", pool2.texts[j])
         scores[i, j] = solve_pair(plan, first, second, False, meter.watcher)
         meter.advance(len(first) * len(second))
     return scores

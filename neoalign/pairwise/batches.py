@@ -128,10 +128,8 @@ def _align_short(plan: Plan, batch: list[_Pair]) -> dict[int, Alignment]:
         return {}
     ids1, texts1, ids2, texts2, *_ = map(list, zip(*itertools.compress(batch, short), strict=True))
     plan.check_letters(texts1[0], texts2[0])
-    pool1, forward = (
-        Pool(ids1, texts1, plan.scheme.alphabet),
-        Pool(ids2, texts2, plan.scheme.alphabet),
-    )
+    pool1 = Pool(ids1, texts1, plan.scheme.alphabet)
+    forward = Pool(ids2, texts2, plan.scheme.alphabet)
     everything = np.arange(len(pool1))
     best: dict[int, Alignment] = {}
     spans = np.hstack([pool1.spans(everything), forward.spans(everything)])

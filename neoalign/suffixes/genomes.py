@@ -10,7 +10,7 @@ from neoalign.core.alphabet import looks_like_dna
 from neoalign.core.arrays import Array
 from neoalign.core.errors import InputError, plain
 from neoalign.core.options import choice, whole_number
-from neoalign.core.record import SequenceLike, is_one_sequence, named_text, named_texts
+from neoalign.core.record import SequenceLike, one_or_more
 from neoalign.fragments.supplied import heaviest_chain
 from neoalign.simd.threads import run_all, thread_count
 from neoalign.suffixes.texts import runner_for
@@ -43,12 +43,7 @@ class Match(NamedTuple):
 def _genome(
     given: SequenceLike | Iterable[SequenceLike], name: str
 ) -> tuple[Sequence[str], list[str]]:
-    if is_one_sequence(given):
-        id, text = named_text(given, name)
-        ids: Sequence[str] = [id]
-        texts = [text]
-    else:
-        ids, texts = named_texts(given, name)
+    ids, texts = one_or_more(given, name, name)
     for id, text in zip(ids, texts, strict=True):
         if not looks_like_dna(text) and set(text[:10_000].upper()) & set("EFILPQ"):
             raise InputError(f"{plain(id)} is not DNA: for proteins or text, use 'neoalign common'")

@@ -49,10 +49,8 @@ def test_figure_5_1():
 def test_smawk_against_brute_force(size, seed, finest):
     rng = np.random.default_rng(seed)
     monge = rng.integers(0, 3, (size, size)).cumsum(0).cumsum(1)
-    border, height = (
-        -monge[:, rng.integers(size)] + rng.integers(0, 4, size),
-        int(rng.integers(size)),
-    )
+    border = -monge[:, rng.integers(size)] + rng.integers(0, 4, size)
+    height = int(rng.integers(size))
     width = size - 1 - height
     out = OutMatrix(border, 0, monge.T.ravel(), np.arange(size) * size, size, height, width)
     maxima = np.full(size, -1)

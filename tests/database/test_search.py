@@ -187,10 +187,8 @@ def test_bit_scores_and_columns_equal_blastps(cli):
 
 @pytest.mark.parametrize("gaps", [(-11, -1), (-9, -2), (-6, -6), (0, -9)])
 def test_the_bound_that_screens_records_is_never_too_low(gaps):
-    (queries, records), scoring = (
-        family(5),
-        Scoring.from_matrix("BLOSUM62", gap_open=gaps[0], gap=gaps[1]),
-    )
+    (queries, records) = family(5)
+    scoring = Scoring.from_matrix("BLOSUM62", gap_open=gaps[0], gap=gaps[1])
     texts = [[each.sequence for each in records], [queries[0].sequence[:n] for n in (1, 31, 120)]]
     scheme, bounds = scheme_of(scoring), np.full((len(records), 3), 10**6)
     pools = [Pool(side, side, scheme.alphabet) for side in texts]

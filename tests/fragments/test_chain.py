@@ -74,11 +74,9 @@ def test_the_optimum_of_the_quadratic_recurrence(monkeypatch, compiled, seed):
     letters = rng.choice(["ACGT", "AC", "ACGTN"]) if dna else "".join(composition.PROTEIN) + "X"
     a = random_text(rng, rng.choice([0, 1, 9, 40, 70]), letters)
     b = mutated(rng, a, 0.15, letters, 4) + random_text(rng, 5, letters)
-    l_max, threshold, s_min = (
-        rng.choice([1, 7, 20]),
-        rng.choice([0, 0, 1.5]),
-        rng.choice([-4, 0, 4]),
-    )
+    l_max = rng.choice([1, 7, 20])
+    threshold = rng.choice([0, 0, 1.5])
+    s_min = rng.choice([-4, 0, 4])
     found = chain(
         a, b, alphabet="dna" if dna else "protein", l_max=l_max, threshold=threshold, s_min=s_min
     )
