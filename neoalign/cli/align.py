@@ -97,14 +97,16 @@ def align(
     check_question(question, name)
     scoring = scheme.scoring_of(words, gap_open, gap, case_sensitive, scheme.preset(preset, False))
     with console.working(verbose) as progress:
-        firsts = inputs.records(seq1, "seq1", join_records)
+        firsts = inputs.records(seq1, "seq1", join_records, paired)
         if chosen == "sam":
             references = list(firsts)
             firsts = iter(references)
             question = question._replace(
                 references=[(r.id or "seq1", r.sequence) for r in references]
             )
-        pairs, several = inputs.pairs(firsts, inputs.records(seq2, "seq2", join_records), paired)
+        pairs, several = inputs.pairs(
+            firsts, inputs.records(seq2, "seq2", join_records, paired), paired
+        )
         if preset == "emboss" and not words:
             first = next(pairs := iter(pairs))
             pairs = itertools.chain([first], pairs)

@@ -63,8 +63,8 @@ def chain(
 
     with console.working(verbose) as progress:
         sides = (
-            inputs.records(seq1, "seq1", join_records),
-            inputs.records(seq2, "seq2", join_records),
+            inputs.records(seq1, "seq1", join_records, paired),
+            inputs.records(seq2, "seq2", join_records, paired),
         )
         pairs, several = inputs.pairs(*sides, paired)
         console.write(chain_document(chains(), chosen, console.style(output, several)), output)

@@ -48,7 +48,13 @@ def _show_version(asked: bool) -> None:
 def _top(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            metavar=" ",
+            help="Show the version.",
+        ),
     ] = False,
 ) -> None:
     """Exact sequence alignment at any length. 'neoalign COMMAND --help' explains a command."""
@@ -89,6 +95,8 @@ def _fail(message: str, code: int) -> int:
 
 
 def _dispatch(words: list[str]) -> int:
+    if words[0] not in _MODULES and not words[0].startswith("-"):
+        return _fail(f"unknown command {words[0]!r}: choose from {', '.join(_MODULES)}", 2)
     try:
         code = _app(words[0])(words, prog_name="neoalign", standalone_mode=False)
         return code if isinstance(code, int) else 0
@@ -109,6 +117,7 @@ def _dispatch(words: list[str]) -> int:
 def run(arguments: list[str]) -> int:
     """Run one command line, and return its exit code."""
     seen: set[str] = set()
+    console.input_files.clear()
 
     def show_warning(message: Any, *_: Any, **__: Any) -> None:
         if str(message) not in seen:

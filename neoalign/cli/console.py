@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from neoalign.core.errors import NeoalignError
+from neoalign.core.errors import NeoalignError, OptionError
 from neoalign.core.progress import Progress
 from neoalign.formats.destination import replacing
 from neoalign.formats.summary import Style
@@ -44,6 +44,8 @@ class _Bar:
 
 
 _bar = _Bar()
+input_files: list[str] = []
+"""The files that the running command reads."""
 
 
 def prepare() -> None:
@@ -68,6 +70,18 @@ def flag(name: str) -> str:
 def note(message: str) -> None:
     _bar.clear()
     print(f"neoalign: {message}", file=sys.stderr)
+
+
+def protect(path: str) -> None:
+    if os.path.isfile(path):
+        input_files.append(path)
+
+
+def destination(output: str) -> str:
+    """`output`, unless writing it would destroy an input."""
+    if os.path.isfile(output) and any(os.path.samefile(output, path) for path in input_files):
+        raise OptionError(f"-o {output} would replace an input: choose another name")
+    return output
 
 
 def on_terminal(output: str | None) -> bool:
@@ -99,7 +113,7 @@ def working(verbose: bool = False) -> Iterator[Progress | None]:
 def write(pieces: Iterable[str], output: str | None) -> None:
     """A file is replaced only when all pieces have come."""
     if output not in (None, "-"):
-        with replacing(str(output)) as stream:
+        with replacing(destination(str(output))) as stream:
             for piece in pieces:
                 stream.write(piece.encode(errors="backslashreplace"))
         return

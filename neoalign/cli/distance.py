@@ -32,8 +32,14 @@ def distance(
     neoalign distance asis:kitten asis:sitting --script
     """
     inputs.check_one_standard_input(seq1, seq2)
-    (firsts, letters1) = inputs.texts(seq1, "seq1", text)
-    (seconds, letters2) = inputs.texts(seq2, "seq2", text)
+    firsts, letters1 = inputs.texts(seq1, "seq1", text, paired)
+    seconds, letters2 = inputs.texts(seq2, "seq2", text, paired)
+    if letters1 != letters2 and not (as_text := seq2 if letters1 else seq1).startswith(
+        inputs.LITERAL
+    ):
+        console.note(
+            f"warning: {plain(as_text)} is in no known sequence format, so all of it counts"
+        )
     if (letters1 or letters2) and not case_sensitive:
         firsts, seconds = (
             [neoalign.Record(each.id, "", each.sequence.upper()) for each in side]

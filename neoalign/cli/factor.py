@@ -34,7 +34,7 @@ def factor(
     )
     if output is not None:
         found = list(found)
-        neoalign.write_factors(found, output)
+        neoalign.write_factors(found, console.destination(output))
     console.write(_lines(found, table), None)
 
 

@@ -19,8 +19,10 @@ IgnoreCase = Annotated[
 _ROWS_AT_ONCE, _SHOWN = 10_000, 40
 
 
-def _texts(argument: str, name: str, literal: bool, ignore_case: bool) -> list[neoalign.Record]:
-    found = inputs.texts(argument, name, literal)[0]
+def _texts(
+    argument: str, name: str, literal: bool, ignore_case: bool, paired: bool = False
+) -> list[neoalign.Record]:
+    found = inputs.texts(argument, name, literal, paired)[0]
     return [
         neoalign.Record(r.id, "", r.sequence.upper() if ignore_case else r.sequence) for r in found
     ]
@@ -89,7 +91,10 @@ def common(
     Example: neoalign common a.fa b.fa
     """
     inputs.check_one_standard_input(seq1, seq2)
-    sides = _texts(seq1, "seq1", text, ignore_case), _texts(seq2, "seq2", text, ignore_case)
+    sides = (
+        _texts(seq1, "seq1", text, ignore_case, paired),
+        _texts(seq2, "seq2", text, ignore_case, paired),
+    )
     pairs, several = inputs.pairs(*sides, paired)
     console.write(
         (

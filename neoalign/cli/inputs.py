@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from neoalign.cli import console
 from neoalign.core.alphabet import looks_like_dna
 from neoalign.core.errors import InputError, OptionError, plain
 from neoalign.core.record import Record
@@ -26,18 +27,23 @@ def _source(argument: str) -> Source:
         raise InputError(
             f"{shown}: no such file: to give the letters themselves, type asis:{shown}"
         )
+    console.protect(argument)
     return argument
 
 
-def records(argument: str, default_id: str, join: bool = False) -> Iterator[Any]:
+def records(
+    argument: str, default_id: str, join: bool = False, paired: bool = False
+) -> Iterator[Any]:
     """The `Record`s of a path, `-` or `asis:ACGT`; a `.lz78` file gives `Factors`."""
     if not argument.startswith(LITERAL):
-        return entries(_source(argument), join)
+        return entries(_source(argument), join, empty="keep" if paired else "warn")
     found = parse_text([argument[len(LITERAL) :] + "\n"], f"{LITERAL} ({default_id})", default_id)
     return itertools.chain([next(found, Record(default_id, "", ""))], found)
 
 
-def texts(argument: str, default_id: str, literal: bool) -> tuple[list[Any], bool]:
+def texts(
+    argument: str, default_id: str, literal: bool, paired: bool = False
+) -> tuple[list[Any], bool]:
     """The records for a command that takes any text, and whether they are sequences.
 
     A file that is in no sequence format and looks like no sequence is one text, as it stands
@@ -53,7 +59,8 @@ def texts(argument: str, default_id: str, literal: bool) -> tuple[list[Any], boo
         head = next(blocks, "")
         rest = itertools.chain([head], blocks)
         if not literal and _holds_sequences(head):
-            if found := list(parse_text(rest, stream.name, bare_id(source) or default_id)):
+            name = bare_id(source) or default_id
+            if found := list(parse_text(rest, stream.name, name, "keep" if paired else "warn")):
                 return found, True
             raise InputError(f"{stream.name} holds no sequence: to take it as text, add --text")
         parts, size = [], 0
@@ -69,7 +76,7 @@ def _holds_sequences(head: str) -> bool:
         return True
     letters = re.sub(r"(?m)^[;#].*|(?<!\S)\d+(?!\S)|\s", "", head[:10_000]).rstrip("*")
     words = head[:10_000].split()
-    unspaced = len(words) <= head[:10_000].count("\n") + 1
+    unspaced = not re.search(r"\S[^\S\n]+\S", head[:10_000])
     in_blocks = letters.isupper() and len(letters) >= 8 * len(words)
     return (
         letters.isascii()
@@ -99,7 +106,9 @@ def pairs(
     """
     (firsts, several1), (seconds, several2) = _peeked(firsts), _peeked(seconds)
     if paired:
-        return _in_step(firsts, seconds), several1 or several2
+        in_step = _in_step(firsts, seconds)
+        # An empty record has held its place, and takes its partner with it.
+        return (filter(all, in_step), True) if several1 or several2 else (in_step, False)
     if several1:
         seconds = list(seconds)
     return ((first, second) for first in firsts for second in seconds), several1 or several2

@@ -9,7 +9,11 @@ def option(
     *names: str, help: str, metavar: str | None = None, panel: str | None = None, default: str = ""
 ) -> Any:
     return typer.Option(
-        *names, help=help, metavar=metavar, rich_help_panel=panel, show_default=default or True
+        *names,
+        help=help,
+        metavar=metavar or " ",
+        rich_help_panel=panel,
+        show_default=default or True,
     )
 
 

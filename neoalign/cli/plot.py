@@ -71,5 +71,5 @@ def plot(
             scoring = scheme.scoring_of(words, gap_open, gap, False, defaults)
             options |= scheme.algorithm(name, preset) | {"strand": strand}
             neoalign.plot_path(neoalign.align(*pair, scoring, **options), ax=axes)
-        with replacing(output) as stream:
+        with replacing(console.destination(output)) as stream:
             figure.savefig(stream, format=format, dpi=150)

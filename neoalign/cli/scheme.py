@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from neoalign.cli import console
 from neoalign.core.errors import OptionError
 from neoalign.core.matrix import BundledName, parse_number
 from neoalign.core.options import choice
@@ -55,6 +56,7 @@ def scoring_of(
     opening = defaults.gap_open if gap_open is None else number("--gap-open", gap_open)
     extension = None if gap is None else number("--gap", gap)
     if kind.upper() == "M" and len(values) == 1:
+        console.protect(values[0])
         extension = defaults.gap if extension is None else extension
         return Scoring.from_matrix(
             values[0], gap=extension, gap_open=opening, case_sensitive=case_sensitive

@@ -82,5 +82,5 @@ def factorize(seq: SequenceLike) -> Factors:
     scheme_of(Scoring()).alphabet.encode(text, name or "the sequence")
     run = runner(len(text) * SECONDS_A_LETTER)
     parents, letters = parse(np.frombuffer(text.encode(), np.uint8), run)
-    description = getattr(seq, "description", "")
+    description = str(getattr(seq, "description", "") or "")
     return Factors(name, description, len(text), parents.astype("<i4").tobytes(), letters.tobytes())

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from neoalign.core.errors import OptionError
 from neoalign.core.options import choice
 
@@ -37,7 +39,7 @@ class Mode(NamedTuple):
 def parse_mode(mode: str, free_ends: FreeEnds) -> Mode:
     """Check `mode` and `free_ends`, which is a bool, or names in a collection or with commas."""
     local = choice("mode", mode, ("global", "local")) == "local"
-    if isinstance(free_ends, bool):
+    if isinstance(free_ends, bool | np.bool_):
         free_ends = ["all"] if free_ends else []
     elif isinstance(free_ends, str):
         free_ends = [name.strip() for name in free_ends.split(",")]

@@ -5,10 +5,13 @@ import numbers
 import re
 from typing import TypeVar
 
+import numpy as np
+
 from neoalign.core.errors import OptionError
 
 Name = TypeVar("Name", bound=str)
 
+_HUGE = 1 << 40
 _SIZE = re.compile(r"(\d+\.?\d*|\.\d+)\s*(?:([KMGT])I?)?B?", re.IGNORECASE)
 
 
@@ -21,17 +24,34 @@ def choice(option: str, value: object, allowed: tuple[Name, ...]) -> Name:
 
 
 def whole_number(option: str, value: object, least: int = 1) -> int:
-    """`value`, if it is an integer of at least `least`."""
+    """`value`, if it is an integer of at least `least`, as an int that fits a kernel."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise OptionError(f"{option} is {value!r}: give a whole number of {least} or more")
-    return int(value)
+    return min(int(value), _HUGE)
+
+
+def yes_or_no(option: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise OptionError(f"{option} is {value!r}: give True or False")
+    return bool(value)
+
+
+def _as_float(value: numbers.Real) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
 
 
 def real_number(option: str, value: object, least: float = 0) -> float:
     """`value`, if it is a number of at least `least`. Infinity counts as one."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) >= least:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, numbers.Real)
+        or not _as_float(value) >= least
+    ):
         raise OptionError(f"{option} is {value!r}: give a number of {least:g} or more")
-    return float(value)
+    return _as_float(value)
 
 
 def byte_count(option: str, value: object) -> int:
@@ -41,7 +61,7 @@ def byte_count(option: str, value: object) -> int:
         if match := _SIZE.fullmatch(value.strip()):
             size = float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper())
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        size = float(value)
+        size = _as_float(value)
     if not 1 <= size < math.inf:
         raise OptionError(f"{option} is {value!r}: give a size in bytes, or such as 500M or 2G")
     return int(size)

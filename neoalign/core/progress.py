@@ -38,10 +38,16 @@ class Meter:
         if self._callback is not None:
             self._callback(self._total or self._done, self._total or self._done)
 
-    @property
-    def watcher(self) -> Progress | None:
-        """A callback for one long part of the work, which keeps this meter's reports coming."""
-        return None if self._callback is None else lambda _done, _total: self.advance()
+    def part(self, work: int = 0) -> Progress | None:
+        """A callback for a long call whose own progress stands for `work` of this meter's."""
+        counted = 0
+
+        def report(done: int, total: int) -> None:
+            nonlocal counted
+            before, counted = counted, work * done // total
+            self.advance(counted - before)
+
+        return None if self._callback is None else report
 
 
 SILENT = Meter()

@@ -1,8 +1,12 @@
 """A named sequence, and the other things that can stand for one."""
 
-from collections.abc import Iterable, Sequence
+import contextlib
+import io
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from neoalign.core.errors import InputError
 
@@ -30,14 +34,18 @@ _set_id, _set_description, _set_sequence = (
 )
 
 SequenceLike: TypeAlias = Any
-"""A str, bytes, a `Record`, `Factors`, or a Biopython `Seq` or `SeqRecord`."""
+"""A str, bytes, a uint8 array, a `Record`, `Factors`, or a Biopython `Seq` or `SeqRecord`."""
+
+
+def _is_byte_array(value: object) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == np.uint8
 
 
 def named_text(value: SequenceLike, default_id: str) -> tuple[str, str]:
     """The id and the letters of a sequence."""
     if isinstance(value, str):
         return default_id, str(value)
-    if isinstance(value, bytes | bytearray | memoryview):
+    if isinstance(value, bytes | bytearray | memoryview) or _is_byte_array(value):
         return default_id, bytes(value).decode("latin-1")
     if isinstance(text := getattr(value, "sequence", None), str):
         return str(getattr(value, "id", "") or default_id), text
@@ -61,7 +69,17 @@ def is_one_sequence(value: object) -> bool:
     """Whether `value` is a sequence itself, where a collection of them would also do."""
     kinds = {kind.__name__ for kind in type(value).__mro__}
     known = {"str", "bytes", "bytearray", "Record", "Factors", "Seq", "MutableSeq", "SeqRecord"}
-    return bool(kinds & known)
+    return bool(kinds & known) or _is_byte_array(value)
+
+
+def collection(values: Any, name: str) -> Iterator[Any]:
+    """The items of a collection. A dict would give its keys, and a file its lines."""
+    if isinstance(values, Mapping):
+        raise InputError(f"{name} is a dict: give its values()")
+    if not (is_one_sequence(values) or isinstance(values, io.IOBase)):
+        with contextlib.suppress(TypeError):
+            return iter(values)
+    raise InputError(f"{name} is not a collection: give a list, even of one, or read(path)")
 
 
 class _Numbered(Sequence[str]):
@@ -81,9 +99,7 @@ class _Numbered(Sequence[str]):
 
 def named_texts(values: Any, name: str) -> tuple[Sequence[str], list[str]]:
     """The ids and the letters of a collection of sequences. A nameless one is `name[k]`."""
-    if is_one_sequence(values) or not isinstance(values, Iterable):
-        raise InputError(f"{name} is not a collection of sequences: give a list, even of one")
-    values = list(values)
+    values = list(collection(values, name))
     kinds, numbered = set(map(type, values)), _Numbered(name, range(len(values)))
     if kinds <= {str}:
         return numbered, values

@@ -12,6 +12,7 @@ import numpy as np
 from neoalign.core.alphabet import NUCLEOTIDES, PRINTABLE, Alphabet
 from neoalign.core.errors import InputError, OptionError, warn
 from neoalign.core.matrix import Matrix, load_matrix
+from neoalign.core.options import yes_or_no
 from neoalign.core.streams import Source
 from neoalign.core.units import SHORT, Number, Units, unit_values
 
@@ -110,7 +111,7 @@ class Scoring:
             mismatch=pair[1],
             gap=gap,
             gap_open=gap_open,
-            case_sensitive=bool(case_sensitive),
+            case_sensitive=yes_or_no("case_sensitive", case_sensitive),
             _table=matrix and (matrix.letters, matrix.rows),
             name=matrix and matrix.name,
         )
@@ -180,7 +181,12 @@ class Scheme:
         """The scores in whole units, for two sequences of `letters` in all."""
         size = max(letters, SHORT - 1).bit_length()
         if size not in self._units:
-            values, scale, integral = unit_values([*self._values, self.scoring.gap_open], 1 << size)
+            # A pair that scores less than two new gaps is on no best path, however much less.
+            worst_gap = min(0, *(self._values[place] for place in self._gaps.ravel()))
+            useless = math.floor(2 * (self.scoring.gap_open + worst_gap)) - 1
+            usable = [max(value, useless) for value in (*self._values, self.scoring.gap_open)]
+            values, scale, _ = unit_values(usable, 1 << size)
+            integral = all(isinstance(v, int) for v in (*self._values, self.scoring.gap_open))
             table = np.array(values, np.int64)
             deletions, insertions = table[self._gaps]
             units = Units(table[self._pairs], deletions, insertions, values[-1], scale, integral)

@@ -1,15 +1,18 @@
 """A database as chunks of records, held in memory or taken from a stream."""
 
-import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from neoalign.core.alphabet import Alphabet
-from neoalign.core.errors import InputError
-from neoalign.core.record import SequenceLike, is_one_sequence, named_text
+from neoalign.core.record import SequenceLike, collection, named_text
 from neoalign.pairwise.pool import Pool
 
 CHUNK_LETTERS, _CHUNK_RECORDS = 1 << 22, 1 << 16
+
+
+def as_dna(text: str) -> str:
+    """With T for U, so that a pair of them is identical."""
+    return text.replace("U", "T").replace("u", "t")
 
 
 class Chunk:
@@ -17,30 +20,25 @@ class Chunk:
 
     def __init__(self, ids: list[str], texts: list[str]) -> None:
         self.ids, self.texts, self.letters = ids, texts, sum(map(len, texts))
-        self._pool: Pool | None = None
+        self._latest: tuple[Alphabet, bool, Pool] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Chunk, (self.ids, self.texts)
 
-    def pool(self, alphabet: Alphabet) -> Pool:
-        pool = self._pool
-        if pool is None or pool.alphabet is not alphabet:
-            pool = self._pool = Pool(self.ids, self.texts, alphabet)
-        return pool
+    def pool(self, alphabet: Alphabet, dna: bool) -> Pool:
+        latest = self._latest
+        if latest is None or latest[:2] != (alphabet, dna):
+            texts = list(map(as_dna, self.texts)) if dna else self.texts
+            latest = self._latest = alphabet, dna, Pool(self.ids, texts, alphabet)
+        return latest[2]
 
 
 def chunks_of(records: Iterable[SequenceLike]) -> Iterator[Chunk]:
     """A record is never cut, so a chunk can be as long as a chromosome."""
-    if (
-        isinstance(records, os.PathLike)
-        or is_one_sequence(records)
-        or not isinstance(records, Iterable)
-    ):
-        raise InputError("the database is not a collection of records: give a list, or read(path)")
     ids: list[str] = []
     texts: list[str] = []
     letters = 0
-    for number, record in enumerate(records):
+    for number, record in enumerate(collection(records, "the database")):
         id, text = named_text(record, f"database[{number}]")
         ids.append(id)
         texts.append(text)

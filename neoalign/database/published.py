@@ -1,6 +1,7 @@
 """Karlin-Altschul parameters of standard schemes, as NCBI BLAST 2.12 prints them.
 
-Each entry is the gap's opening and extension penalties, then lambda, K and H.
+Each entry is the gap's opening and extension penalties, then lambda, K and H. BLOSUM80 is absent:
+BLAST has it in half bits, but the file that NCBI distributes, which is bundled, in third bits.
 """
 
 _MATRICES = {
@@ -15,9 +16,6 @@ _MATRICES = {
     "BLOSUM62": "11 2 .297 .082 .27, 10 2 .291 .075 .23, 9 2 .279 .058 .19, 8 2 .264 .045 .15,"
     "7 2 .239 .027 .1, 6 2 .201 .012 .061, 13 1 .292 .071 .23, 12 1 .283 .059 .19,"
     "11 1 .267 .041 .14, 10 1 .243 .024 .1, 9 1 .206 .01 .052",
-    "BLOSUM80": "25 2 .342 .17 .66, 13 2 .336 .15 .57, 9 2 .319 .11 .42, 8 2 .308 .09 .35,"
-    "7 2 .293 .07 .27, 6 2 .268 .045 .19, 11 1 .314 .095 .35, 10 1 .299 .071 .27,"
-    "9 1 .279 .048 .2",
     "BLOSUM90": "9 2 .31 .12 .46, 8 2 .3 .099 .39, 7 2 .283 .072 .3, 6 2 .259 .048 .22,"
     "11 1 .302 .093 .39, 10 1 .29 .075 .28, 9 1 .265 .044 .2",
     "PAM30": "7 2 .305 .15 .87, 6 2 .287 .11 .68, 5 2 .264 .079 .45, 10 1 .309 .15 .88,"

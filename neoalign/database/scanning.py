@@ -45,7 +45,7 @@ def _traced(task: Task, subjects: Pool, pairs: list[tuple[int, int]], meter: Met
         row, k = pair
         subject = Record(subjects.ids[k], "", subjects.texts[k])
         query = Record(task.ids[row], "", task.texts[row])
-        return Found(row, k, solve_pair(task.plan, subject, query, True, meter.watcher))
+        return Found(row, k, solve_pair(task.plan, subject, query, True, meter.part()))
 
     # Long pairs use the threads themselves.
     return run_all(

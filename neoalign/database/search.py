@@ -8,16 +8,16 @@ from typing import Literal
 from neoalign.core.alignment import STRANDS, Strand
 from neoalign.core.alphabet import looks_like_dna, reverse_complement
 from neoalign.core.composition import AlphabetName, is_dna
-from neoalign.core.errors import InputError, OptionError
+from neoalign.core.errors import InputError, OptionError, warn
 from neoalign.core.executors import Executor, checked_executor, ordered_results
 from neoalign.core.limits import MAX_CELLS
 from neoalign.core.matrix import BundledName
-from neoalign.core.options import choice, real_number, whole_number
+from neoalign.core.options import choice, real_number, whole_number, yes_or_no
 from neoalign.core.progress import SILENT, Meter, Progress
 from neoalign.core.record import SequenceLike, one_or_more
 from neoalign.core.scoring import Scoring, scheme_of
 from neoalign.database import scanning
-from neoalign.database.chunks import Chunk, Database, chunks_of
+from neoalign.database.chunks import Chunk, Database, as_dna, chunks_of
 from neoalign.database.hits import Hit
 from neoalign.database.masking import masked
 from neoalign.database.ranking import Ranking
@@ -64,11 +64,11 @@ def search(
         executor: a `concurrent.futures.Executor` or a Dask `Client` to search the chunks on.
     """
     choice("method", method, ("auto", "exact", "seeded"))
-    if not real_number("evalue", evalue) > 0:
+    if (evalue := real_number("evalue", evalue)) == 0:
         raise OptionError("evalue is 0: give a number above 0, such as 1e-3")
-    if whole_number("word_size", word_size) not in _WORD_SIZES:
+    if (word_size := whole_number("word_size", word_size)) not in _WORD_SIZES:
         raise OptionError(f"word_size is {word_size}: give a number from 4 to 15")
-    limit = None if max_hits is None else min(whole_number("max_hits", max_hits), 1 << 60)
+    limit = None if max_hits is None else whole_number("max_hits", max_hits)
     strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
     if checked_executor(executor) is not None and threads is None:
         threads = 1
@@ -81,13 +81,17 @@ def search(
     plan = make_plan(used, "local", "dp", False, "auto", threads, None, True, MAX_CELLS, "forward")
     plan.scheme.alphabet.encode_all(texts, ids)  # a bad letter is an error before any work
 
-    strands = strands if dna else ("+",)
-    texts = [masked(text, dna) for text in texts] if mask else texts
+    strands, texts = (strands, list(map(as_dna, texts))) if dna else (("+",), texts)
+    texts = [masked(text, dna) for text in texts] if yes_or_no("mask", mask) else texts
     row_ids, rows = _on_strands(ids, texts, strands)
-    task = Task(plan, statistics_of(used, dna), row_ids, rows, strands, limit, word_size)
+    task = Task(plan, statistics_of(used, dna), row_ids, rows, strands, limit, word_size, dna)
     way: Method = scanning.exact
     if method == "seeded" or (method == "auto" and dna):
         way = seeded if dna else scanning.filtered
+    if way is seeded and any(len(text) < word_size for text in texts):
+        warn(
+            f"a query of under {word_size} letters has no seed, and so no hit: use the exact method"
+        )
     total = database.letters * sum(map(len, rows)) if isinstance(database, Database) else 0
     ranking, meter = Ranking(task, scoring, min(evalue, 1e300)), Meter(progress, total)
     return _hits(task, way, itertools.chain([first], chunks), ranking, executor, meter)
@@ -110,16 +114,18 @@ def _schemes(scoring: Scoring | None, dna: bool) -> tuple[Scoring, Scoring]:
         scoring = Scoring(2, -3, -2, gap_open=-5)
     elif scoring is None:
         scoring = Scoring.from_matrix(BundledName("BLOSUM62"), gap=-1, gap_open=-11)
+    if scheme_of(scoring).scoring.case_sensitive:
+        raise OptionError("a search ignores case: give a scheme that is not case_sensitive")
     if scheme_of(scoring).protein and dna:
         raise OptionError(
-            f"{scoring.name} is a protein matrix, but this is DNA: use EDNAFULL or set alphabet"
+            f"{scoring.name} is a protein matrix, but this is DNA: leave it out, or set alphabet"
         )
     return scoring, _for_dna(scoring) if dna and scoring.name is None else scoring
 
 
 def _is_dna(alphabet: AlphabetName, queries: list[str], first: Chunk) -> bool:
     """A short peptide can look like DNA by chance, so the database decides."""
-    samples = ["".join(text[:500] for text in texts[:20]) for texts in (queries, first.texts)]
+    samples = ["".join(text[:200] for text in texts[:500]) for texts in (queries, first.texts)]
     dna = is_dna(alphabet, samples[1:] if samples[1] else samples)
     if alphabet == "auto" and len(samples[0]) >= 30 and looks_like_dna(samples[0]) != dna:
         kinds = ("protein", "DNA") if dna else ("DNA", "protein")
@@ -145,7 +151,7 @@ def _for_dna(scoring: Scoring) -> Scoring:
 def _search_chunk(
     task: Task, way: Method, chunk: Chunk, cutoffs: Cutoffs, meter: Meter | None
 ) -> list[Found]:
-    return way(task, chunk.pool(task.plan.scheme.alphabet), cutoffs, meter or SILENT)
+    return way(task, chunk.pool(task.plan.scheme.alphabet, task.dna), cutoffs, meter or SILENT)
 
 
 def _hits(

@@ -33,6 +33,9 @@ def seeded(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[F
         for group in np.split(anchors, np.flatnonzero(np.diff(anchors[:, :2], axis=0).any(1)) + 1):
             if len(group):
                 found += [each._replace(row=some.start + each.row) for each in search.hits(group)]
+                meter.advance(
+                    len(subjects.codes) * len(queries.codes) // 2 * len(group) // len(anchors)
+                )
     return found
 
 
@@ -85,7 +88,7 @@ class _Search:
                     self._sides, words, self._limits, subjects.starts[record:], span, work, anchors
                 )
             anchors[:count, 1] += record
-            self._meter.advance((span[1] - start) * len(queries.codes))
+            self._meter.advance((span[1] - start) * len(queries.codes) // 2)
             return anchors[:count].copy()
 
         spans = range(0, len(subjects.codes), _SPAN)
@@ -94,8 +97,8 @@ class _Search:
 
     def _box(self, row: int, record: int, i: int, j: int) -> tuple[int, int, int, int] | None:
         """What the final extension of an anchor covers, in the coordinates of its two sequences."""
-        (top, bottom) = self._subjects.starts[record : record + 2].tolist()
-        (left, right) = self._queries.starts[row : row + 2].tolist()
+        top, bottom = self._subjects.starts[record : record + 2].tolist()
+        left, right = self._queries.starts[row : row + 2].tolist()
         limits, extend = (self._final_drop, _NO_LIMIT), self._run(gapped)
         back, up, before = extend(
             self._sides, i - 1, j - 1, -1, (i - top, j - left), limits, self._work

@@ -110,7 +110,9 @@ def statistics_of(scoring: Scoring, dna: bool, simulate: bool = False) -> Statis
 
     def with_beta(gapped_decay: float, k: float, gapped_entropy: float) -> Statistics:
         longer = max(0.0, gapped_decay / gapped_entropy - decay / entropy)
-        return Statistics(gapped_decay, k, gapped_entropy, 2 * (scoring.gap_open + gap) * longer)
+        return Statistics(
+            *map(float, (gapped_decay, k, gapped_entropy, 2 * (scoring.gap_open + gap) * longer))
+        )
 
     if not simulate and (parameters := _known(scoring, pairs, dna)):
         return with_beta(*parameters)

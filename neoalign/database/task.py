@@ -18,6 +18,7 @@ class Task(NamedTuple):
     strands: tuple[Strand, ...]
     max_hits: int | None
     word_size: int
+    dna: bool
 
 
 class Found(NamedTuple):

@@ -1,6 +1,7 @@
 """Writing a file so that it is replaced only on success."""
 
 import contextlib
+import io
 import os
 import shutil
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ drafts: set[str] = set()
 def replacing(destination: Destination) -> Iterator[IO[bytes]]:
     """A binary stream to a draft, which takes the destination's place if no error is raised."""
     if not isinstance(destination, str | os.PathLike):
+        if isinstance(destination, io.TextIOBase) or not hasattr(destination, "write"):
+            raise InputError("cannot write bytes there: give a path, or a binary stream")
         yield destination
         return
     path = os.path.realpath(destination)

@@ -11,7 +11,7 @@ from neoalign.formats.summary import Style, cell, count, word
 
 HIT_TABLES = ("blast", "table")
 HIT_FORMATS = (*HIT_TABLES, *FORMATS)
-_TITLES = ("Subject", "Bits", "E-value", "Identity", "Query range", "Subject range")
+_TITLES = ("Subject", "Bits", "E-value", "Identity", "In query", "In subject")
 
 
 def _ranges(hit: Hit) -> tuple[int, int, int, int]:
@@ -38,17 +38,18 @@ def _blast(hit: Hit) -> str:
     )
 
 
-def _table(hits: Iterable[Hit]) -> Iterator[str]:
+def _table(hits: Iterable[Hit], style: Style) -> Iterator[str]:
     gap = ""
     for query, group in itertools.groupby(hits, lambda hit: hit.query_id):
         rows = [_TITLES]
         for hit in group:
             ranges = "{}-{}".format(*_ranges(hit)), "{2}-{3}".format(*_ranges(hit))
             figures = f"{hit.bit_score:.1f}", f"{hit.evalue:.2g}", f"{hit.alignment.identity:.0%}"
-            rows.append((word(hit.subject_id)[:40], *figures, *ranges))
+            rows.append((word(hit.subject_id), *figures, *ranges))
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        room = widths[0] = min(widths[0], max(12, style.width + 25 - sum(widths[1:])))
         lines = (
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            "  ".join([row[0][:room].ljust(room), *map(str.rjust, row[1:], widths[1:])])
             for row in rows
         )
         yield (
@@ -61,9 +62,14 @@ def _table(hits: Iterable[Hit]) -> Iterator[str]:
 
 def hit_document(hits: Iterable[Hit], format: str, style: Style) -> Iterator[str]:
     if choice("format", format, HIT_FORMATS) == "table":
-        yield from _table(hits)
+        yield from _table(hits, style)
     elif format == "blast":
         yield from map(_blast, hits)
+    elif format == "tsv":
+        yield f"{tables.TSV_HEAD.rstrip()}\tbit_score\tevalue\n"
+        for hit in hits:
+            row = tables.tsv(hit.alignment, style)[:-1]
+            yield f"{row}\t{hit.bit_score:.1f}\t{hit.evalue:.3g}\n"
     elif format == "json":
         for hit in hits:
             names = "query_id", "subject_id", "bit_score", "evalue"

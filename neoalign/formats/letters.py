@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from typing import Literal
 
 from neoalign.core.errors import InputError, plain, warn
 from neoalign.core.record import Record
@@ -9,6 +10,9 @@ from neoalign.core.text import line_ends
 
 MAX_LETTERS = 500_000_000
 """The longest record that is read: twice human chromosome 1."""
+
+Empty = Literal["warn", "keep", "ignore"]
+"""What to do with a header that has no letters. `"keep"` warns, and yields it to hold its place."""
 
 COMMENT = re.compile(r"^[^\S\n]*[;#].*", re.MULTILINE)
 _POSITION = re.compile(r"(?<!\S)\d[\d,]*[:.]?(?!\S)")
@@ -42,8 +46,8 @@ def whole_lines(blocks: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
 class Collector:
     """Gathers one record after another. `line` functions are called only for a message."""
 
-    def __init__(self, name: str, expects_letters: bool = True) -> None:
-        self.name, self._expects_letters = name, expects_letters
+    def __init__(self, name: str, empty: Empty) -> None:
+        self.name, self._empty = name, empty
         self._parts: list[str] = []
         self._size, self._ended, self._noted_gaps = 0, False, False
 
@@ -63,8 +67,10 @@ class Collector:
         self._parts, self._size, self._ended = [], 0, False
         if sequence:
             yield Record(id, description, sequence)
-        elif self._expects_letters and line():
+        elif self._empty != "ignore" and line():
             warn(f"{self.name}, line {line()}: '{plain(id[:60])}' has no sequence and is skipped")
+            if self._empty == "keep":
+                yield Record(id, description, "")
 
     def _clean(self, text: str, line: Callable[[], int]) -> str:
         def place(at: int) -> str:

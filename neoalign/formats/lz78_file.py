@@ -10,7 +10,7 @@ from neoalign.clz.factors import SECONDS_A_LETTER, Factors, factorize
 from neoalign.clz.lz78 import factor_lengths
 from neoalign.core.arrays import Array
 from neoalign.core.errors import InputError
-from neoalign.core.record import SequenceLike, is_one_sequence
+from neoalign.core.record import SequenceLike, collection, is_one_sequence
 from neoalign.formats.destination import Destination, replacing
 from neoalign.formats.letters import MAX_LETTERS, too_long
 from neoalign.simd.jit import runner
@@ -31,7 +31,7 @@ def is_lz78(head: bytes) -> bool:
 
 def write_factors(factors: SequenceLike | Iterable[SequenceLike], destination: Destination) -> None:
     """Save one `Factors`, or several, as a `.lz78` file, to a path or a binary stream."""
-    sequences = [factors] if is_one_sequence(factors) else factors
+    sequences = [factors] if is_one_sequence(factors) else collection(factors, "factors")
     body = b"".join(_packed(factorize(sequence)) for sequence in sequences)
     data = _HEADER.pack(MAGIC, VERSION, len(body)) + body
     with replacing(destination) as stream:

@@ -8,10 +8,11 @@ import numpy as np
 
 from neoalign.core.alignment import Alignment
 from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import InputError
+from neoalign.core.errors import InputError, warn
+from neoalign.core.scoring import scheme_of
 from neoalign.core.units import Number
 from neoalign.core.version import __version__
-from neoalign.formats.summary import Style, count, word
+from neoalign.formats.summary import Style, charged, count, word
 
 _REVERSE, _UNMAPPED, _SECONDARY = 16, 4, 256
 
@@ -30,18 +31,19 @@ def _mapping(alignment: Alignment) -> _Mapping | None:
     """None if no letters are paired."""
     if not count(alignment, "=X"):
         return None
-    mode, cigar, size = alignment._context.mode, alignment.cigar, len(alignment._context.text2)
-    start1, end1, start2, end2 = alignment.start1, alignment.end1, alignment.start2, alignment.end2
-    if alignment.strand == "-":
-        start2, end2 = size - end2, size - start2
-    if (gap := re.match(r"(\d+)([DI])", cigar)) and (mode.start1 if gap[2] == "D" else mode.start2):
-        cigar = cigar[gap.end() :]
-        start1, start2 = (int(gap[1]), start2) if gap[2] == "D" else (start1, int(gap[1]))
-    if (gap := re.search(r"(\d+)([DI])$", cigar[-24:])) and (
-        mode.end1 if gap[2] == "D" else mode.end2
-    ):
-        cigar = cigar[: -len(gap[0])]
-        end1, end2 = (end1 - int(gap[1]), end2) if gap[2] == "D" else (end1, end2 - int(gap[1]))
+    part, columns, cigar = charged(alignment), alignment._columns, alignment.cigar
+    cigar = re.sub(r"^\d+\D", "", cigar) if part.start else cigar
+    cigar = cigar[:-1].rstrip("0123456789") if part.stop < len(columns) else cigar
+    start2 = (
+        alignment.start2
+        if alignment.strand == "+"
+        else len(alignment._context.text2) - alignment.end2
+    )
+    start1, end1, start2, end2 = (
+        origin + int((columns[:edge] != ord(gap)).sum())
+        for origin, gap in ((alignment.start1, "I"), (start2, "D"))
+        for edge in (part.start, part.stop)
+    )
     return _Mapping(start1, end1, start2, end2, cigar)
 
 
@@ -84,6 +86,8 @@ def sam(alignment: Alignment, secondary: bool) -> str:
     context, mapping = alignment._context, _mapping(alignment)
     name = re.sub("[^!-?A-~]", "_", context.id2)[:254]
     letters = re.sub("[^A-Za-z]", "N", context.text2) or "*"
+    if scheme_of(context.scoring).protein:
+        warn("SAM is for nucleotides, and samtools will turn amino acids into N: use tsv or paf")
     flag = _REVERSE * (alignment.strand == "-")
     if mapping is None:
         fields = [name, flag | _UNMAPPED, "*", 0, 0, "*", "*", 0, 0, letters, "*"]

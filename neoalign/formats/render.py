@@ -5,7 +5,7 @@ from typing import Any
 
 from neoalign.core.alignment import Alignment
 from neoalign.core.errors import InputError
-from neoalign.core.options import whole_number
+from neoalign.core.options import whole_number, yes_or_no
 from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
 from neoalign.formats.alignments import document
@@ -28,7 +28,7 @@ def render(
     """
     several = isinstance(alignment, Iterable)
     items = list(alignment) if several else [alignment]
-    style = Style(several, False, whole_number("width", width), bool(colour))
+    style = Style(several, False, whole_number("width", width), yes_or_no("colour", colour))
     if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
     if all(isinstance(item, Hit) for item in items):

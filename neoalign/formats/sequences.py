@@ -9,15 +9,16 @@ from typing import Any
 from neoalign.clz.factors import Factors, factorize
 from neoalign.core.alphabet import looks_like_dna
 from neoalign.core.errors import InputError, warn
+from neoalign.core.options import yes_or_no
 from neoalign.core.record import Record
 from neoalign.core.streams import Source, opened, source_name
 from neoalign.formats import lz78_file
 from neoalign.formats.fasta import fasta_records, fastq_records
 from neoalign.formats.flat_files import flat_records
-from neoalign.formats.letters import COMMENT, MAX_LETTERS, Collector, too_long, whole_lines
+from neoalign.formats.letters import COMMENT, MAX_LETTERS, Collector, Empty, too_long, whole_lines
+from neoalign.formats.lookalikes import refuse_labels, refuse_other_formats
 
 FIRST_RECORD = re.compile(r"^(?:[^\S\n]*[>@]|LOCUS |ID   |ORIGIN\s*$)", re.MULTILINE)
-_PIR = re.compile(r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);")
 _LOOK_AHEAD = 1 << 16
 
 
@@ -29,7 +30,7 @@ def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Reco
     time, and it may have up to 500 million letters. With `join_records`, headers are mere
     comments, as in NeoBio, and the whole file is one record.
     """
-    return entries(path_or_stream, join_records, spelt=True)
+    return entries(path_or_stream, yes_or_no("join_records", join_records), spelt=True)
 
 
 def read_factors(path_or_stream: Source) -> Iterator[Factors]:
@@ -41,7 +42,9 @@ def _spelt(factors: Factors) -> Record:
     return Record(factors.id, factors.description, factors.sequence)
 
 
-def entries(source: Source, join_records: bool = False, spelt: bool = False) -> Iterator[Any]:
+def entries(
+    source: Source, join_records: bool = False, spelt: bool = False, empty: Empty = "warn"
+) -> Iterator[Any]:
     """As `read`, but unless they are to be `spelt`, a `.lz78` file's sequences stay `Factors`."""
     found: Iterator[Any]
     with opened(source) as stream:
@@ -49,7 +52,8 @@ def entries(source: Source, join_records: bool = False, spelt: bool = False) -> 
             found = lz78_file.parse(stream.raw_blocks(), stream.name)
             found = map(_spelt, found) if spelt else found
         else:
-            found = parse_text(stream.text_blocks(), stream.name, bare_id(source), join_records)
+            empty = "ignore" if join_records else empty
+            found = parse_text(stream.text_blocks(), stream.name, bare_id(source), empty)
         first: Any = next(found, None)
         if first is None:
             raise InputError(f"{stream.name} holds no sequence: check that it is the right file")
@@ -79,7 +83,7 @@ def _joined(first: Record | Factors, rest: Iterable[Record | Factors], name: str
 
 
 def parse_text(
-    text: Iterable[str], name: str, bare_id: str, join_records: bool = False
+    text: Iterable[str], name: str, bare_id: str, empty: Empty = "warn"
 ) -> Iterator[Record]:
     """The records in blocks of text, whose format the first record's first line tells."""
     blocks, head = whole_lines(text, name), ""
@@ -87,13 +91,12 @@ def parse_text(
         head += block
         if FIRST_RECORD.search(block) or len(head) > _LOOK_AHEAD:
             break
-    collector, start = Collector(name, not join_records), FIRST_RECORD.search(head)
+    refuse_other_formats(head, name)
+    collector, start = Collector(name, empty), FIRST_RECORD.search(head)
     if start is None:
-        _refuse_bare_title(head, name)
+        refuse_labels(head[:_LOOK_AHEAD], name)
         return fasta_records(itertools.chain([(1, head)], blocks), collector, bare_id)
     mark, line = start[0].strip(), 1 + head.count("\n", 0, start.start())
-    if _PIR.match(head, start.start()):
-        raise InputError(f"{name}, line {line}: this is the PIR format: convert it to FASTA")
     if mark == ">" and _is_sequence(head[: start.start()], name):
         rest = itertools.chain([(1, head)], blocks)
     else:
@@ -117,14 +120,3 @@ def _is_sequence(preamble: str, name: str) -> bool:
     if in_one_case and len(words) == 1:
         warn(f"{name}: '{letters}' is taken as a title: give it a '>' header if it is a sequence")
     return False
-
-
-def _refuse_bare_title(head: str, name: str) -> None:
-    """Without a header, a title's letters would pass for part of the sequence."""
-    text = COMMENT.sub("", head[:_LOOK_AHEAD])
-    first, _, rest = text.lstrip().partition("\n")
-    if re.search(r"\b[A-Z][a-z]+\b|[a-z]+ [a-z]+", first) and rest.strip():
-        title, letters = (re.sub("[^A-Za-z]", "", part) for part in (first, rest))
-        if not looks_like_dna(title) and (looks_like_dna(letters) or letters.isupper()):
-            line = 1 + text.count("\n", 0, text.index(first))
-            raise InputError(f"{name}, line {line}: this looks like a title: start it with '>'")

@@ -1,5 +1,6 @@
 """What several formats say about an alignment, and how they name its sequences."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -64,6 +65,24 @@ def shares(alignment: Alignment) -> Iterator[tuple[str, int, int, float]]:
         yield name, part, length, 100 * part / max(1, length)
 
 
+def charged(alignment: Alignment) -> slice:
+    """The columns between the free end gaps."""
+    mode, cigar, end = alignment._context.mode, alignment.cigar, len(alignment._columns)
+    first, last = re.match(r"(\d+)([DI])", cigar), re.search(r"(\d+)([DI])$", cigar[-24:])
+    start = int(first[1]) if first and (mode.start1 if first[2] == "D" else mode.start2) else 0
+    end -= int(last[1]) if last and (mode.end1 if last[2] == "D" else mode.end2) else 0
+    return slice(start, max(start, end))
+
+
+def _overlap(alignment: Alignment) -> list[tuple[str, str]]:
+    part, columns = charged(alignment), alignment._columns
+    if not 0 < part.stop - part.start < len(columns):
+        return []
+    first, last = (int((columns[:end] != ord("I")).sum()) for end in (part.start, part.stop))
+    identity = (columns[part] == ord("=")).mean()
+    return [("Overlap", f"{first + 1:,} to {last:,} of sequence 1, {identity:.1%} identical")]
+
+
 def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
     """The summary above a wrapped alignment."""
     context, rows = alignment._context, []
@@ -73,6 +92,7 @@ def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
     ):
         part = f"{start + 1:,} to {end:,}" if end > start else "none"
         rows.append((label, f"{plain(name)}, {part} of {len(text):,}"))
+    rows += _overlap(alignment)
     if style.stranded or alignment.strand == "-":
         rows.append(("Strand", alignment.strand))
     best = best_possible(alignment)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from neoalign.core.alignment import Alignment
-from neoalign.formats.summary import Line, Style, facts, word, wrapped
+from neoalign.formats.summary import Line, Style, charged, facts, word, wrapped
 
 Paint = Callable[[str, str], str]
 """Dresses a run of text by its kind: `=` identical, `+` similar, `X` different, `-` a gap."""
@@ -68,7 +68,12 @@ def blocks(
 def alignment_blocks(alignment: Alignment, width: int, paint: Paint | None) -> Iterator[str]:
     names = (alignment.id1, alignment.id2)
     rows = (alignment.gapped1, alignment.tags, alignment.gapped2)
-    return blocks(names, rows, column_kinds(alignment), wrapped(alignment, width), paint)
+    # A read in a genome would be lost among the lines of free end gaps.
+    part, lines = charged(alignment), wrapped(alignment, width)
+    shown = (
+        line for line in lines if line.columns.stop > part.start and line.columns.start < part.stop
+    )
+    return blocks(names, rows, column_kinds(alignment), shown, paint)
 
 
 def page(summary: list[tuple[str, str]], body: Iterable[str], style: Style) -> str:

@@ -74,7 +74,7 @@ def chain(
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
     n, m, threads = len(text1), len(text2), thread_count(threads)
     check_cells(name1, n, name2, m, cell_limit(max_cells))
-    if whole_number("l_max", l_max) > _LONGEST_FRAGMENT:
+    if (l_max := whole_number("l_max", l_max)) > _LONGEST_FRAGMENT:
         raise OptionError(f"l_max is {l_max}: give at most {_LONGEST_FRAGMENT}")
     model = _model(composition.is_dna(alphabet, (text1, text2)), whole_number("s_min", s_min, -4))
     letters, meter = model.scheme.alphabet, Meter(progress, max(1, n * m))

@@ -124,8 +124,7 @@ def _one_strand(plan: Plan, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
     for i, j in singles:
         first = Record(pool1.ids[i], "", pool1.texts[i])
         second = Record(pool2.ids[j], "", pool2.texts[j])
-        scores[i, j] = solve_pair(plan, first, second, False, meter.watcher)
-        meter.advance(len(first) * len(second))
+        scores[i, j] = solve_pair(plan, first, second, False, meter.part(len(first) * len(second)))
     return scores
 
 

@@ -57,6 +57,8 @@ def _filled(
 
 def _best_strands(filled: list[_Filled]) -> list[_Filled]:
     best = max(optima.best_score(each.table) for each in filled)
+    if best == 0 and filled[0].context.mode.local:  # the empty alignment has no strand
+        return filled[:1]
     return [each for each in filled if optima.best_score(each.table) == best]
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from neoalign.core.alignment import Alignment, Context
-from neoalign.core.errors import InputError, NeoalignError
+from neoalign.core.errors import InputError
 from neoalign.core.executors import Executor, checked_executor, ordered_results
 from neoalign.core.limits import MAX_CELLS
 from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.progress import Meter, Progress
-from neoalign.core.record import SequenceLike, is_one_sequence, named_text
+from neoalign.core.record import SequenceLike, collection, named_text
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import SHORT
 from neoalign.pairwise.pair import solve_pair
@@ -55,19 +55,17 @@ def align_pairs(
     """
     options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
     plan = make_plan(scoring, *options)
-    if is_one_sequence(pairs) or not isinstance(pairs, Iterable):
-        raise InputError("pairs is not a collection: give pairs such as [(seq1, seq2), ...]")
     meter = Meter(progress, len(pairs) if isinstance(pairs, Sized) else 0)
     if checked_executor(executor) is not None:
         plan = dataclasses.replace(plan, threads=threads or 1)
-    return _stream(plan, pairs, executor, meter)
+    return _stream(plan, collection(pairs, "pairs"), executor, meter)
 
 
 def _stream(
     plan: Plan, pairs: Iterable[Any], executor: Executor, meter: Meter
 ) -> Iterator[Alignment]:
-    failures: list[NeoalignError] = []
-    watcher = meter.watcher if executor is None else None
+    failures: list[Exception] = []
+    watcher = meter.part() if executor is None else None
     jobs = ((plan, batch, watcher) for batch in _batches(pairs, failures))
     done = 0
     for alignments, failure in ordered_results(executor, _align_batch, jobs):
@@ -81,7 +79,7 @@ def _stream(
     meter.finish()
 
 
-def _batches(pairs: Iterable[Any], failures: list[NeoalignError]) -> Iterator[list[_Pair]]:
+def _batches(pairs: Iterable[Any], failures: list[Exception]) -> Iterator[list[_Pair]]:
     """A failure to read the input ends the batches, and waits for their results to come out."""
     batch: list[_Pair] = []
     letters = cells = 0
@@ -96,7 +94,7 @@ def _batches(pairs: Iterable[Any], failures: list[NeoalignError]) -> Iterator[li
             if len(batch) == _MOST_PAIRS or letters > _MOST_LETTERS or cells > _MOST_CELLS:
                 yield batch
                 batch, letters, cells = [], 0, 0
-    except NeoalignError as error:
+    except Exception as error:
         failures.append(error)
     if batch:
         yield batch

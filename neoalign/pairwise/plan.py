@@ -13,7 +13,7 @@ from neoalign.core.alphabet import looks_like_dna, reverse_complement
 from neoalign.core.errors import OptionError, warn
 from neoalign.core.limits import cell_limit
 from neoalign.core.modes import FreeEnds, Mode, parse_mode
-from neoalign.core.options import byte_count, choice
+from neoalign.core.options import byte_count, choice, yes_or_no
 from neoalign.core.progress import Meter
 from neoalign.core.scoring import Scheme, Scoring, scheme_of
 from neoalign.core.units import SHORT, Number, Units
@@ -70,10 +70,13 @@ class Plan:
         return jit.should_compile(times * estimate(n, m), self.engine)
 
     def check_letters(self, text1: str, text2: str) -> None:
-        """Warn if a protein matrix is about to score two sequences that look like DNA."""
-        if self.scheme.protein and _is_dna(text1) and _is_dna(text2):
+        """Warn if a protein matrix is about to score what looks like DNA."""
+        if not self.scheme.protein:
+            return
+        # A short peptide can look like DNA by chance.
+        if (_is_dna(text1, 7) and _is_dna(text2, 7)) or _is_dna(text1, 30) or _is_dna(text2, 30):
             warn(
-                f"{self.scheme.scoring.name} is a protein matrix, but the sequences look like DNA: "
+                f"{self.scheme.scoring.name} is a protein matrix, but the letters look like DNA: "
                 "use EDNAFULL, or match and mismatch scores"
             )
 
@@ -111,9 +114,9 @@ class Plan:
         return Solver(filler, self.budget * 3 // 4, threads, self.prune, meter)
 
 
-def _is_dna(text: str) -> bool:
-    """Short peptides can look like DNA by chance; the first test spares proteins the second."""
-    return len(text) >= 12 and not text[:4].strip("ACGTUNacgtun") and looks_like_dna(text)
+def _is_dna(text: str, least: int) -> bool:
+    """The test of the first letters spares proteins the slower one."""
+    return len(text) >= least and not text[:4].strip("ACGTUNacgtun") and looks_like_dna(text)
 
 
 def alignment_of(
@@ -146,13 +149,11 @@ def _make_plan(
     if chosen == "clz" and scheme.scoring.gap_open:
         other = "SW" if ends.local else "NW"
         raise OptionError(
-            f"CLZ is defined for linear gaps only: drop the gap opening, or use {other} "
-            "(method='dp' in Python)"
+            f"CLZ is defined for linear gaps only, and this scheme's gap opening is "
+            f"{scheme.scoring.gap_open}: make it 0, or use {other} (method='dp' in Python)"
         )
     if ends.has_free_end and scheme.units(0).rewards_gaps:
         raise OptionError("free ends need gap scores of 0 or less: make the gap score negative")
-    if not isinstance(prune, bool):
-        raise OptionError(f"prune is {prune!r}: give True or False")
     return Plan(
         scheme,
         ends,
@@ -160,7 +161,7 @@ def _make_plan(
         choice("engine", engine, engines),
         None if threads is None else thread_count(threads),
         DEFAULT_MEMORY[chosen] if max_memory is None else byte_count("max_memory", max_memory),
-        prune,
+        yes_or_no("prune", prune),
         cell_limit(max_cells),
         STRANDS[choice("strand", strand, tuple(STRANDS))],
     )

@@ -51,7 +51,7 @@ def dot_plot(
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
     dna, ax = is_dna("auto", (text1, text2)), _axes(ax)
     size = default_word_size(len(text1), len(text2), dna) if word_size is None else word_size
-    if whole_number("word_size", size) > _LONGEST_WORD:
+    if (size := whole_number("word_size", size)) > _LONGEST_WORD:
         raise OptionError(f"word_size is {size}: give at most {_LONGEST_WORD}")
     index = WordIndex(np.frombuffer(_letters(text1, dna), np.uint8), size, ord("N" if dna else "X"))
     forward, area = _letters(text2, dna), 6 if max(len(text1), len(text2)) < 1000 else 1.5

@@ -9,7 +9,7 @@ from neoalign.core.alignment import STRANDS, Strand
 from neoalign.core.alphabet import looks_like_dna
 from neoalign.core.arrays import Array
 from neoalign.core.errors import InputError, plain
-from neoalign.core.options import choice, whole_number
+from neoalign.core.options import choice, whole_number, yes_or_no
 from neoalign.core.record import SequenceLike, one_or_more
 from neoalign.fragments.supplied import heaviest_chain
 from neoalign.simd.threads import run_all, thread_count
@@ -75,7 +75,7 @@ def mums(
     >>> [match[2:] for match in mums("TTGATTACAGG", "CGATTACAC", 5)]
     [(2, 1, 7, '+')]
     """
-    least = min(whole_number("min_length", min_length), 1 << 40)
+    least, chain = whole_number("min_length", min_length), yes_or_no("chain", chain)
     strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
     (ids1, texts1), (ids2, texts2) = _genome(reference, "reference"), _genome(query, "query")
     run = runner_for(sum(len(text) + 1 for text in (*texts1, *texts2)))

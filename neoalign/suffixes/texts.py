@@ -55,7 +55,10 @@ def lcp_array(text: SequenceLike, suffixes: Array | None = None) -> Array:
     codes, run = _codes(named_text(text, "text")[1])
     if suffixes is None:
         return into_lcp(codes, sort_suffixes(codes, run), run)
-    given = np.asarray(suffixes)
+    try:
+        given = np.asarray(suffixes)
+    except ValueError:  # ragged
+        given = np.array(None)
     fits = given.shape == codes.shape and (
         not len(codes)
         or (given.dtype.kind in "iu" and given.min() >= 0 and given.max() < len(codes))

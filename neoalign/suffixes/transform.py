@@ -57,7 +57,7 @@ def inverse_bwt(text: SequenceLike) -> str:
     name, letters = named_text(text, "the text")
     if (markers := letters.count("$")) != 1:
         raise InputError(
-            f"{plain(name)} has {markers} '$' signs, so it is no BWT: give one with one"
+            f"{plain(name)} has {markers} '$' signs, so it is no BWT: give a text with exactly one"
         )
     run, points = runner_for(len(letters)), code_points(letters)
     codes, (earlier, rows) = ranks(points), np.empty((2, len(points)), np.int32)

@@ -152,3 +152,23 @@ def test_neobio_prints_the_same(cli, pair, scheme):
         theirs = run("java", "-cp", NEOBIO_JAR, "neobio.textui.NeoBio", command, *words).stdout
         ours = cli(command, *words, "--case-sensitive").out
         assert ours.splitlines()[-lines:] == theirs.splitlines()[-lines:]
+
+
+def test_an_empty_record_keeps_pairs_in_step(cli):
+    Path("1.fa").write_text(">a\n>b\nAC\n>c\nGT\n")
+    Path("2.fa").write_text(">a\nTT\n>b\n>c\nGT\n")
+    assert cli("NW", "1.fa", "2.fa", "--paired", "--score-only").out == "c\tc\tScore: 2\n"
+    assert cli("distance", "1.fa", "2.fa", "--paired").out == "c\tc\t0\n"
+
+
+@pytest.mark.parametrize(
+    "words", ["NW a.png asis:A", "factor a.png", "plot asis:A a.png", "bwt a.png"]
+)
+def test_an_input_is_never_replaced(cli, words):
+    Path("a.png").write_text("ACGT")
+    assert "would replace an input" in cli(*words.split(), "-o", "./a.png").err
+    assert Path("a.png").read_text() == "ACGT"
+
+
+def test_prose_keeps_its_spaces(cli):
+    assert cli("distance", "-", "asis:helloworld", stdin=b"hello world\n").out == "1\n"

@@ -1,6 +1,7 @@
 """The conventions of scoring schemes, sequences and results."""
 
 import io
+import math
 import pickle
 
 import numpy as np
@@ -11,7 +12,19 @@ from Bio.SeqRecord import SeqRecord
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neoalign import InputError, NeoalignError, NeoalignWarning, Record, Scoring, align, score
+from neoalign import (
+    InputError,
+    NeoalignError,
+    NeoalignWarning,
+    Record,
+    Scoring,
+    align,
+    chain,
+    mums,
+    score,
+    score_all,
+    top_alignments,
+)
 from neoalign.core.matrix import bundled, load_matrix
 
 MATRIX = "  A  C\nA  2 -1\nC -1 1.5\n"
@@ -37,6 +50,10 @@ def test_a_positive_gap_is_computed_with_a_warning():
         (lambda: align("A", "A", max_memory="lots"), "500M"),
         (lambda: align("A", "A", Scoring(gap_open=-1), method="clz"), "use NW"),
         (lambda: align("A", "A", Scoring(10**18)), "overflow"),
+        (lambda: align("A", "A", max_memory=10**400), "500M"),
+        (lambda: score_all({"name": "A"}, ["A"]), "give its values"),
+        (lambda: score_all(io.StringIO(">a\nA"), ["A"]), "not a collection"),
+        (lambda: mums("A", "A", chain="no"), "True or False"),
         (lambda: align("A", None), "seq2 is a NoneType"),
         (lambda: align("A\u00e9", "A"), "seq1, position 2"),
         (
@@ -135,3 +152,18 @@ def test_any_bytes_give_a_square_matrix_or_our_error(data):
         assert "\n" not in str(error)
     else:
         assert np.shape(matrix.rows) == (len(matrix.letters),) * 2
+
+
+@pytest.mark.parametrize("method", ["dp", "clz"])
+@pytest.mark.parametrize("forbidden", [-1e6, -1e300, -(2**62)])
+def test_a_forbidding_mismatch_costs_no_accuracy(method, forbidden):
+    found = align("ACG", "ATG", Scoring(math.log(2), forbidden, -1), method=method)
+    assert found.score == pytest.approx(2 * math.log(2) - 2, abs=1e-11) and "X" not in found.cigar
+
+
+def test_numpy_values_and_huge_counts():
+    text = "GATTACAGATTACA" * 3
+    assert chain(np.frombuffer(text.encode(), np.uint8), text, l_max=np.uint8(40)) == chain(
+        text, text
+    )
+    assert len(top_alignments("AC", "AC", k=10**30)) == 1

@@ -8,14 +8,25 @@ from pathlib import Path
 import numpy as np
 import pytest
 from Bio import SearchIO
-from Bio.Align import PairwiseAligner
+from Bio.Align import PairwiseAligner, substitution_matrices
 
-from neoalign import Database, InputError, Record, Scoring, render, score, score_all, search
+from neoalign import (
+    Database,
+    InputError,
+    NeoalignWarning,
+    Record,
+    Scoring,
+    render,
+    score,
+    score_all,
+    search,
+)
 from neoalign.core import composition
 from neoalign.core.alphabet import reverse_complement
 from neoalign.core.progress import SILENT
 from neoalign.core.scoring import scheme_of
 from neoalign.database.masking import masked
+from neoalign.database.published import MATRIX_NAMES
 from neoalign.database.statistics import statistics_of
 from neoalign.formats.hits import HIT_FORMATS
 from neoalign.pairwise.pool import Pool
@@ -169,7 +180,6 @@ def test_the_command_and_its_formats(cli):
     assert (
         cli("search", *globins, "M", "PAM250", "--gap-open", -14, "--gap", -2).out.count("\t") == 11
     )
-    assert render(search("ACGT", ["TTTT"]), "blast") == ""
 
 
 @needs("blastp")
@@ -202,3 +212,23 @@ def test_screening_changes_no_hit(monkeypatch):
     expected = list(search(queries, records, evalue=0.05))
     monkeypatch.setattr("neoalign.database.scanning._BOUND_FROM_RECORDS", 1)
     assert list(search(queries, records, evalue=0.05)) == expected
+
+
+@pytest.mark.parametrize("name", ["BLOSUM80", *MATRIX_NAMES])
+def test_parameters_fit_the_scale_of_the_bundled_matrix(name):
+    """Gaps lower lambda a little from its ungapped value, at which this sum is 1."""
+    gaps = (15, 2) if name in ("BLOSUM45", "BLOSUM50", "PAM250") else (10, 1)
+    gaps = (13, 2) if name == "BLOSUM80" else gaps
+    scoring = Scoring.from_matrix(name, gap_open=-gaps[0], gap=-gaps[1])
+    decay, letters = statistics_of(scoring, False).decay, composition.PROTEIN.items()
+    matrix = substitution_matrices.load(name)
+    total = sum(p * q * math.exp(decay * matrix[a][b]) for a, p in letters for b, q in letters)
+    assert 0.6 < total < 1
+
+
+def test_rna_is_identical_to_its_dna_and_short_queries_get_a_warning():
+    dna = example("mito_human")[:60]
+    assert next(search(dna.replace("T", "U"), [dna])).alignment.cigar == "60="
+    assert next(search(dna, [dna.replace("T", "U")])).alignment.cigar == "60="
+    with pytest.warns(NeoalignWarning, match="no seed"):
+        assert render(search("ACGT", ["ACGT"]), "blast") == ""

@@ -112,13 +112,15 @@ def test_notes(data, note):
         (CLEAN.replace("TTGA", "TT\nG4A"), "line 6: a digit inside the word 'G4A'"),
         (CLEAN.replace("GT\n", "GT"), "line 3: a '>' inside"),
         ("My best sequence\nACGTACGT", "line 1: this looks like a title"),
+        ("CLUSTAL W multiple sequence alignment\n\nhuman ACGT\n", "the Clustal format"),
+        ("name\tsequence\nfoo\tACGTACGT\nbar\tACGG\n", "line 1: this looks like a table"),
         ("ACGT\n//\nACGT", "line 3: text follows"),
         (gzip.compress(CLEAN.encode())[:-9], "line \\d: the archive is cut off"),
         ("@r\nACGT\n+\nIII\n", "line 1: .* differ in number"),
         (GENBANK[:-3], "line 6: the entry is cut off"),
         (GENBANK.replace("acgt", "ac5t"), "line 6: a digit"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_errors_name_the_line_and_the_cause(data, message):
     with pytest.raises(InputError, match=message):

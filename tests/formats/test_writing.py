@@ -102,3 +102,8 @@ def test_hostile_names_stay_text_and_empty_alignments_render(format):
 
 def test_notebooks_get_html():
     assert "&lt;b&gt;" in align(Record("<b>", "", "AC"), "AC")._repr_html_()
+
+
+def test_a_read_is_not_lost_among_free_end_gaps():
+    view = render(align("T" * 6000 + "ACGGA" + "T" * 6000, "ACCGA", free_ends="seq1"), "pair")
+    assert "6,001 to 6,005 of sequence 1, 80.0% identical" in view and view.count("\n") == 11
