@@ -112,9 +112,10 @@ def _with_further(task: Task, best: Found, cutoff: float) -> Iterator[Found]:
             (hit.start1, hit.end1, hit.end2, right),
         ):
             if richest * min(box[1] - box[0], box[3] - box[2]) >= max(cutoff, richest):
-                found = within(task, context, box)
-                if found.score >= cutoff and found.score > 0:
-                    waiting.append((found, *box))
+                part = context.text1[box[0] : box[1]], context.text2[box[2] : box[3]]
+                score = solve_pair(task.plan, *part, False, None)
+                if score >= cutoff and score > 0:
+                    waiting.append((within(task, context, box), *box))
 
 
 def within(task: Task, context: Context, box: tuple[int, int, int, int]) -> Alignment:

@@ -1,5 +1,6 @@
 """`search`: checks its arguments, hands out the chunks, and ranks what they give."""
 
+import dataclasses
 import io
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -79,6 +80,7 @@ def search(
     dna = _is_dna(alphabet, texts, first)
     scoring, used = _schemes(scoring, dna)
     plan = make_plan(used, "local", "dp", False, "auto", threads, None, True, MAX_CELLS, "forward")
+    plan = dataclasses.replace(plan, doubts_letters=False)
     plan.scheme.alphabet.encode_all(texts, ids)  # a bad letter is an error before any work
 
     strands, texts = (strands, list(map(as_dna, texts))) if dna else (("+",), texts)

@@ -136,8 +136,8 @@ def _fill(
         _lay_profile(table, columns, start, profile)
         corner = best0 = best1 = best2 = above0 = above1 = above2 = above3 = zero
         for i in range(len(rows)):
-            at, pairs = 2 * i * lanes, np.int64(rows[i])
-            left = load(state, at + lanes)
+            at, pairs = (i if gaps is None else 2 * i) * lanes, np.int64(rows[i])
+            left = zero if gaps is None else load(state, at + lanes)
             new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, steps)
             new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, steps)
             new2, left, above2 = _cell(best1, load(profile, pairs + 2 * lanes), left, above2, steps)

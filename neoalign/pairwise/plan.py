@@ -44,6 +44,8 @@ class Plan:
     prune: bool
     max_cells: float
     strands: tuple[Strand, ...]
+    doubts_letters: bool = True
+    """Whether `check_letters` may warn: a search has settled its alphabet already."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
@@ -71,7 +73,7 @@ class Plan:
 
     def check_letters(self, text1: str, text2: str) -> None:
         """Warn if a protein matrix is about to score what looks like DNA."""
-        if not self.scheme.protein:
+        if not (self.scheme.protein and self.doubts_letters):
             return
         # A short peptide can look like DNA by chance.
         if (_is_dna(text1, 7) and _is_dna(text2, 7)) or _is_dna(text1, 30) or _is_dna(text2, 30):

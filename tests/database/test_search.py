@@ -232,3 +232,8 @@ def test_rna_is_identical_to_its_dna_and_short_queries_get_a_warning():
     assert next(search(dna, [dna.replace("T", "U")])).alignment.cigar == "60="
     with pytest.warns(NeoalignWarning, match="no seed"):
         assert render(search("ACGT", ["ACGT"]), "blast") == ""
+
+
+def test_a_protein_that_looks_like_dna_gets_no_warning_among_others():
+    records = [*family(7)[1][:50], Record("silk", "", "GAGAGTGAGA" * 9)]
+    assert next(search("GAGAGTGAGA" * 9, records, alphabet="protein")).subject_id == "silk"
