@@ -83,7 +83,7 @@ def thesis() -> Iterator[str]:
 
 def crossovers() -> Iterator[str]:
     """Each way to find column maxima, alone, by the mean size of a border."""
-    ways = {"every input": (1 << 30, 1 << 30), "monotone": (0, 1 << 30), "SMAWK": (0, 0)}
+    ways = {"every input": (1 << 30, 1 << 30), "halving": (0, 1 << 30), "SMAWK": (0, 0)}
     for size in (500, 2000, 8000, 32_000, 128_000):
         pair, cells = _perfect(size), []
         for name, limits in list(ways.items())[size > 50_000 :]:

@@ -1,6 +1,7 @@
 """Other programs, and their sample files, from Debian's packages. `.ci/run` installs them."""
 
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -22,3 +23,8 @@ def run(*words, **options):
     return subprocess.run(
         list(map(str, words)), capture_output=True, text=True, check=True, **options
     )
+
+
+def interruptible():
+    """For `preexec_fn`: a shell's background job ignores Ctrl-C, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

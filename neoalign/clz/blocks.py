@@ -17,7 +17,7 @@ from neoalign.simd.jit import inline
 from neoalign.simd.lines import best_of_three, best_sum, copy_run, find_sum
 
 MONOTONE_FROM, SMAWK_FROM = 64, 1024
-"""The border sizes from which each way to find column maxima is the quickest: see docs/clz.md."""
+"""The border sizes from which each way to find column maxima is used: see docs/clz.md."""
 _LEVEL = 4
 """Every 2**4-th column is searched first: a vector of 16 scores then spans a typical range."""
 

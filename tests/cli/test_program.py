@@ -9,7 +9,7 @@ import pytest
 
 from neoalign import Scoring, align
 from tests.oracle import EXAMPLES, ROOT, example
-from tests.peers import run
+from tests.peers import interruptible, run
 
 PROTEINS = [str(EXAMPLES / f"thesis_protein_{letter}.fa") for letter in "ab"]
 PROGRAM = [sys.executable, "-m", "neoalign"]
@@ -83,7 +83,7 @@ def test_a_closed_pipe_is_no_error():
 def test_ctrl_c_exits_130_and_leaves_no_file(tmp_path):
     words = [*PROGRAM, "NW", "-", "asis:A", "-o", tmp_path / "out"]
     with subprocess.Popen(
-        words, cwd=ROOT, stdin=subprocess.PIPE, stderr=subprocess.PIPE
+        words, cwd=ROOT, stdin=subprocess.PIPE, preexec_fn=interruptible, stderr=subprocess.PIPE
     ) as process:
         process.stdin.write(
             b">a\nA\n>b\nA\n>c\n" + b"A" * 2_000_000

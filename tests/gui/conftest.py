@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from tests.oracle import ROOT
+from tests.peers import interruptible
 
 
 @pytest.fixture(scope="module")
@@ -12,7 +13,12 @@ def address():
     """A real `neoalign gui`, which must end cleanly on Ctrl-C."""
     words = [sys.executable, "-m", "neoalign", "gui", "--no-browser"]
     with subprocess.Popen(
-        words, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+        words,
+        cwd=ROOT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=interruptible,
     ) as server:
         try:
             yield server.stdout.readline().strip()
