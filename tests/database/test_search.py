@@ -156,13 +156,14 @@ def test_masking_hides_only_low_complexity():
 
 def test_memory_stays_flat_as_a_streamed_database_grows():
     (queries, records), peaks = family(3), []
-    for times in (1, 1, 10):
+    for times in (1, 4, 40):
         tracemalloc.start()
         stream = (Record(r.id, "", r.sequence.lower()) for _ in range(times) for r in records)
         assert len(list(search(queries, stream, max_hits=5))) == 10
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < 1.3 * peaks[1]
+    # Python's own free lists fill up a little; holding the records would take all of their size.
+    assert peaks[2] - peaks[1] < 0.25 * 36 * sum(map(len, records))
 
 
 def test_the_command_and_its_formats(cli):
