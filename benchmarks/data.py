@@ -15,8 +15,7 @@ PROTEIN = neoalign.Scoring.from_matrix("BLOSUM62", gap=-1, gap_open=-11)
 
 _PACKAGES = {
     "minimap2": "MT-human.fa MT-orang.fa",
-    "neobio": "hepatitis_a.txt hepatitis_b.txt human_chromosome_y.txt rat_chromosome_20.txt "
-    "neobio.jar dnamatrix.txt",
+    "neobio": "hepatitis_a.txt hepatitis_b.txt neobio.jar dnamatrix.txt",
     "mummer-doc": "H_pylori26695_Bslice.fasta H_pyloriJ99_Bslice.fasta "
     "H_pylori26695_Eslice.fasta H_pyloriJ99_Eslice.fasta",
     "mmseqs2-examples": "DB.fasta QUERY.fasta",

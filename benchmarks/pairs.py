@@ -16,16 +16,14 @@ from benchmarks.timing import NEOALIGN, Row, Timed, against, agree, process, tim
 _PREFIXES = {"global": "nw", "local": "sw"}
 
 
-def _parasail(
-    mode: str, trace: bool, use: Callable[[Any], Any], budget: float = 0.3
-) -> Iterator[Timed]:
+def _parasail(mode: str, trace: bool, use: Callable[[Any], Any]) -> Iterator[Timed]:
     """`use(kernel)` for each of parasail's vector kernels."""
     import parasail
 
     for layout in ("scan", "striped"):
         for width in ("16", "32", "sat"):
             name = f"{_PREFIXES[mode]}{'_trace' * trace}_{layout}_{width}"
-            yield timed(lambda name=name: use(getattr(parasail, name)), f"parasail {name}", budget)
+            yield timed(lambda name=name: use(getattr(parasail, name)), f"parasail {name}", 0.3)
 
 
 def _dna_matrix() -> Any:

@@ -39,9 +39,7 @@ def align(
     strand: shared.Strand = "forward",
     paired: shared.Paired = False,
     join_records: shared.JoinRecords = False,
-    format: Annotated[
-        str | None, option("--format", "-f", metavar="F", panel="Output", help=", ".join(FORMATS))
-    ] = None,
+    format: Annotated[str | None, shared.format_option(", ".join(FORMATS))] = None,
     output: shared.Output = None,
     score_only: Annotated[
         bool, option("--score-only", panel="Output", help="Print the score alone.")

@@ -35,7 +35,7 @@ def chain(
     join_records: shared.JoinRecords = False,
     format: Annotated[
         str | None,
-        option("--format", "-f", metavar="F", panel="Output", help=", ".join(CHAIN_FORMATS)),
+        shared.format_option(", ".join(CHAIN_FORMATS)),
     ] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,

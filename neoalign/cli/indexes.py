@@ -11,7 +11,7 @@ from neoalign.core.alignment import STRANDS
 from neoalign.core.errors import InputError, plain
 from neoalign.core.options import choice
 from neoalign.formats import matches
-from neoalign.formats.summary import word
+from neoalign.formats.summary import pair_label, word
 
 IgnoreCase = Annotated[
     bool, option("--ignore-case", panel="Input", help="Read letters as upper case.")
@@ -98,8 +98,7 @@ def common(
     pairs, several = inputs.pairs(*sides, paired)
     console.write(
         (
-            f"# {word(a.id)} vs {word(b.id)}\n" * several
-            + _described(neoalign.longest_common_substring(a, b))
+            pair_label(a.id, b.id, several) + _described(neoalign.longest_common_substring(a, b))
             for a, b in pairs
         ),
         output,
@@ -150,9 +149,7 @@ def mums(
     chain: Annotated[
         bool, option("--chain", help="Keep each query record's heaviest collinear set.")
     ] = False,
-    format: Annotated[
-        str, option("--format", "-f", metavar="F", panel="Output", help="mummer or paf.")
-    ] = "mummer",
+    format: Annotated[str, shared.format_option("mummer or paf.")] = "mummer",
     output: shared.Output = None,
     verbose: shared.Verbose = False,
     threads: shared.Threads = None,

@@ -17,6 +17,10 @@ def option(
     )
 
 
+def format_option(choices: str) -> Any:
+    return option("--format", "-f", metavar="F", panel="Output", help=choices)
+
+
 def sequence(metavar: str) -> Any:
     return typer.Argument(metavar=metavar, help="A file, - for standard input, or asis:ACGT.")
 

@@ -56,7 +56,7 @@ def search(
     strand: shared.Strand = "both",
     format: Annotated[
         str | None,
-        option("--format", "-f", metavar="F", panel="Output", help=", ".join(HIT_FORMATS)),
+        shared.format_option(", ".join(HIT_FORMATS)),
     ] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,

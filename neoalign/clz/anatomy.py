@@ -6,11 +6,12 @@ import numpy as np
 
 from neoalign.clz.blocks import MONOTONE_FROM, SMAWK_FROM, assemble_dist, fill_rows
 from neoalign.clz.lz78 import build_trie, parse
-from neoalign.clz.table import Scores, layout, new_table
+from neoalign.clz.table import Scores, layout, new_table, within_row
 from neoalign.core.errors import OptionError
 from neoalign.core.units import Number
 from neoalign.simd.jit import interpreted
 from neoalign.tiles.borders import whole_table
+from neoalign.tiles.filler import UNREACHABLE
 from neoalign.tiles.problem import BEST, Problem
 
 Matrix = tuple[tuple[Number | None, ...], ...]
@@ -48,12 +49,12 @@ def dissect(problem: Problem, text1: str, text2: str, r: int, c: int) -> Block:
     _, _, top, left = whole_table(problem, interpreted)
     table.frontier[n::-1] = left[:, BEST] - problem.floor1
     table.frontier[n : n + len(top)] = top[:, BEST] - problem.floor2
-    interpreted(fill_rows)(table, 0, r + 1, c + 1, 1 << 61, (MONOTONE_FROM, SMAWK_FROM), False)
+    interpreted(fill_rows)(table, 0, r + 1, c + 1, UNREACHABLE, (MONOTONE_FROM, SMAWK_FROM), False)
     interpreted(assemble_dist)(table, r, c)
 
     height, width = int(rows.lengths[r]), int(columns.lengths[c])
     size, x, y = height + width + 1, int(rows.parents[r]), int(columns.parents[c])
-    first, start = n - rows.starts[r + 1] + columns.starts[c], c * (height + 1) + columns.starts[c]
+    first, start = n - rows.starts[r + 1] + columns.starts[c], within_row(table, r, c)
     inputs = table.borders[start : start + size]
 
     def matrix(added: np.ndarray) -> Matrix:

@@ -150,9 +150,9 @@ def _monotone_maxima(out: OutMatrix, maxima: Array, work: Array, by_smawk: bool)
 @inline
 def _inputs_between(out: OutMatrix, sources: Array, before: int, after: int) -> tuple[int, int]:
     """The best inputs of two columns; past either end, that end's input."""
-    return sources[before] if before >= 0 else 0, sources[
-        after
-    ] if after < out.size else out.size - 1
+    low = sources[before] if before >= 0 else 0
+    high = sources[after] if after < out.size else out.size - 1
+    return low, high
 
 
 @inline

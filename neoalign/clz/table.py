@@ -98,8 +98,8 @@ def layout(rows: Trie, columns: Trie, local: bool, keep: bool) -> Layout:
     stored[rows.parents] = True
     ends = np.cumsum(sizes * stored)
     scratch = sizes[~stored].max(initial=0)
-    in_scratch = ends[-1] + np.arange(count) % _together(rows) * scratch
-    row_offsets = np.append(np.where(stored, ends - sizes, in_scratch), ends[-1])
+    scratch_offsets = ends[-1] + np.arange(count) % _together(rows) * scratch
+    row_offsets = np.append(np.where(stored, ends - sizes, scratch_offsets), ends[-1])
     dist_size = int(ends[-1] + _together(rows) * scratch)
 
     bands, border_offsets = [0, count], np.zeros(count, np.int64)

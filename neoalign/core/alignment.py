@@ -25,6 +25,16 @@ def cigar_columns(cigar: str) -> Array:
     return np.repeat(operations, [int(run[0]) for run in runs] or 0)
 
 
+def path_cells(columns: Array, start1: int, start2: int) -> tuple[Array, Array]:
+    """The row and the column of the cell that each of an alignment's `columns` leads to."""
+    return start1 + np.cumsum(columns != ord("I")), start2 + np.cumsum(columns != ord("D"))
+
+
+def on_strand(start: int, end: int, size: int, strand: Strand) -> tuple[int, int]:
+    """A span of `size` letters as `strand` counts it. Doing that twice gives the span back."""
+    return (start, end) if strand == "+" else (size - end, size - start)
+
+
 class Context(NamedTuple):
     """What was aligned, and how."""
 
@@ -115,10 +125,14 @@ class Alignment(Displayed):
         """The id of seq2's record, or `"seq2"`."""
         return self._context.id2
 
+    @property
+    def _span2(self) -> tuple[int, int]:
+        """The aligned part of `_context.text2`."""
+        return on_strand(self.start2, self.end2, len(self._context.text2), self.strand)
+
     def _letters(self) -> tuple[str, str]:
         text1, text2 = self._context.text1, self._context.text2
-        start2 = self.start2 if self.strand == "+" else len(text2) - self.end2
-        return text1[self.start1 : self.end1], text2[start2 : start2 + self.end2 - self.start2]
+        return text1[self.start1 : self.end1], text2[slice(*self._span2)]
 
     @cached_property
     def _columns(self) -> Array:

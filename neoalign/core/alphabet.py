@@ -115,3 +115,8 @@ def reverse_complement(text: str, name: str) -> str:
     if ("U" in text or "u" in text) and not ("T" in text or "t" in text):
         return other.replace("T", "U").replace("t", "u")
     return other
+
+
+def base_numbers(letters: str) -> Array:
+    """0 to 3 for each A, C, G and T or U, in either case, and -1 for any other letter."""
+    return np.array(["ACGT".find(letter.upper().replace("U", "T")) for letter in letters], np.int8)

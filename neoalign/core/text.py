@@ -22,12 +22,17 @@ def text_of(points: Array) -> str:
     return points.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
 
 
+def present(values: Array) -> Array:
+    """For each number up to the largest, whether it occurs. Memory does not grow with `values`."""
+    found = np.zeros(int(values.max(initial=0)) + 1, bool)
+    for start in range(0, len(values), _AT_ONCE):
+        found[values[start : start + _AT_ONCE]] = True
+    return found
+
+
 def ranks(points: Array) -> Array:
     """Each character's rank among those present: one byte each if all fit, else four."""
-    present = np.zeros(int(points.max(initial=0)) + 1, bool)
-    for start in range(0, len(points), _AT_ONCE):
-        present[points[start : start + _AT_ONCE]] = True
-    table = present.cumsum() - 1
+    table = present(points).cumsum() - 1
     return table.astype(np.uint8 if table[-1] < 256 else np.int32)[points]
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment
+from neoalign.core.alignment import Alignment, on_strand
 from neoalign.core.scoring import Scoring
 from neoalign.database.chunks import Chunk
 from neoalign.database.hits import Hit
@@ -55,12 +55,7 @@ class Ranking:
                 if (evalue := self._expected(found)) <= self._evalue:
                     given, strand = found.alignment, strands[found.row % len(strands)]
                     context = given._context._replace(scoring=self._scoring)
-                    size = len(context.text2)
-                    ends2 = (
-                        (given.start2, given.end2)
-                        if strand == "+"
-                        else (size - given.end2, size - given.start2)
-                    )
+                    ends2 = on_strand(given.start2, given.end2, len(context.text2), strand)
                     alignment = Alignment(
                         context, given.score, given.start1, given.end1, *ends2, given.cigar, strand
                     )

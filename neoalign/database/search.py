@@ -25,7 +25,7 @@ from neoalign.database.ranking import Ranking
 from neoalign.database.seeded import seeded
 from neoalign.database.statistics import statistics_of
 from neoalign.database.task import Cutoffs, Found, Task
-from neoalign.pairwise.plan import Strands, make_plan
+from neoalign.pairwise.plan import Strands, simple_plan
 from neoalign.pairwise.pool import Pool
 
 Method = Callable[[Task, Pool, Cutoffs, Meter], list[Found]]
@@ -79,7 +79,7 @@ def search(
     first = next(chunks, Chunk([], []))
     dna = _is_dna(alphabet, texts, first)
     scoring, used = _schemes(scoring, dna)
-    plan = make_plan(used, "local", "dp", False, "auto", threads, None, True, MAX_CELLS, "forward")
+    plan = simple_plan(used, "local", threads=threads, max_cells=MAX_CELLS)
     plan = dataclasses.replace(plan, doubts_letters=False)
     plan.scheme.alphabet.encode_all(texts, ids)  # a bad letter is an error before any work
 

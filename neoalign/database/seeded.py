@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import Context
+from neoalign.core.alignment import Context, path_cells
 from neoalign.core.arrays import Array
 from neoalign.core.progress import Meter
 from neoalign.database.extension import Sides, gapped
@@ -128,7 +128,9 @@ class _Search:
                 continue
             alignments.append(found := within(self._task, context, box))
             # An anchor on or beside the path would only lead to it again.
-            path = found.start2 + np.cumsum(found._columns != ord("D"))[found._columns != ord("I")]
+            path = path_cells(found._columns, found.start1, found.start2)[1][
+                found._columns != ord("I")
+            ]
             near = slice(*np.searchsorted(downs, (found.start1, found.end1), "right"))
             spent[near] |= abs(path[downs[near] - found.start1 - 1] - acrosses[near]) <= _NEAR
             self._meter.advance()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.core.alphabet import base_numbers
 from neoalign.core.arrays import Array
 from neoalign.database.extension import Sides, gapped, ungapped
 from neoalign.simd.jit import Runner, inline
@@ -61,9 +62,10 @@ def _enter_words(words: Words, queries: Array) -> None:
 
 
 def index_words(queries: Array, starts: Array, letters: str, size: int, run: Runner) -> Words:
-    bases = np.array(["ACGT".find(letter.upper().replace("U", "T")) for letter in letters], np.int8)
     heads = np.zeros(1 << min(24, max(12, len(queries).bit_length() + 3)), np.int32)
-    words = Words(size, bases, heads, np.zeros((len(queries) + 1, 3), np.int32), starts)
+    words = Words(
+        size, base_numbers(letters), heads, np.zeros((len(queries) + 1, 3), np.int32), starts
+    )
     run(_enter_words)(words, queries)
     return words
 

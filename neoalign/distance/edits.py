@@ -8,7 +8,7 @@ from neoalign.core.progress import Meter, Progress
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.text import code_points, ranks
 from neoalign.distance.myers import Edit, small_distance, small_script
-from neoalign.simd.jit import have_numba, should_compile
+from neoalign.simd.jit import have_numba, require_numba, should_compile
 
 _FIRST_LIMIT, _SMALL_TABLE, _FEW_COLUMNS = 256, 1 << 24, 128
 
@@ -55,7 +55,7 @@ def edit_script(
     if len(first) * len(second) <= _SMALL_TABLE * (1 if have_numba() else 64):
         edits = small_script(first, second, 0, 0)
     else:
-        should_compile(0, "simd")
+        require_numba()
         codes1, codes2 = _codes(first, second)
         edits, parts = [], [(0, len(first), 0, len(second), _distance(codes1, codes2, meter))]
         while parts:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import cigar_columns
+from neoalign.core.alignment import cigar_columns, path_cells
 from neoalign.dp.states import StateTable, step_scores
 from neoalign.tiles.ends import cigar_of
 from neoalign.tiles.problem import DIAGONAL, DONE, LEFT, UP, Peak
@@ -98,7 +98,6 @@ def disjoint_paths(table: StateTable) -> Iterator[Path]:
         path = next(best_paths(table))
         yield path
         columns = cigar_columns(path.cigar)
-        rows = path.start1 + np.cumsum(columns != ord("I"))
-        across = path.start2 + np.cumsum(columns != ord("D"))
+        rows, across = path_cells(columns, path.start1, path.start2)
         paired = (columns == ord("=")) | (columns == ord("X"))
         table.ban(rows[paired], across[paired])

@@ -8,7 +8,7 @@ from neoalign.core.errors import plain
 from neoalign.core.options import choice
 from neoalign.formats import html, views
 from neoalign.formats.exchange import fasta_entry
-from neoalign.formats.summary import Style, cell, lines_of, word
+from neoalign.formats.summary import Style, cell, lines_of, pair_label, word
 from neoalign.formats.tables import json_line
 from neoalign.fragments.result import Chain, Fragment
 
@@ -45,7 +45,7 @@ def section(chain: Chain, style: Style) -> str:
 
 def _body(chain: Chain, format: str, style: Style) -> str:
     if format == "classic":
-        label = f"# {word(chain.id1)} vs {word(chain.id2)}\n" if style.labelled else ""
+        label = pair_label(chain.id1, chain.id2, style.labelled)
         rows = f"{chain.gapped1}\n{chain.tags}\n{chain.gapped2}"
         return f"{label}Alignment:\n{rows}\nScore: {chain.score:.2f}\n"
     if format == "pair":

@@ -49,7 +49,7 @@ def fasta_entry(header: str, row: str) -> str:
 
 def fasta(alignment: Alignment, style: Style) -> str:
     """Each header gives the aligned positions, from 1."""
-    strand = f" strand={alignment.strand}" if style.stranded or alignment.strand == "-" else ""
+    strand = f" strand={alignment.strand}" if style.names_strand(alignment) else ""
     first = f"{word(alignment.id1)} {alignment.start1 + 1}-{alignment.end1}"
     second = f"{word(alignment.id2)} {alignment.start2 + 1}-{alignment.end2}{strand}"
     return fasta_entry(first, alignment.gapped1) + fasta_entry(second, alignment.gapped2)
@@ -57,7 +57,7 @@ def fasta(alignment: Alignment, style: Style) -> str:
 
 def clustal(alignment: Alignment, style: Style) -> str:
     """The format has no field for the strand, so the title gives it."""
-    strand = f", strand {alignment.strand}" if style.stranded or alignment.strand == "-" else ""
+    strand = f", strand {alignment.strand}" if style.names_strand(alignment) else ""
     names = word(alignment.id1), word(alignment.id2)
     indent, marks = max(10, *map(len, names)) + 6, column_kinds(alignment).translate(_CLUSTAL_MARKS)
     rows = (names[0], alignment.gapped1), (names[1], alignment.gapped2), ("", marks)

@@ -48,16 +48,21 @@ def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
     waiting: list[str] = []
     number = 0
     for number, line in numbered_lines(blocks):
-        place = f"{collector.name}, line {number}"
         starts, ends = line.startswith(("LOCUS ", "ID   ")), line.lstrip().startswith("//")
         if entry is None:
             if starts or line.startswith("ORIGIN"):
                 entry = _Entry(number)
                 entry.read(line)
             elif line.startswith((">", "@")):
-                raise InputError(f"{place}: the format changes here: keep one format to a file")
+                raise InputError(
+                    f"{collector.name}, line {number}: the format changes here: "
+                    "keep one format to a file"
+                )
         elif starts:
-            raise InputError(f"{place}: the entry above has no closing '//': add that line")
+            raise InputError(
+                f"{collector.name}, line {number}: the entry above has no closing '//': "
+                "add that line"
+            )
         elif entry.in_sequence or ends:
             waiting.append("" if ends else line)
             if ends or len(waiting) == _LINES_AT_ONCE:

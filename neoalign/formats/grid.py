@@ -1,8 +1,6 @@
 """The DP table as text, with an alignment's path in brackets, as in the thesis's figure 2.2."""
 
-import numpy as np
-
-from neoalign.core.alignment import Alignment
+from neoalign.core.alignment import Alignment, path_cells
 from neoalign.core.arrays import Array
 from neoalign.core.errors import InputError
 
@@ -18,11 +16,9 @@ def check_table_size(n: int, m: int) -> None:
 
 
 def table_text(table: Array, alignment: Alignment) -> str:
-    context, columns = alignment._context, alignment._columns
-    start2 = alignment.start2 if alignment.strand == "+" else len(context.text2) - alignment.end2
-    down = alignment.start1 + np.r_[0, np.cumsum(columns != ord("I"))]
-    across = start2 + np.r_[0, np.cumsum(columns != ord("D"))]
-    path = set(zip(down.tolist(), across.tolist(), strict=True))
+    context, start = alignment._context, (alignment.start1, alignment._span2[0])
+    down, across = path_cells(alignment._columns, *start)
+    path = {start, *zip(down.tolist(), across.tolist(), strict=True)}
     rows = [[f"{letter} " for letter in " -" + context.text2]]
     for i, values in enumerate(table.tolist()):
         cells = (f"[{v:.12g}]" if (i, j) in path else f"{v:.12g} " for j, v in enumerate(values))

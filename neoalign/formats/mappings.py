@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment
+from neoalign.core.alignment import Alignment, on_strand
 from neoalign.core.alphabet import looks_like_dna
 from neoalign.core.errors import InputError, warn
 from neoalign.core.scoring import scheme_of
@@ -34,14 +34,9 @@ def _mapping(alignment: Alignment) -> _Mapping | None:
     part, columns, cigar = charged(alignment), alignment._columns, alignment.cigar
     cigar = re.sub(r"^\d+\D", "", cigar) if part.start else cigar
     cigar = cigar[:-1].rstrip("0123456789") if part.stop < len(columns) else cigar
-    start2 = (
-        alignment.start2
-        if alignment.strand == "+"
-        else len(alignment._context.text2) - alignment.end2
-    )
     start1, end1, start2, end2 = (
         origin + int((columns[:edge] != ord(gap)).sum())
-        for origin, gap in ((alignment.start1, "I"), (start2, "D"))
+        for origin, gap in ((alignment.start1, "I"), (alignment._span2[0], "D"))
         for edge in (part.start, part.stop)
     )
     return _Mapping(start1, end1, start2, end2, cigar)
@@ -54,8 +49,9 @@ def _edits(alignment: Alignment, mapping: _Mapping) -> tuple[int, int]:
         for row in (alignment.gapped1, alignment.gapped2)
     )
     same = (first == second) & np.isin(alignment._columns, list(b"=X"))
-    if looks_like_dna(alignment._context.text1):
-        same &= first != ord("N")
+    unknown = first == ord("N")
+    if unknown.any() and looks_like_dna(alignment._context.text1):
+        same &= ~unknown
     letters = mapping.end1 - mapping.start1 + mapping.end2 - mapping.start2
     columns = letters - count(alignment, "=X")
     return columns, columns - int(same.sum())
@@ -111,7 +107,7 @@ def paf(alignment: Alignment, style: Style) -> str:
     else:
         start1, end1, start2, end2, cigar = mapping
         columns, edits = _edits(alignment, mapping)
-        fields += [start2, end2] if alignment.strand == "+" else [size - end2, size - start2]
+        fields += on_strand(start2, end2, size, alignment.strand)
         fields += [alignment.strand, word(context.id1), len(context.text1), start1, end1]
         fields += [columns - edits, columns, 255, f"NM:i:{edits}"]
         fields += [_score_tag(alignment.score), f"cg:Z:{cigar}"]

@@ -26,8 +26,8 @@ def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Reco
     """The records of a FASTA, FASTQ, GenBank, EMBL, UniProt, `.lz78` or bare text file.
 
     The file may be packed by gzip, bgzip, bzip2 or xz. Blanks, position numbers, comment lines,
-    gap characters and a trailing `*` are dropped; case is kept. One record is in memory at a
-    time, and it may have up to 500 million letters. With `join_records`, headers are mere
+    gap characters and a trailing `*` are dropped; case is kept. It streams, and a record may
+    have up to 500 million letters. With `join_records`, headers are mere
     comments, as in NeoBio, and the whole file is one record.
     """
     return entries(path_or_stream, yes_or_no("join_records", join_records), spelt=True)

@@ -22,10 +22,18 @@ class Style(NamedTuple):
     width: int = 60
     colour: bool = False
 
+    def names_strand(self, alignment: Alignment) -> bool:
+        return self.stranded or alignment.strand == "-"
+
 
 def word(name: str) -> str:
     """A name as one field of a line."""
     return plain(name).replace(" ", "_")
+
+
+def pair_label(id1: str, id2: str, wanted: bool) -> str:
+    """The line that tells one of several pairs from the others."""
+    return f"# {word(id1)} vs {word(id2)}\n" if wanted else ""
 
 
 def cell(text: str) -> str:
@@ -93,7 +101,7 @@ def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
         part = f"{start + 1:,} to {end:,}" if end > start else "none"
         rows.append((label, f"{plain(name)}, {part} of {len(text):,}"))
     rows += _overlap(alignment)
-    if style.stranded or alignment.strand == "-":
+    if style.names_strand(alignment):
         rows.append(("Strand", alignment.strand))
     best = best_possible(alignment)
     share = (

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from neoalign.core.alignment import Alignment
-from neoalign.formats.summary import Line, Style, charged, facts, word, wrapped
+from neoalign.formats.summary import Line, Style, charged, facts, pair_label, word, wrapped
 
 Paint = Callable[[str, str], str]
 """Dresses a run of text by its kind: `=` identical, `+` similar, `X` different, `-` a gap."""
@@ -17,8 +17,8 @@ _LONGEST_NAME = 16
 
 
 def classic(alignment: Alignment, style: Style) -> str:
-    label = f"# {word(alignment.id1)} vs {word(alignment.id2)}\n" if style.labelled else ""
-    strand = f"Strand: {alignment.strand}\n" if style.stranded or alignment.strand == "-" else ""
+    label = pair_label(alignment.id1, alignment.id2, style.labelled)
+    strand = f"Strand: {alignment.strand}\n" if style.names_strand(alignment) else ""
     return f"{label}Alignment:\n{alignment}\n{strand}"
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.core import composition
+from neoalign.core.alphabet import base_numbers
 from neoalign.core.arrays import Array
 from neoalign.core.composition import AlphabetName
 from neoalign.core.errors import OptionError
@@ -42,7 +43,7 @@ def _model(dna: bool, s_min: int) -> _Model:
         shifted = scheme.pair_scores.astype(int) + _PROTEIN_SHIFT
         return _Model(scheme, shifted, composition.PROTEIN, min(s_min, 99) + _PROTEIN_SHIFT)
     scheme = scheme_of(None)
-    bases = np.array(["ACGT".find(c.replace("U", "T")) for c in scheme.alphabet.letters])
+    bases = base_numbers(scheme.alphabet.letters)
     matches = (bases[:, np.newaxis] == bases) & (bases >= 0)
     return _Model(scheme, matches.astype(int), composition.DNA, 1)
 

@@ -53,9 +53,8 @@ def score_all(
     options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
     plan = make_plan(scoring, *options)
     alphabet = plan.scheme.alphabet
-    named1 = named_texts(seqs1, "seqs1")
-    named2 = named1 if seqs2 is seqs1 else named_texts(seqs2, "seqs2")
-    pool1, pool2 = Pool(*named1, alphabet), Pool(*named2, alphabet)
+    pool1 = Pool(*named_texts(seqs1, "seqs1"), alphabet)
+    pool2 = pool1 if seqs2 is seqs1 else Pool(*named_texts(seqs2, "seqs2"), alphabet)
     if len(pool1) and len(pool2):
         i, j = int(pool1.lengths.argmax()), int(pool2.lengths.argmax())
         text1, text2 = pool1.texts[i], pool2.texts[j]

@@ -17,7 +17,7 @@ from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
 from neoalign.dp import optima
 from neoalign.dp.states import SECONDS_A_CELL, StateTable, table_bytes
-from neoalign.pairwise.plan import Plan, Strands, alignment_of, make_plan
+from neoalign.pairwise.plan import Plan, Strands, alignment_of, simple_plan
 from neoalign.simd.jit import runner
 from neoalign.tiles.problem import DONE
 from neoalign.tiles.solve import Path
@@ -32,10 +32,6 @@ class _Filled(NamedTuple):
 
     def alignment(self, path: Path) -> Alignment:
         return alignment_of(self.context, self.table.problem.units, path, self.strand)
-
-
-def _plan(scoring: Scoring | None, mode: ModeName, free_ends: FreeEnds, strand: Strands) -> Plan:
-    return make_plan(scoring, mode, "dp", free_ends, "auto", None, None, True, None, strand)
 
 
 def _filled(
@@ -79,7 +75,8 @@ def optimal_alignments(
     >>> [each.cigar for each in optimal_alignments("AA", "A")]
     ['1D1=', '1=1D']
     """
-    filled = _best_strands(_filled(_plan(scoring, mode, free_ends, strand), seq1, seq2, progress))
+    plan = simple_plan(scoring, mode, free_ends=free_ends, strand=strand)
+    filled = _best_strands(_filled(plan, seq1, seq2, progress))
     return (each.alignment(path) for each in filled for path in optima.best_paths(each.table))
 
 
@@ -94,7 +91,8 @@ def count_optimal(
     progress: Progress | None = None,
 ) -> int:
     """How many alignments `optimal_alignments` yields, exactly, without listing them."""
-    filled = _best_strands(_filled(_plan(scoring, mode, free_ends, strand), seq1, seq2, progress))
+    plan = simple_plan(scoring, mode, free_ends=free_ends, strand=strand)
+    filled = _best_strands(_filled(plan, seq1, seq2, progress))
     return sum(optima.count_paths(each.table) for each in filled)
 
 
@@ -111,7 +109,7 @@ def top_alignments(
 
     There are fewer if no more score above zero.
     """
-    plan, k = _plan(scoring, "local", False, strand), whole_number("k", k)
+    plan, k = simple_plan(scoring, "local", strand=strand), whole_number("k", k)
     if plan.scheme.units(0).rewards_gaps:
         raise OptionError(
             "top alignments need gap scores of 0 or less: make the gap score negative"
@@ -137,6 +135,6 @@ def dp_table(
     n, m = len(named_text(seq1, "seq1")[1]), len(named_text(seq2, "seq2")[1])
     if (n + 1) * (m + 1) > _MOST_TABLE_CELLS:
         raise InputError(f"a table of {n:,} by {m:,} is over 100 million cells: take a region")
-    table = _filled(_plan(scoring, mode, free_ends, "forward"), seq1, seq2, None)[0].table
+    table = _filled(simple_plan(scoring, mode, free_ends=free_ends), seq1, seq2, None)[0].table
     blocks = [table.block(index)[:, :, DONE].copy() for index in range(len(table.peaks))]
     return table.problem.units.true_scores(np.concatenate(blocks))

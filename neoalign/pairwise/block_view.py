@@ -6,7 +6,7 @@ from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.options import whole_number
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
-from neoalign.pairwise.plan import make_plan
+from neoalign.pairwise.plan import simple_plan
 
 _LONGEST = 500
 
@@ -28,7 +28,7 @@ def inspect_block(
     >>> inspect_block("ACAAGACAGCGT", "AGAACAAGGCGT", row=7, column=5).output_border
     (-1, -1, -1, 1, 2, 3)
     """
-    plan = make_plan(scoring, mode, "clz", free_ends, "numpy", 1, None, True, None, "forward")
+    plan = simple_plan(scoring, mode, method="clz", free_ends=free_ends)
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
     if max(len(text1), len(text2)) > _LONGEST:
         raise InputError(f"blocks are shown for up to {_LONGEST} letters: take a region")

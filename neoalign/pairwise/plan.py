@@ -8,7 +8,7 @@ import numpy as np
 
 from neoalign.clz import filler as clz
 from neoalign.clz.factors import Factors
-from neoalign.core.alignment import STRANDS, Alignment, Context, Strand
+from neoalign.core.alignment import STRANDS, Alignment, Context, Strand, on_strand
 from neoalign.core.alphabet import looks_like_dna, reverse_complement
 from neoalign.core.errors import OptionError, warn
 from neoalign.core.limits import cell_limit
@@ -126,8 +126,7 @@ def alignment_of(
 ) -> Alignment:
     """The public value for a path through `context`'s texts."""
     score, start1, end1, start2, end2, cigar = path
-    if strand == "-":
-        start2, end2 = len(context.text2) - end2, len(context.text2) - start2
+    start2, end2 = on_strand(start2, end2, len(context.text2), strand)
     true_score: Number = units.true_score(score)
     return Alignment(context, true_score, start1, end1, start2, end2, cigar, strand)
 
@@ -179,3 +178,19 @@ def make_plan(scoring: Scoring | None, *options: Any) -> Plan:
         return _known_plan(scheme, *options)
     except TypeError:  # an option that cannot be hashed, such as a list of ends
         return _make_plan(scheme, *options)
+
+
+def simple_plan(
+    scoring: Scoring | None,
+    mode: str,
+    *,
+    method: Method = "dp",
+    free_ends: FreeEnds = False,
+    threads: int | None = None,
+    max_cells: float | None = None,
+    strand: str = "forward",
+) -> Plan:
+    """`make_plan` for a caller that offers no choice of engine, memory or pruning."""
+    return make_plan(
+        scoring, mode, method, free_ends, "auto", threads, None, True, max_cells, strand
+    )

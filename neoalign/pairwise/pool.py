@@ -7,6 +7,7 @@ import numpy as np
 
 from neoalign.core.alphabet import Alphabet, reverse_complement
 from neoalign.core.arrays import Array
+from neoalign.core.text import present
 
 
 class Pool:
@@ -27,10 +28,7 @@ class Pool:
 
     @cached_property
     def used_codes(self) -> Array:
-        used = np.zeros(len(self.alphabet.letters), bool)
-        for start in range(0, len(self.codes), 1 << 20):
-            used[self.codes[start : start + (1 << 20)]] = True
-        return np.flatnonzero(used)
+        return np.flatnonzero(present(self.codes))
 
     @cached_property
     def other_strand(self) -> "Pool":
