@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-from benchmarks import agreement, clz, genomes, pairs, scaling, searches
+from benchmarks import agreement, clz, genomes, grid, pairs, scaling, searches
 from benchmarks.data import MissingError
 
 WORKLOADS = {
@@ -17,7 +17,7 @@ WORKLOADS = {
 STUDIES = {
     study.__name__: study
     for study in (
-        *(scaling.lengths, scaling.thesis, scaling.crossovers, scaling.memory),
+        *(grid.grid, scaling.lengths, scaling.thesis, scaling.crossovers, scaling.memory),
         *(agreement.neobio, agreement.proteins, agreement.reading),
         *(searches.calibration, searches.blastn),
     )
@@ -37,7 +37,7 @@ def main() -> int:
     os.environ["OMP_NUM_THREADS"] = "1"
     if arguments.avx2:
         os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=_AVX2)
-    from neoalign.simd.target import CPU_NAME, VECTOR_BYTES
+    from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
 
     print(f"{CPU_NAME}, {8 * VECTOR_BYTES}-bit vectors, Python {platform.python_version()}\n")
     chosen, skipped = arguments.names or list(WORKLOADS), 0

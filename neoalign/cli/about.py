@@ -1,18 +1,20 @@
 """`neoalign matrices` and `neoalign info`."""
 
 import platform
+from importlib import metadata
 from typing import Annotated
 
 import numpy as np
 import typer
 
 from neoalign.cli import console
-from neoalign.core.errors import NeoalignError, plain
+from neoalign.compiler.kernels import have_numba
+from neoalign.compiler.store import folders
+from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
 from neoalign.core.matrix import bundled, load_matrix
-from neoalign.core.version import __version__
-from neoalign.simd.cache import cache_folder
-from neoalign.simd.jit import require_numba
-from neoalign.simd.threads import thread_count
+from neoalign.support.errors import plain
+from neoalign.support.threads import thread_count
+from neoalign.support.version import __version__
 
 
 def matrices(
@@ -33,17 +35,14 @@ def matrices(
 def info() -> None:
     """Show the engine, the vector width and the cache folder."""
     facts = {"Version": __version__, "Python": platform.python_version(), "NumPy": np.__version__}
-    try:
-        require_numba()
-    except NeoalignError:
-        facts["Engine"] = "numpy alone; 'pip install numba' adds simd"
-    else:
-        import numba
-
-        from neoalign.simd.target import CPU_NAME, VECTOR_BYTES
-
-        facts |= {"Numba": numba.__version__, "Engine": "simd, and numpy for small jobs"}
+    if have_numba():
+        facts |= {"Numba": metadata.version("numba"), "Engine": "simd, and numpy for small jobs"}
         facts |= {"Processor": CPU_NAME, "Vector width": f"{8 * VECTOR_BYTES} bits"}
+    else:
+        facts["Engine"] = "numpy alone; 'pip install numba' adds simd"
     facts["Threads"] = str(thread_count(None))
-    facts["Cache folder"] = plain(str(cache_folder() or "none is writable: set NEOALIGN_CACHE_DIR"))
+    readable, writable = folders()
+    facts["Cache folder"] = plain(writable or "none is writable: set NEOALIGN_CACHE_DIR")
+    if read_only := [folder for folder in readable if folder != writable]:
+        facts["Read-only"] = plain(", ".join(read_only))
     console.write((f"{name + ':':14}{value}\n" for name, value in facts.items()), None)

@@ -1,18 +1,27 @@
 """The thesis's four commands: NW, SW, CLZG and CLZL."""
 
 import itertools
-from typing import Annotated
+import math
+from typing import Annotated, Literal, cast
 
 import typer
 
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
-from neoalign.cli.answers import Question, answer, check_question
+from neoalign.cli.answers import Answer, Means, Problem, Question, check_question
 from neoalign.cli.options import option
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import OptionError
-from neoalign.core.limits import MAX_CELLS
-from neoalign.formats.alignments import FORMATS
+from neoalign.compiler.kernels import Engine
+from neoalign.core.alignment import Strands
+from neoalign.core.nucleotides import is_dna
+from neoalign.formats.alignments import FORMATS, READ_FORMATS
+from neoalign.support.errors import OptionError
+from neoalign.support.limits import MAX_CELLS
+from neoalign.support.options import choice
+
+_SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
+_ANY_NUMBER = (*READ_FORMATS, "tsv", "json", "variants")
+"""The formats of a pipeline, in which no reads at all is an answer too."""
+_PAIRS_TO_JUDGE = 16
 
 
 def align(
@@ -24,6 +33,7 @@ def align(
     gap: shared.Gap = None,
     preset: shared.Preset = None,
     case_sensitive: shared.CaseSensitive = False,
+    wildcards: shared.Wildcards = False,
     free_ends: Annotated[
         bool, option("--free-ends", panel="Scoring", help="Charge nothing for gaps at the ends.")
     ] = False,
@@ -41,6 +51,18 @@ def align(
     join_records: shared.JoinRecords = False,
     format: Annotated[str | None, shared.format_option(", ".join(FORMATS))] = None,
     output: shared.Output = None,
+    min_score: Annotated[
+        str | None,
+        option(
+            "--min-score", metavar="N", panel="Output", help="Leave out, or unmap, lower pairs."
+        ),
+    ] = None,
+    shift_gaps: Annotated[
+        str | None,
+        option(
+            "--shift-gaps", metavar="SIDE", panel="Output", help="left or right, along repeats."
+        ),
+    ] = None,
     score_only: Annotated[
         bool, option("--score-only", panel="Output", help="Print the score alone.")
     ] = False,
@@ -90,37 +112,46 @@ def align(
     if free_ends and free:
         raise OptionError("--free-ends frees all four ends: give it or --free, not both")
     inputs.check_one_standard_input(seq1, seq2)
-    chosen = format or ("pair" if console.on_terminal(output) else "classic")
-    question = Question(chosen, score_only, all_optimal, max_alignments, count, top, show_table)
+    question = Question(
+        format=console.format_of(
+            format, output, FORMATS, "pair" if console.on_terminal(output) else "classic"
+        ),
+        score_only=score_only,
+        all_optimal=all_optimal,
+        max_alignments=max_alignments,
+        count_only=count,
+        top=top,
+        show_table=show_table,
+        shift_gaps=None if shift_gaps is None else choice("--shift-gaps", shift_gaps, _SIDES),
+        min_score=-math.inf if min_score is None else scheme.number("--min-score", min_score),
+    )
     check_question(question, name)
-    scoring = scheme.scoring_of(words, gap_open, gap, case_sensitive, scheme.preset(preset, False))
+    choices = scheme.Choices(words, gap_open, gap, preset, case_sensitive, wildcards)
+    scoring, (mode, method) = choices.scoring(dna=True), scheme.algorithm(name)
     with console.working(verbose) as progress:
-        firsts = inputs.records(seq1, "seq1", join_records, paired)
-        if chosen == "sam":
-            references = list(firsts)
-            firsts = iter(references)
-            question = question._replace(
-                references=[(r.id or "seq1", r.sequence) for r in references]
-            )
-        pairs, several = inputs.pairs(
-            firsts, inputs.records(seq2, "seq2", join_records, paired), paired
+        pairs = (inputs.pairs_by_read if question.format in READ_FORMATS else inputs.pairs)(
+            inputs.records(seq1, "seq1", join_records, paired),
+            inputs.records(seq2, "seq2", join_records, paired, question.format in _ANY_NUMBER),
+            paired,
         )
         if preset == "emboss" and not words:
-            first = next(pairs := iter(pairs))
-            pairs = itertools.chain([first], pairs)
-            defaults = scheme.preset(preset, all(looks_like_dna(r.sequence) for r in first))
-            scoring = scheme.scoring_of(None, gap_open, gap, case_sensitive, defaults)
-        options = scheme.algorithm(name, preset)
-        options |= {
-            "scoring": scoring,
-            "free_ends": free or free_ends or options["free_ends"],
-            "engine": engine,
-            "threads": threads,
-            "max_memory": max_memory,
-            "prune": not no_prune,
-            "max_cells": max_cells,
-            "strand": strand,
-            "progress": progress,
-        }
-        style = console.style(output, labelled=several, stranded=strand != "forward")
-        console.write(answer(question, pairs, options, style), output)
+            start = list(itertools.islice(rest := iter(pairs.each), _PAIRS_TO_JUDGE))
+            pairs = pairs._replace(each=itertools.chain(start, rest))
+            scoring = choices.scoring(is_dna(each.sequence for pair in start for each in pair))
+        problem = Problem(
+            scoring=scoring,
+            mode=mode,
+            free_ends=free or free_ends or (choices.frees_ends and mode == "global"),
+            strand=cast(Strands, strand),
+            progress=progress,
+        )
+        means = Means(
+            method=method,
+            engine=cast(Engine, engine),
+            threads=threads,
+            max_memory=max_memory,
+            prune=not no_prune,
+            max_cells=max_cells,
+        )
+        style = console.style(output, labelled=pairs.several, stranded=strand != "forward")
+        console.write(Answer(question, problem, means, style).text(pairs), output)

@@ -7,8 +7,8 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.limits import MAX_CELLS
 from neoalign.formats.chains import CHAIN_FORMATS, chain_document
+from neoalign.support.limits import MAX_CELLS
 
 
 def chain(
@@ -49,7 +49,9 @@ def chain(
     neoalign chain a.fa b.fa --format tsv
     """
     inputs.check_one_standard_input(seq1, seq2)
-    chosen = format or ("pair" if console.on_terminal(output) else "classic")
+    chosen = console.format_of(
+        format, output, CHAIN_FORMATS, "pair" if console.on_terminal(output) else "classic"
+    )
     options: Any = {"alphabet": alphabet, "threshold": threshold, "l_max": l_max, "s_min": s_min}
 
     def chains() -> Iterator[neoalign.Chain]:
@@ -66,5 +68,5 @@ def chain(
             inputs.records(seq1, "seq1", join_records, paired),
             inputs.records(seq2, "seq2", join_records, paired),
         )
-        pairs, several = inputs.pairs(*sides, paired)
+        pairs, several, *_ = inputs.pairs(*sides, paired)
         console.write(chain_document(chains(), chosen, console.style(output, several)), output)

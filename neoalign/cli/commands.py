@@ -8,8 +8,8 @@ from typing import Annotated, Any
 import typer
 
 from neoalign.cli import console
-from neoalign.core.errors import NeoalignError, NeoalignWarning, OptionError, plain
-from neoalign.core.version import __version__
+from neoalign.support.errors import NeoalignError, NeoalignWarning, OptionError, plain
+from neoalign.support.version import __version__
 
 ALGORITHMS = {
     "NW": "Global alignment by Needleman-Wunsch.",

@@ -9,11 +9,12 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from neoalign.core.errors import NeoalignError, OptionError
-from neoalign.core.progress import Progress
-from neoalign.formats.destination import replacing
+from neoalign.compiler import kernels
+from neoalign.formats.endings import format_named_by
 from neoalign.formats.summary import Style
-from neoalign.simd import jit
+from neoalign.support.destination import writing
+from neoalign.support.errors import NeoalignError, OptionError, plain
+from neoalign.support.progress import Progress
 
 _QUIET_SECONDS = 0.4
 _FLAGS = {"k": "--top", "count_only": "--count", "match": "MATCH", "mismatch": "MISMATCH"}
@@ -54,11 +55,11 @@ def prepare() -> None:
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     if sys.stderr.isatty():
-        jit.compile_listeners.append(_announce_compiling)
+        kernels.compile_listeners.append(_announce_compiling)
 
 
 def _announce_compiling() -> None:
-    jit.compile_listeners.remove(_announce_compiling)
+    kernels.compile_listeners.remove(_announce_compiling)
     note("compiling the kernels for this processor; later runs will skip this")
 
 
@@ -88,6 +89,19 @@ def on_terminal(output: str | None) -> bool:
     return output in (None, "-") and sys.stdout.isatty()
 
 
+def format_of(format: str | None, output: str | None, formats: Iterable[str], default: str) -> str:
+    """For a command whose default stands whatever the file's ending, with a warning if they differ."""
+    named = format_named_by(output or "")
+    if (
+        format is None
+        and named not in (None, default)
+        and not (named == "tsv" and default == "blast")
+    ):
+        fix = f"add --format {named}" if named in formats else "choose another ending"
+        note(f"warning: {plain(str(output))} gets the {default} format, not {named}: {fix}")
+    return format or default
+
+
 def style(output: str | None, labelled: bool = False, stranded: bool = False) -> Style:
     if not on_terminal(output):
         return Style(labelled, stranded)
@@ -99,6 +113,10 @@ def style(output: str | None, labelled: bool = False, stranded: bool = False) ->
 @contextlib.contextmanager
 def working(verbose: bool = False) -> Iterator[Progress | None]:
     """Gives the progress callback, if there is a terminal to show it on."""
+    if verbose:
+        from neoalign.routes.planner import taken
+
+        taken.clear()
     start = time.perf_counter()
     _bar.clear()
     try:
@@ -106,14 +124,15 @@ def working(verbose: bool = False) -> Iterator[Progress | None]:
     finally:
         _bar.clear()
     if verbose:
-        kernels = "with" if jit.State.loaded else "without"
-        note(f"done in {time.perf_counter() - start:.3f} s, {kernels} the compiled kernels")
+        routes = f", by the route {' and '.join(sorted(taken))}" if taken else ""
+        loaded = "with" if kernels.State.loaded else "without"
+        note(f"done in {time.perf_counter() - start:.3f} s{routes}, {loaded} the compiled kernels")
 
 
 def write(pieces: Iterable[str], output: str | None) -> None:
     """A file is replaced only when all pieces have come."""
     if output not in (None, "-"):
-        with replacing(destination(str(output))) as stream:
+        with writing(destination(str(output))) as stream:
             for piece in pieces:
                 stream.write(piece.encode(errors="backslashreplace"))
         return

@@ -7,9 +7,9 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.errors import plain
-from neoalign.core.limits import MAX_CELLS
 from neoalign.formats.summary import word
+from neoalign.support.errors import plain
+from neoalign.support.limits import MAX_CELLS
 
 
 def distance(
@@ -45,7 +45,7 @@ def distance(
             [neoalign.Record(each.id, "", each.sequence.upper()) for each in side]
             for side in (firsts, seconds)
         )
-    pairs, several = inputs.pairs(firsts, seconds, paired)
+    pairs, several, *_ = inputs.pairs(firsts, seconds, paired)
 
     def lines() -> Iterator[str]:
         for first, second in pairs:

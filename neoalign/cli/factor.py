@@ -7,8 +7,8 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.errors import OptionError
 from neoalign.formats.summary import word
+from neoalign.support.errors import OptionError
 
 
 def factor(

@@ -7,8 +7,8 @@ from typing import Annotated
 
 from neoalign.cli import interrupt
 from neoalign.cli.options import option
-from neoalign.core.errors import NeoalignError, OptionError
-from neoalign.core.extras import extra_module
+from neoalign.support.errors import NeoalignError, OptionError
+from neoalign.support.extras import extra_module
 
 
 def gui(

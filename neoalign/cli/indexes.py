@@ -8,10 +8,10 @@ from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
 from neoalign.core.alignment import STRANDS
-from neoalign.core.errors import InputError, plain
-from neoalign.core.options import choice
 from neoalign.formats import matches
 from neoalign.formats.summary import pair_label, word
+from neoalign.support.errors import InputError, plain
+from neoalign.support.options import choice
 
 IgnoreCase = Annotated[
     bool, option("--ignore-case", panel="Input", help="Read letters as upper case.")
@@ -95,7 +95,7 @@ def common(
         _texts(seq1, "seq1", text, ignore_case, paired),
         _texts(seq2, "seq2", text, ignore_case, paired),
     )
-    pairs, several = inputs.pairs(*sides, paired)
+    pairs, several, *_ = inputs.pairs(*sides, paired)
     console.write(
         (
             pair_label(a.id, b.id, several) + _described(neoalign.longest_common_substring(a, b))
@@ -149,7 +149,7 @@ def mums(
     chain: Annotated[
         bool, option("--chain", help="Keep each query record's heaviest collinear set.")
     ] = False,
-    format: Annotated[str, shared.format_option("mummer or paf.")] = "mummer",
+    format: Annotated[str | None, shared.format_option("mummer (the default) or paf.")] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,
     threads: shared.Threads = None,
@@ -161,7 +161,9 @@ def mums(
     neoalign mums a.fa b.fa --min-length 30 --format paf
     """
     inputs.check_one_standard_input(reference, query)
-    choice("format", format, ("mummer", "paf"))
+    format = choice(
+        "format", console.format_of(format, output, ["paf"], "mummer"), ("mummer", "paf")
+    )
     options: Any = {
         "strand": choice("strand", strand, tuple(STRANDS)),
         "chain": chain,

@@ -4,19 +4,32 @@ import itertools
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from neoalign.cli import console
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import InputError, OptionError, plain
+from neoalign.core.nucleotides import kind_of
 from neoalign.core.record import Record
-from neoalign.core.streams import Source, opened
 from neoalign.formats import lz78_file
-from neoalign.formats.letters import MAX_LETTERS, too_long
+from neoalign.formats.letters import MAX_LETTERS, too_long, without_end_labels
 from neoalign.formats.sequences import FIRST_RECORD, bare_id, entries, parse_text
+from neoalign.support.errors import InputError, OptionError, plain
+from neoalign.support.streams import Source, opened
+
+if TYPE_CHECKING:
+    from neoalign.routes.clz.factors import Factors
 
 LITERAL = "asis:"
+
+Entry: TypeAlias = "Record | Factors"
+
+
+class Pairs(NamedTuple):
+    each: Iterable[tuple[Entry, Entry]]
+    several: bool
+    references: Sequence[Entry] = ()
+    to_a_read: int = 1
+    """If the pairs go read by read: all of SEQ1, and how many pairs in a row have one read."""
 
 
 def _source(argument: str) -> Source:
@@ -32,18 +45,27 @@ def _source(argument: str) -> Source:
 
 
 def records(
-    argument: str, default_id: str, join: bool = False, paired: bool = False
-) -> Iterator[Any]:
+    argument: str,
+    default_id: str,
+    join: bool = False,
+    paired: bool = False,
+    may_be_empty: bool = False,
+) -> Iterator[Entry]:
     """The `Record`s of a path, `-` or `asis:ACGT`; a `.lz78` file gives `Factors`."""
     if not argument.startswith(LITERAL):
-        return entries(_source(argument), join, empty="keep" if paired else "warn")
-    found = parse_text([argument[len(LITERAL) :] + "\n"], f"{LITERAL} ({default_id})", default_id)
-    return itertools.chain([next(found, Record(default_id, "", ""))], found)
+        return entries(
+            _source(argument), join, empty="keep" if paired else "warn", may_be_empty=may_be_empty
+        )
+    text = argument.removeprefix(LITERAL)
+    # The letters are taken as they stand, but a primer may come with the labels of its ends.
+    if (bare := without_end_labels(text)) != text and bare.replace(" ", "").isalpha():
+        text = bare.replace(" ", "")
+    return iter([Record(default_id, "", text)])
 
 
 def texts(
     argument: str, default_id: str, literal: bool, paired: bool = False
-) -> tuple[list[Any], bool]:
+) -> tuple[list[Entry], bool]:
     """The records for a command that takes any text, and whether they are sequences.
 
     A file that is in no sequence format and looks like no sequence is one text, as it stands
@@ -81,7 +103,7 @@ def _holds_sequences(head: str) -> bool:
     return (
         letters.isascii()
         and letters.isalpha()
-        and (looks_like_dna(letters) or unspaced or in_blocks)
+        and (kind_of(letters) == "dna" or unspaced or in_blocks)
     )
 
 
@@ -90,16 +112,14 @@ def check_one_standard_input(*arguments: str) -> None:
         raise OptionError("only one input can be '-', standard input: give the other as a file")
 
 
-def _peeked(found: Iterable[Any]) -> tuple[Iterable[Any], bool]:
+def _peeked(found: Iterable[Entry]) -> tuple[Iterable[Entry], bool]:
     """The same records, and whether there are several."""
     rest = iter(found)
     start = list(itertools.islice(rest, 2))
     return (itertools.chain(start, rest), True) if len(start) > 1 else (start, False)
 
 
-def pairs(
-    firsts: Iterable[Any], seconds: Iterable[Any], paired: bool
-) -> tuple[Iterable[Any], bool]:
+def pairs(firsts: Iterable[Entry], seconds: Iterable[Entry], paired: bool) -> Pairs:
     """Each with each, or in step, and whether there are several pairs.
 
     Only if both sides have several records, and are not in step, is the second held in memory.
@@ -108,13 +128,23 @@ def pairs(
     if paired:
         in_step = _in_step(firsts, seconds)
         # An empty record has held its place, and takes its partner with it.
-        return (filter(all, in_step), True) if several1 or several2 else (in_step, False)
+        return Pairs(filter(all, in_step), True) if several1 or several2 else Pairs(in_step, False)
     if several1:
         seconds = list(seconds)
-    return ((first, second) for first in firsts for second in seconds), several1 or several2
+    return Pairs(((first, second) for first in firsts for second in seconds), several1 or several2)
 
 
-def _in_step(firsts: Iterable[Any], seconds: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
+def pairs_by_read(firsts: Iterable[Entry], seconds: Iterable[Entry], paired: bool) -> Pairs:
+    """As `pairs`, with all of SEQ1 held in memory, and each read's pairs together."""
+    references = list(firsts)
+    if paired:
+        return pairs(references, seconds, paired)._replace(references=references)
+    seconds, several = _peeked(seconds)
+    each = ((first, second) for second in seconds for first in references)
+    return Pairs(each, several or len(references) > 1, references, len(references))
+
+
+def _in_step(firsts: Iterable[Entry], seconds: Iterable[Entry]) -> Iterator[tuple[Entry, Entry]]:
     for number, (first, second) in enumerate(itertools.zip_longest(firsts, seconds), 1):
         if first is None or second is None:
             longer, extra = ("SEQ2", second) if first is None else ("SEQ1", first)

@@ -1,35 +1,48 @@
-"""Ends the program soon after Ctrl-C, even inside the compiler or a long kernel."""
+"""Ends the program soon after Ctrl-C, even inside an import, the compiler or a long kernel."""
 
+import _thread
 import contextlib
 import os
 import signal
-import socket
 import sys
-import threading
 import time
-
-from neoalign.formats.destination import drafts
 
 _GRACE_SECONDS = 0.6
 """How long the program has to unwind by itself."""
 
 
-def guard() -> None:
-    """Python runs signal handlers between bytecodes, but writes to a wake-up socket at once."""
-    reader, writer = socket.socketpair()
-    writer.setblocking(False)
-    signal.set_wakeup_fd(writer.fileno())
-    threading.Thread(target=_watch, args=(reader, writer), daemon=True).start()
+def _leave(*_: object) -> None:
+    os._exit(130)
+
+
+def leave_at_once() -> None:
+    """While there is nothing to undo.
+
+    An import would turn the interrupt into an error of its own.
+    """
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, _leave)
+
+
+def guard(drafts: set[str]) -> None:
+    """Python runs signal handlers between bytecodes, but writes to a wake-up pipe at once."""
+    if signal.getsignal(signal.SIGINT) is _leave:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if os.name == "posix":
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        signal.set_wakeup_fd(writer)
+        _thread.start_new_thread(_watch, (reader, drafts))
 
 
 def stand_down() -> None:
     """For a server, which ends in its own time."""
-    if threading.current_thread() is threading.main_thread():
+    with contextlib.suppress(ValueError):  # not on the main thread
         signal.set_wakeup_fd(-1)
 
 
-def _watch(reader: socket.socket, _kept_open: socket.socket) -> None:
-    while reader.recv(1) != bytes([signal.SIGINT]):
+def _watch(reader: int, drafts: set[str]) -> None:
+    while os.read(reader, 1) != bytes([signal.SIGINT]):
         pass
     time.sleep(_GRACE_SECONDS)
     for draft in list(drafts):
@@ -37,4 +50,4 @@ def _watch(reader: socket.socket, _kept_open: socket.socket) -> None:
             os.unlink(draft)
     if sys.stderr.isatty():
         os.write(2, b"\x1b[?25h\n")  # a progress bar hides the cursor
-    os._exit(130)
+    _leave()

@@ -50,6 +50,9 @@ Preset = Annotated[
 CaseSensitive = Annotated[
     bool, option("--case-sensitive", panel="Scoring", help="Tell upper from lower case.")
 ]
+Wildcards = Annotated[
+    bool, option("--wildcards", panel="Scoring", help="The query's IUPAC codes match their bases.")
+]
 Alphabet = Annotated[
     str, option("--alphabet", metavar="A", panel="Input", help="auto, dna or protein.")
 ]
@@ -82,4 +85,6 @@ MaxCells = Annotated[
         help="The limit on work; inf lifts it.",
     ),
 ]
-Verbose = Annotated[bool, option("--verbose", "-v", panel="Output", help="Report the time taken.")]
+Verbose = Annotated[
+    bool, option("--verbose", "-v", panel="Output", help="Report the route and the time.")
+]

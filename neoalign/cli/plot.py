@@ -9,11 +9,11 @@ import neoalign
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import InputError, OptionError
-from neoalign.core.extras import extra_module
-from neoalign.core.options import choice
-from neoalign.formats.destination import replacing
+from neoalign.core.nucleotides import is_dna
+from neoalign.support.destination import writing
+from neoalign.support.errors import InputError, OptionError
+from neoalign.support.extras import extra_module
+from neoalign.support.options import choice
 
 _PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN")
 
@@ -67,9 +67,15 @@ def plot(
         if name == "CHAIN":
             neoalign.plot_path(neoalign.chain(*pair, **options), ax=axes)
         elif name:
-            defaults = scheme.preset(preset, all(looks_like_dna(each.sequence) for each in pair))
-            scoring = scheme.scoring_of(words, gap_open, gap, False, defaults)
-            options |= scheme.algorithm(name, preset) | {"strand": strand}
-            neoalign.plot_path(neoalign.align(*pair, scoring, **options), ax=axes)
-        with replacing(console.destination(output)) as stream:
+            choices, (mode, method) = (
+                scheme.Choices(words, gap_open, gap, preset),
+                scheme.algorithm(name),
+            )
+            scoring = choices.scoring(is_dna(each.sequence for each in pair))
+            options |= {"mode": mode, "method": method, "strand": strand}
+            free_ends = choices.frees_ends and mode == "global"
+            neoalign.plot_path(
+                neoalign.align(*pair, scoring, free_ends=free_ends, **options), ax=axes
+            )
+        with writing(console.destination(output)) as stream:
             figure.savefig(stream, format=format, dpi=150)

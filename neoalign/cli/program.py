@@ -6,17 +6,31 @@ import sys
 
 
 def main() -> None:
-    # Start-up is much of a short job. No BLAS threads are needed, and imports make no garbage.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(1_000_000)
-    from neoalign.cli import commands, console, interrupt
-
-    interrupt.guard()
-    console.prepare()
-    code = commands.run(sys.argv[1:])
+    try:
+        code = _run()
+    except KeyboardInterrupt:
+        code = 130
     try:
         sys.stdout.flush()
-    except OSError:  # the reader has gone; spare Python's own last flush the same error
+    except (OSError, KeyboardInterrupt):  # spare Python's own last flush the same error
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # collecting Numba's objects at exit would take longer than many a job
     sys.exit(code)
+
+
+def _run() -> int:
+    from neoalign.cli import interrupt
+
+    interrupt.leave_at_once()
+    # Start-up is much of a short job. No BLAS threads are needed, and imports make no garbage.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(1_000_000)
+    from neoalign.cli import commands, console
+    from neoalign.support.destination import drafts
+
+    interrupt.guard(drafts)
+    console.prepare()
+    try:
+        return commands.run(sys.argv[1:])
+    finally:
+        interrupt.leave_at_once()

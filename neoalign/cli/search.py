@@ -10,9 +10,9 @@ from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.cluster import connected
 from neoalign.cli.options import option
-from neoalign.core.composition import is_dna
-from neoalign.core.options import choice
-from neoalign.formats.hits import HIT_FORMATS, hit_document
+from neoalign.core.nucleotides import is_dna
+from neoalign.formats.reports import HIT_FORMATS, hit_document
+from neoalign.support.options import choice
 
 _HELD_LETTERS = 12_000_000
 
@@ -83,9 +83,10 @@ def search(
         queries, records = list(inputs.records(query, "query")), inputs.records(database, "subject")
         head = list(itertools.islice(records, 1))
         if words or gap_open or gap:
-            dna = is_dna(options["alphabet"], [head[0].sequence, queries[0].sequence])
-            defaults = scheme.BLASTN if dna else scheme.BLASTP
-            options["scoring"] = scheme.scoring_of(words, gap_open, gap, False, defaults)
+            dna = is_dna([head[0].sequence, queries[0].sequence], options["alphabet"])
+            options["scoring"] = scheme.Choices(
+                words, gap_open, gap, "blastn" if dna else "blastp"
+            ).scoring(dna)
         subjects = _held_if_small(itertools.chain(head, records))
         hits = neoalign.search(queries, subjects, **options, progress=progress, executor=executor)
         first = list(itertools.islice(hits, 1))

@@ -5,20 +5,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError, plain, warn
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, plain, warn
 
 PRINTABLE = "".join(map(chr, range(32, 127)))
-NUCLEOTIDES = "ACGTUNRYSWKMBDHV"
 
 _UNKNOWN = 255
 _TEXTS_AT_ONCE = 128
 """Few enough for the copies to stay in the processor's cache."""
-_COMPLEMENTS = str.maketrans("ACGTURYKMBVDHacgturykmbvdh", "TGCAAYRMKVBHDtgcaayrmkvbhd")
 
 
 class Alphabet:
-    """Two letters have the same code exactly if they count as identical.
+    """Each letter has a code, which its other case shares unless case counts.
 
     `stand_ins` maps further letters to those that they score as; `doubtful` ones get a warning.
     """
@@ -41,15 +39,21 @@ class Alphabet:
                 every[ord(spelling)] = code
                 certain[ord(spelling)] = _UNKNOWN if letter in doubtful else code
         self._every, self._certain = bytes(every), bytes(certain)
+        self.codes = {chr(byte): code for byte, code in enumerate(every) if code != _UNKNOWN}
+        self.certain_codes = {
+            c: code for c, code in self.codes.items() if certain[ord(c)] != _UNKNOWN
+        }
+        self._doubtful_spellings = tuple(self.codes.keys() - self.certain_codes)
+
+    def has_doubtful(self, text: str) -> bool:
+        return any(map(text.__contains__, self._doubtful_spellings))
 
     def encode(self, text: str, name: str) -> bytes:
         """The codes of `text`. An unknown letter is an error that calls the sequence `name`."""
         return self._codes(text) or self._encode_carefully([text], [name])
 
-    def encode_all(self, texts: Sequence[str], names: Sequence[str]) -> tuple[Array, Array]:
-        """The codes of all texts, end to end, and where each starts and the last one ends."""
-        starts = np.zeros(len(texts) + 1, np.int64)
-        np.cumsum(np.fromiter(map(len, texts), np.int64, len(texts)), out=starts[1:])
+    def encode_all(self, texts: Sequence[str], names: Sequence[str], starts: Array) -> Array:
+        """The codes of all texts, end to end, given where each starts and the last one ends."""
         codes = np.empty(starts[-1], np.uint8)
         for first in range(0, len(texts), _TEXTS_AT_ONCE):
             some = slice(first, first + _TEXTS_AT_ONCE)
@@ -57,8 +61,7 @@ class Alphabet:
                 texts[some], names[some]
             )
             codes[starts[first] : starts[first] + len(part)] = np.frombuffer(part, np.uint8)
-        codes.flags.writeable = False  # as `encode`'s are: kernels compile for each kind of array
-        return codes, starts
+        return codes
 
     def recode(self, text: str) -> bytes:
         """The codes of text that has been through `encode` before, with no second warning."""
@@ -96,27 +99,3 @@ def _locate(place: int, texts: Sequence[str], names: Sequence[str]) -> tuple[str
     while place >= len(texts[index]):
         place, index = place - len(texts[index]), index + 1
     return plain(names[index]), place + 1, texts[index][place]
-
-
-def looks_like_dna(text: str) -> bool:
-    """Whether nine in ten of the first letters are A, C, G, T, U or N."""
-    sample = text[:10_000].upper()
-    return 10 * sum(map(sample.count, "ACGTUN")) >= 9 * len(sample)
-
-
-def reverse_complement(text: str, name: str) -> str:
-    """The other strand, with IUPAC codes and case kept. RNA stays RNA."""
-    if stranger := re.search(f"[^{NUCLEOTIDES}X{NUCLEOTIDES.lower()}x]", text):
-        raise InputError(
-            f"{plain(name)}, position {stranger.start() + 1}: {stranger[0]!r} is no nucleotide, "
-            "so there is no other strand: use the forward strand alone"
-        )
-    other = text.translate(_COMPLEMENTS)[::-1]
-    if ("U" in text or "u" in text) and not ("T" in text or "t" in text):
-        return other.replace("T", "U").replace("t", "u")
-    return other
-
-
-def base_numbers(letters: str) -> Array:
-    """0 to 3 for each A, C, G and T or U, in either case, and -1 for any other letter."""
-    return np.array(["ACGT".find(letter.upper().replace("U", "T")) for letter in letters], np.int8)

@@ -1,12 +1,4 @@
-"""Random sequences' letter frequencies, and telling DNA from protein."""
-
-from collections.abc import Iterable
-from typing import Literal
-
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.options import choice
-
-AlphabetName = Literal["auto", "dna", "protein"]
+"""The letter frequencies of random sequences."""
 
 DNA = dict.fromkeys("ACGT", 0.25)
 _ROBINSON = (
@@ -15,10 +7,3 @@ _ROBINSON = (
 )
 PROTEIN = {word[0]: int(word[1:]) / 100_000 for word in _ROBINSON.split()}
 """The frequencies of Robinson and Robinson (1991), which BLAST uses."""
-
-
-def is_dna(alphabet: AlphabetName, texts: Iterable[str]) -> bool:
-    """Check a caller's `alphabet`; `"auto"` means DNA if all the texts look like it."""
-    if choice("alphabet", alphabet, ("auto", "dna", "protein")) == "auto":
-        return all(map(looks_like_dna, texts))
-    return alphabet == "dna"

@@ -1,13 +1,9 @@
-"""Lets results show themselves in a notebook without importing the formats, which import them."""
+"""How results show themselves in a notebook."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+import importlib
 
 
 class Displayed:
-    """The package's `__init__` sets `as_html`."""
-
-    as_html: ClassVar[Callable[[Any], str]]
-
     def _repr_html_(self) -> str:
-        return Displayed.as_html(self)
+        # Through the public API, as a notebook would: the formats themselves import the results.
+        return str(importlib.import_module("neoalign").render(self, "html-section"))

@@ -1,22 +1,28 @@
-"""Substitution matrices: the bundled ones, and NCBI's text format with its everyday variations."""
+"""Substitution matrices: the bundled ones, and those in files and in Python's own values."""
 
 import functools
-import math
 import os
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, cast
 
-from neoalign.core.errors import InputError
-from neoalign.core.streams import Source, opened
-from neoalign.core.units import Number
+import numpy as np
+
+from neoalign.core.matrix_text import parse_matrix
+from neoalign.core.nucleotides import IUPAC
+from neoalign.core.units import Number, as_score
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, OptionError
+from neoalign.support.streams import Source, opened
 
 _PACKAGE = Path(__file__).parent.parent
 _ALIASES = {"nuc.4.4": "ednafull", "nuc44": "ednafull", "dnafull": "ednafull"}
 _LARGEST_FILE = 1 << 20
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 
-_Line = tuple[int, list[str]]
+MatrixSource: TypeAlias = (
+    Source | Mapping[tuple[str, str], float] | Array | Sequence[Sequence[float]]
+)
 
 
 class Matrix(NamedTuple):
@@ -25,6 +31,10 @@ class Matrix(NamedTuple):
     name: str
     letters: str
     rows: tuple[tuple[Number, ...], ...]
+
+    @property
+    def is_for_proteins(self) -> bool:
+        return len(set(self.letters.upper()) - {*IUPAC, "*"}) >= 4
 
 
 @functools.cache
@@ -66,108 +76,60 @@ def load_matrix(source: Source) -> Matrix:
             text += block
             if len(text) > _LARGEST_FILE:
                 raise InputError(f"{stream.name} is over 1 MB, so it is no matrix: check the path")
-        return _parse(text, stream.name)
+        return Matrix(stream.name, *parse_matrix(text, stream.name))
 
 
 @functools.cache
 def _bundled_matrix(name: str) -> Matrix:
-    return _parse(bundled()[name].read_text(encoding="ascii"), name)
+    return Matrix(name, *parse_matrix(bundled()[name].read_text(encoding="ascii"), name))
 
 
-def parse_number(word: str) -> Number | None:
-    """The finite number that `word` spells, as an int if it is whole; None if there is none."""
-    word = word.replace("\u2212", "-").replace("\u2013", "-")
-    if not _NUMBER.fullmatch(word) or not math.isfinite(value := float(word)):
-        return None
-    if word.lstrip("+-").isdigit() and len(word) < 30:
-        return int(word)
-    return int(value) if value.is_integer() else value
-
-
-def _fields(line: str, separator: str | None) -> list[str]:
-    words = [word.strip().strip('"').strip() for word in line.split(separator)]
-    while words and not words[-1]:
-        words.pop()
-    while words and not words[0]:
-        words.pop(0)
-    return words
-
-
-def _letters(words: list[str]) -> str | None:
-    """The column letters, if the words are a header, perhaps with a caption in its corner."""
-    if len(words) > 2 and len(words[0]) > 1 and parse_number(words[0]) is None:
-        words = words[1:]
-    if words and all(len(word) == 1 and "!" <= word <= "~" for word in words):
-        return "".join(words)
-    return None
-
-
-def _table(text: str, name: str) -> tuple[int, str, list[_Line]]:
-    """The header's line number and letters, and the lines below it as words."""
-    lines = [
-        (number, line)
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip() and not line.lstrip().lstrip('"').startswith("#")
-    ]
-    for index, (number, line) in enumerate(lines):
-        for separator in (";", ",", None):
-            if (separator is None or separator in line) and (
-                letters := _letters(_fields(line, separator))
-            ):
-                # With semicolons between the values, a leading one is an empty cell.
-                body = [
-                    (below, _fields(row, separator))
-                    for below, row in lines[index + 1 :]
-                    if separator == ";" or not row.lstrip().startswith(";")
-                ]
-                if separator is not None or not line.lstrip().startswith(";"):
-                    return number, letters, [row for row in body if row[1]]
-    where = (
-        f"line {lines[0][0]}: no row of column letters" if lines else "line 1: the file is empty"
-    )
-    raise InputError(f"{name}, {where}: a matrix starts with a line such as 'A C G T'")
-
-
-def _values(words: list[str], place: str) -> list[Number]:
-    values = []
-    for word in words:
-        # A comma that is not the separator is a decimal comma, unless it could group thousands.
-        value = parse_number(re.sub(r",(?!\d{3}$)|(?<=\b0),", ".", word))
-        if value is None:
-            raise InputError(f"{place}: {word[:40]!r} is not a number: write scores as -1 or 0.5")
-        values.append(value)
-    return values
-
-
-def _parse(text: str, name: str) -> Matrix:
-    header, letters, body = _table(text, name)
-    if twice := next((letter for letter in letters if letters.count(letter) > 1), None):
-        raise InputError(f"{name}, line {header}: {twice!r} heads two columns: remove one")
-    rows: dict[str, list[Number]] = {}
-    labelled = bool(body) and body[0][1][0].swapcase() in [*letters, *letters.swapcase()]
-    triangle = False
-    for index, (number, words) in enumerate(body):
-        place = f"{name}, line {number}"
-        letter = words.pop(0) if labelled else letters[index : index + 1]
-        letter = letter if letter in [*letters] else letter.swapcase()
-        if letter not in [*letters] or letter in rows:
-            raise InputError(
-                f"{place}: the row {letter[:40].swapcase()!r} is repeated or has no column: "
-                f"give one row for each of {letters}"
-            )
-        rows[letter] = _values(words, place)
-        triangle = triangle or (index == 0 and len(words) == 1)
-        expected = letters.index(letter) + 1 if triangle else len(letters)
-        if len(words) != expected:
-            raise InputError(
-                f"{place}: the row of {letter!r} has {len(words)} scores: give it {expected}"
-            )
-    if absent := [letter for letter in letters if letter not in rows]:
-        last = body[-1][0] if body else header
-        raise InputError(
-            f"{name}, line {last}: the matrix ends with no row for {absent[0]!r}: add it"
+def matrix_of(source: MatrixSource, alphabet: Iterable[str] | None = None) -> Matrix:
+    """The matrix in anything that `Scoring.from_matrix` takes."""
+    if isinstance(source, str | os.PathLike) or hasattr(source, "read"):
+        if alphabet is not None:
+            raise OptionError("a matrix's file names its own letters: leave alphabet out")
+        return load_matrix(cast(Source, source))
+    if isinstance(source, Mapping):
+        scores = dict(source)
+    elif hasattr(source, "columns") and hasattr(source, "loc"):
+        scores = {(a, b): source.loc[a, b] for a in source.columns for b in source.columns}
+    else:
+        scores = _scores_of_rows(
+            source, getattr(source, "alphabet", None) if alphabet is None else alphabet
         )
-    table = [rows[letter] for letter in letters]
-    if triangle:
-        table = [row + [below[k] for below in table[k + 1 :]] for k, row in enumerate(table)]
-    return Matrix(name, letters, tuple(map(tuple, table)))
+    for key in scores:
+        if not (isinstance(key, tuple | str) and len(key) == 2 and all(map(_is_letter, key))):
+            raise InputError(f"the matrix has the key {key!r}: give two letters, as in ('A', 'C')")
+    given = {
+        (a, b): as_score(f"the score of {a} and {b}", value) for (a, b), value in scores.items()
+    }
+    # As in a file, half a matrix stands for a symmetric one.
+    given = {(b, a): value for (a, b), value in given.items()} | given
+    letters = "".join(dict.fromkeys(letter for key in scores for letter in key))
+    if absent := [(a, b) for a in letters or "A" for b in letters or "A" if (a, b) not in given]:
+        raise InputError(f"the matrix has no score for {absent[0]}: add it")
+    return Matrix(
+        "the matrix", letters, tuple(tuple(given[a, b] for b in letters) for a in letters)
+    )
+
+
+def _is_letter(value: object) -> bool:
+    return isinstance(value, str) and len(value) == 1 and "!" <= value <= "~"
+
+
+def _scores_of_rows(rows: object, alphabet: Iterable[str] | None) -> dict[tuple[str, str], float]:
+    if not isinstance(rows, np.ndarray | list | tuple):
+        raise InputError(
+            f"cannot read a matrix from a {type(rows).__name__}: "
+            "give a name, a path, a stream, a dict or an array"
+        )
+    if not isinstance(alphabet, Iterable):
+        raise OptionError("an array does not name its letters: add them, as in alphabet='ACGT'")
+    letters, table = list(alphabet), np.array(rows, object)
+    if table.shape != (len(letters),) * 2 or len(set(map(str, letters))) < len(letters):
+        raise InputError(
+            f"the matrix has the shape {table.shape} for {len(letters)} letters: "
+            "give one row and one column for each letter, and each letter once"
+        )
+    return {(a, b): table[i, j] for i, a in enumerate(letters) for j, b in enumerate(letters)}

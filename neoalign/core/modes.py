@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from neoalign.core.errors import OptionError
-from neoalign.core.options import choice
+from neoalign.support.errors import OptionError
+from neoalign.support.options import choice
 
 ModeName = Literal["global", "local"]
 FreeEnds = bool | str | Collection[str]

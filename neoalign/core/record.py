@@ -3,12 +3,13 @@
 import contextlib
 import io
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from neoalign.core.errors import InputError
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -18,22 +19,45 @@ class Record:
     id: str
     description: str
     sequence: str
+    quality: str | None = field(default=None, compare=False, repr=False)
+    """Phred+33 text with a character for each letter, or None."""
 
-    def __init__(self, id: str, description: str, sequence: str) -> None:
+    def __init__(
+        self, id: str, description: str, sequence: str, quality: str | None = None
+    ) -> None:
         _set_id(self, id)
         _set_description(self, description)
         _set_sequence(self, sequence)
+        _set_quality(self, quality)
 
     def __len__(self) -> int:
         return len(self.sequence)
 
 
 # Twice as quick as a frozen dataclass's own way, which counts in a file of short records.
-_set_id, _set_description, _set_sequence = (
+_set_id, _set_description, _set_sequence, _set_quality = (
     vars(Record)[name].__set__ for name in Record.__match_args__
 )
 
-SequenceLike: TypeAlias = Any
+
+class _HasSequence(Protocol):
+    @property
+    def sequence(self) -> str: ...
+
+
+class _BiopythonSeq(Protocol):
+    @property
+    def defined(self) -> bool: ...
+
+
+class _BiopythonRecord(Protocol):
+    @property
+    def seq(self) -> object: ...
+
+
+SequenceLike: TypeAlias = (
+    str | bytes | bytearray | memoryview | Array | _HasSequence | _BiopythonSeq | _BiopythonRecord
+)
 """A str, bytes, a uint8 array, a `Record`, `Factors`, or a Biopython `Seq` or `SeqRecord`."""
 
 
@@ -41,7 +65,7 @@ def _is_byte_array(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == np.uint8
 
 
-def named_text(value: SequenceLike, default_id: str) -> tuple[str, str]:
+def named_text(value: Any, default_id: str) -> tuple[str, str]:
     """The id and the letters of a sequence."""
     if isinstance(value, str):
         return default_id, str(value)
@@ -63,6 +87,20 @@ def named_text(value: SequenceLike, default_id: str) -> tuple[str, str]:
     raise InputError(
         f"{default_id or 'the input'} is a {type(value).__name__}, not a sequence: give {hint}"
     )
+
+
+def quality_of(value: object) -> str | None:
+    """The Phred+33 text of a `Record` or a Biopython record that has one."""
+    if isinstance(value, Record):
+        return value.quality
+    scores = getattr(value, "letter_annotations", {}).get("phred_quality")
+    return None if scores is None else "".join(chr(33 + min(each or 0, 93)) for each in scores)
+
+
+def record_of(value: SequenceLike, default_id: str) -> Record:
+    """Any sequence as a `Record` with an id."""
+    id, text = named_text(value, default_id)
+    return Record(id, str(getattr(value, "description", "") or ""), text, quality_of(value))
 
 
 def is_one_sequence(value: object) -> bool:

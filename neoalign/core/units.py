@@ -5,15 +5,17 @@ bits allow for the sequences' length. Sums are then exact, so a tie is a tie on 
 every order of evaluation, which float64 additions would not give.
 """
 
+import decimal
 import functools
 import math
+import numbers
 from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, OptionError
 
 Number = int | float
 
@@ -25,21 +27,34 @@ _FINEST_DECIMAL = 10**9
 _LEAST_PRECISION = 1 << 24
 
 
+def as_score(name: str, value: object) -> Number:
+    """`value` as a finite float, or an int if it is whole."""
+    if isinstance(value, numbers.Integral):
+        if abs(int(value)) < 1 << 63 and not isinstance(value, bool):
+            return int(value)
+    elif isinstance(value, numbers.Real | decimal.Decimal) and math.isfinite(value):
+        number = float(str(value)) if isinstance(value, np.floating) else float(value)
+        return int(number) if number.is_integer() else number
+    raise OptionError(f"{name} is {value!r}: give a finite number that fits 64 bits")
+
+
 class Units:
     """Integer scores by letter code; a true score is `scale` times smaller."""
 
     def __init__(
         self,
         pairs: Array,
-        deletions: Array,
-        insertions: Array,
+        gaps: Array,
+        same: Array,
         opening: int,
         scale: Fraction,
         integral: bool,
     ) -> None:
-        self.pairs, self.deletions, self.insertions = pairs, deletions, insertions
+        deletions, insertions = gaps
+        self.pairs, self.gaps, self.deletions, self.insertions = pairs, gaps, deletions, insertions
+        self.same = same
+        """Which pairs are identities."""
         self.opening, self.scale, self.integral = opening, scale, integral
-        gaps = np.concatenate([deletions, insertions])
         self.rewards_gaps = bool(gaps.max() > 0)
         # A pair that scores less than two new gaps is on no best path, however much less.
         self.tilted = np.maximum(pairs - deletions[:, None] - insertions, 2 * opening - 1)
@@ -53,7 +68,7 @@ class Units:
         bound = (letters + 1) * self._largest - 16 * self.opening
         return np.int32 if bound < _INT32_RANGE else np.int64
 
-    def true_score(self, units: int) -> Number:
+    def true_score(self, units: Number) -> Number:
         """A score as the user's scheme counts it: an int if all of the scheme's values are."""
         if self.integral:
             return units
@@ -61,7 +76,11 @@ class Units:
 
     def true_scores(self, units: Array) -> Array:
         """`true_score` of a whole array."""
-        return units if self.integral else units / float(self.scale)
+        if self.integral:
+            return units
+        if np.abs(units).max(initial=0) < 1 << 53:
+            return units / float(self.scale)
+        return np.array(list(map(self.true_score, units.ravel().tolist()))).reshape(units.shape)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from neoalign.core.alphabet import Alphabet
+from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, collection, named_text
-from neoalign.pairwise.pool import Pool
 
 CHUNK_LETTERS, _CHUNK_RECORDS = 1 << 22, 1 << 16
 

@@ -6,9 +6,9 @@ subject and of the query. They cost the length of the extension, times about X f
 
 from typing import NamedTuple
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import inline
+from neoalign.compiler.marks import inline
 from neoalign.simd.lines import unsigned
+from neoalign.support.arrays import Array
 
 DEAD = -(1 << 61)
 

@@ -17,3 +17,8 @@ class Hit:
     evalue: float
     """How many hits this good a random database of this size would give."""
     alignment: Alignment
+
+    def to_dict(self) -> dict[str, str | Number]:
+        """The fields of the JSON format, flat: a list of these makes a DataFrame."""
+        names = "query_id", "subject_id", "bit_score", "evalue"
+        return {name: getattr(self, name) for name in names} | self.alignment.to_dict()

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, on_strand
+from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.scoring import Scoring
 from neoalign.database.chunks import Chunk
 from neoalign.database.hits import Hit
@@ -54,11 +54,8 @@ class Ranking:
             for found in self._kept.pop(query):
                 if (evalue := self._expected(found)) <= self._evalue:
                     given, strand = found.alignment, strands[found.row % len(strands)]
-                    context = given._context._replace(scoring=self._scoring)
-                    ends2 = on_strand(given.start2, given.end2, len(context.text2), strand)
-                    alignment = Alignment(
-                        context, given.score, given.start1, given.end1, *ends2, given.cigar, strand
-                    )
+                    context = context_of(given)._replace(scoring=self._scoring)
+                    alignment = Alignment(context._replace(strand=strand), path_of(given))
                     bits = self._task.statistics.bits(given.score)
                     yield Hit(given.id2, given.id1, given.score, bits, evalue, alignment)
 

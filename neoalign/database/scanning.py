@@ -5,20 +5,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, Context
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
-from neoalign.core.progress import SILENT, Meter
+from neoalign.compiler.kernels import have_numba
+from neoalign.core.alignment import Alignment, Context, context_of
+from neoalign.core.pool import Pool
 from neoalign.core.record import Record
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.pairwise.all_pairs import score_matrix
-from neoalign.pairwise.pair import solve_pair
-from neoalign.pairwise.pool import Pool
-from neoalign.simd.jit import have_numba, require_numba
-from neoalign.simd.threads import run_all, thread_count
+from neoalign.pairwise.pair import aligned, scored
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError
+from neoalign.support.progress import SILENT, Meter
+from neoalign.support.threads import run_all, thread_count
 
 if TYPE_CHECKING:
-    from neoalign.pairwise.side_by_side import Kind
+    from neoalign.routes.lanes.many import Kind
 
 _SCORES_AT_ONCE, _PASSES = 1 << 21, 1 << 62
 _FILTER_BITS, _FILTER_SHARE = 23.5, 0.7
@@ -45,11 +45,13 @@ def _traced(task: Task, subjects: Pool, pairs: list[tuple[int, int]], meter: Met
         row, k = pair
         subject = Record(subjects.ids[k], "", subjects.texts[k])
         query = Record(task.ids[row], "", task.texts[row])
-        return Found(row, k, solve_pair(task.plan, subject, query, True, meter.part()))
+        return Found(row, k, aligned(task.planner, subject, query, meter.part()))
 
     # Long pairs use the threads themselves.
     return run_all(
-        trace, pairs, 1 if subjects.lengths.mean() > 5000 else thread_count(task.plan.threads)
+        trace,
+        pairs,
+        1 if subjects.lengths.mean() > 5000 else thread_count(task.planner.request.threads),
     )
 
 
@@ -57,17 +59,20 @@ def _screened(
     task: Task, subjects: Pool, kind: "Kind", least: Array, cutoffs: Cutoffs, meter: Meter
 ) -> list[Found]:
     """Score exactly those records whose score of a quicker `kind` reaches `least`."""
-    require_numba()
-    from neoalign.pairwise.side_by_side import fill_local_scores
+    from neoalign.routes.lanes.many import fill_local_scores
 
-    pairs, units, threads = [], task.plan.short.units, thread_count(task.plan.threads)
+    pairs, units, threads = (
+        [],
+        task.planner.request.scheme.units(0),
+        thread_count(task.planner.request.threads),
+    )
     for first, queries in _batches(task, subjects):
         rough = np.full((len(subjects), len(queries)), _PASSES)
         fill_local_scores(units, (subjects, queries), rough, threads, meter, kind)
         for row, scores in enumerate(units.true_scores(rough).T, first):
             passed = np.flatnonzero(scores >= least[row])
             query = queries.subset(np.array([row - first]))
-            true = score_matrix(task.plan, subjects.subset(passed), query, SILENT)[:, 0]
+            true = score_matrix(task.planner, subjects.subset(passed), query, SILENT)[:, 0]
             pairs += [(row, k) for k in passed[_best(true, cutoffs[row], task)].tolist()]
             meter.advance()
     return _traced(task, subjects, pairs, meter)
@@ -76,16 +81,16 @@ def _screened(
 def exact(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
     """The best alignment with each record that reaches the cutoff."""
     pairs, longest = [], max(map(len, task.texts))
-    if longest * int(subjects.lengths.max()) > task.plan.max_cells:
+    if longest * int(subjects.lengths.max()) > task.planner.request.max_cells:
         raise InputError(
             f"a query of {longest:,} letters and a record of {subjects.lengths.max():,} are over "
-            f"the limit of {task.plan.max_cells:.0e} cells: use the seeded method"
+            f"the limit of {task.planner.request.max_cells:.0e} cells: use the seeded method"
         )
     selective = task.statistics.bits(float(np.median(cutoffs))) >= _BOUND_FROM_BITS
     if selective and len(subjects) >= _BOUND_FROM_RECORDS and have_numba():
         return _screened(task, subjects, "bound", cutoffs, cutoffs, meter)
     for first, queries in _batches(task, subjects):
-        for row, scores in enumerate(score_matrix(task.plan, subjects, queries, meter).T, first):
+        for row, scores in enumerate(score_matrix(task.planner, subjects, queries, meter).T, first):
             pairs += [(row, k) for k in _best(scores, cutoffs[row], task).tolist()]
     return _traced(task, subjects, pairs, meter)
 
@@ -99,9 +104,9 @@ def filtered(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list
 
 def _with_further(task: Task, best: Found, cutoff: float) -> Iterator[Found]:
     """The rectangles around a hit do not overlap, and each may hold another."""
-    context = best.alignment._context
+    context = context_of(best.alignment)
     waiting = [(best.alignment, 0, len(context.text1), 0, len(context.text2))]
-    richest = task.plan.scheme.pair_scores.max()
+    richest = task.planner.request.scheme.pair_scores.max()
     while waiting:
         hit, top, bottom, left, right = waiting.pop()
         yield best._replace(alignment=hit)
@@ -113,7 +118,7 @@ def _with_further(task: Task, best: Found, cutoff: float) -> Iterator[Found]:
         ):
             if richest * min(box[1] - box[0], box[3] - box[2]) >= max(cutoff, richest):
                 part = context.text1[box[0] : box[1]], context.text2[box[2] : box[3]]
-                score = solve_pair(task.plan, *part, False, None)
+                score = scored(task.planner, *part)
                 if score >= cutoff and score > 0:
                     waiting.append((within(task, context, box), *box))
 
@@ -121,6 +126,6 @@ def _with_further(task: Task, best: Found, cutoff: float) -> Iterator[Found]:
 def within(task: Task, context: Context, box: tuple[int, int, int, int]) -> Alignment:
     """The best alignment of `text1[top:bottom]` with `text2[left:right]`, placed in the whole."""
     top, bottom, left, right = box
-    part = solve_pair(task.plan, context.text1[top:bottom], context.text2[left:right], True, None)
+    part = aligned(task.planner, context.text1[top:bottom], context.text2[left:right], None)
     ends = top + part.start1, top + part.end1, left + part.start2, left + part.end2
-    return Alignment(context, part.score, *ends, part.cigar)
+    return Alignment(context, (part.score, *ends, part.cigar))

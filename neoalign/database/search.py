@@ -1,22 +1,18 @@
 """`search`: checks its arguments, hands out the chunks, and ranks what they give."""
 
-import dataclasses
+import functools
 import io
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Literal
 
-from neoalign.core.alignment import STRANDS, Strand
-from neoalign.core.alphabet import looks_like_dna, reverse_complement
-from neoalign.core.composition import AlphabetName, is_dna
-from neoalign.core.errors import InputError, OptionError, warn
-from neoalign.core.executors import Executor, checked_executor, ordered_results
-from neoalign.core.limits import MAX_CELLS
+from neoalign.core.alignment import STRANDS, Strand, Strands
 from neoalign.core.matrix import BundledName
-from neoalign.core.options import choice, real_number, whole_number, yes_or_no
-from neoalign.core.progress import SILENT, Meter, Progress
+from neoalign.core.nucleotides import AlphabetName, is_dna, reverse_complement
+from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, one_or_more
-from neoalign.core.scoring import Scoring, scheme_of
+from neoalign.core.scheme import scheme_of
+from neoalign.core.scoring import Scoring
 from neoalign.database import scanning
 from neoalign.database.chunks import Chunk, Database, as_dna, chunks_of
 from neoalign.database.hits import Hit
@@ -25,8 +21,13 @@ from neoalign.database.ranking import Ranking
 from neoalign.database.seeded import seeded
 from neoalign.database.statistics import statistics_of
 from neoalign.database.task import Cutoffs, Found, Task
-from neoalign.pairwise.plan import Strands, simple_plan
-from neoalign.pairwise.pool import Pool
+from neoalign.routes.planner import planner_for
+from neoalign.routes.request import Request
+from neoalign.support.errors import InputError, OptionError, warn
+from neoalign.support.executors import Executor, checked_executor, ordered_results
+from neoalign.support.limits import MAX_CELLS
+from neoalign.support.options import choice, real_number, whole_number, yes_or_no
+from neoalign.support.progress import SILENT, Meter, Progress
 
 Method = Callable[[Task, Pool, Cutoffs, Meter], list[Found]]
 _WORD_SIZES = range(4, 16)
@@ -79,9 +80,12 @@ def search(
     first = next(chunks, Chunk([], []))
     dna = _is_dna(alphabet, texts, first)
     scoring, used = _schemes(scoring, dna)
-    plan = simple_plan(used, "local", threads=threads, max_cells=MAX_CELLS)
-    plan = dataclasses.replace(plan, doubts_letters=False)
-    plan.scheme.alphabet.encode_all(texts, ids)  # a bad letter is an error before any work
+    plan = planner_for(
+        Request.checked(used, mode="local", threads=threads, max_cells=MAX_CELLS)._replace(
+            doubts_letters=False
+        )
+    )
+    Pool(ids, texts, plan.request.scheme.alphabet).codes
 
     strands, texts = (strands, list(map(as_dna, texts))) if dna else (("+",), texts)
     texts = [masked(text, dna) for text in texts] if yes_or_no("mask", mask) else texts
@@ -128,8 +132,8 @@ def _schemes(scoring: Scoring | None, dna: bool) -> tuple[Scoring, Scoring]:
 def _is_dna(alphabet: AlphabetName, queries: list[str], first: Chunk) -> bool:
     """A short peptide can look like DNA by chance, so the database decides."""
     samples = ["".join(text[:200] for text in texts[:500]) for texts in (queries, first.texts)]
-    dna = is_dna(alphabet, samples[1:] if samples[1] else samples)
-    if alphabet == "auto" and len(samples[0]) >= 30 and looks_like_dna(samples[0]) != dna:
+    dna = is_dna(samples[1:] if samples[1] else samples, alphabet)
+    if alphabet == "auto" and len(samples[0]) >= 30 and is_dna(samples[:1]) != dna:
         kinds = ("protein", "DNA") if dna else ("DNA", "protein")
         raise InputError(
             f"the queries look like {kinds[0]}, and the database like {kinds[1]}: "
@@ -153,7 +157,9 @@ def _for_dna(scoring: Scoring) -> Scoring:
 def _search_chunk(
     task: Task, way: Method, chunk: Chunk, cutoffs: Cutoffs, meter: Meter | None
 ) -> list[Found]:
-    return way(task, chunk.pool(task.plan.scheme.alphabet, task.dna), cutoffs, meter or SILENT)
+    return way(
+        task, chunk.pool(task.planner.request.scheme.alphabet, task.dna), cutoffs, meter or SILENT
+    )
 
 
 def _hits(
@@ -169,9 +175,16 @@ def _hits(
     def jobs() -> Iterator[tuple[object, ...]]:
         for chunk in chunks:
             if chunk.letters and letters:
-                yield task, way, chunk, ranking.admit(chunk), meter if executor is None else None
+                yield functools.partial(
+                    _search_chunk,
+                    task,
+                    way,
+                    chunk,
+                    ranking.admit(chunk),
+                    meter if executor is None else None,
+                )
 
-    for found in ordered_results(executor, _search_chunk, jobs()):
+    for found in ordered_results(executor, jobs()):
         chunk_letters = ranking.add(found)
         meter.advance(0 if executor is None else chunk_letters * letters)
     meter.finish()

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import Context, path_cells
-from neoalign.core.arrays import Array
-from neoalign.core.progress import Meter
+from neoalign.compiler.kernels import Runner, runner
+from neoalign.core.alignment import Context, columns_of
+from neoalign.core.cigar import path_cells
+from neoalign.core.pool import Pool
 from neoalign.database.extension import Sides, gapped
 from neoalign.database.scanning import within
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.database.words import Thresholds, find_anchors, index_words
-from neoalign.pairwise.pool import Pool, even_slices
-from neoalign.simd.jit import Runner, runner
-from neoalign.simd.threads import run_all, thread_count
+from neoalign.support.arrays import Array, even_slices
+from neoalign.support.progress import Meter
+from neoalign.support.threads import run_all, thread_count
 
 _UNGAPPED_DROP, _GAPPED_DROP, _FINAL_DROP, _TRIGGER = 20, 30, 100, 27
 """In bits, as blastn has them."""
@@ -49,7 +50,7 @@ class _Search:
         self._run = run
         self._meter = meter
         longest = int(queries.lengths.max())
-        units = task.plan.scheme.units(longest + int(subjects.lengths.max()))
+        units = task.planner.request.scheme.units(longest + int(subjects.lengths.max()))
         scale, decay = float(units.scale), task.statistics.decay
         self._sides = Sides(
             subjects.codes,
@@ -92,7 +93,7 @@ class _Search:
             return anchors[:count].copy()
 
         spans = range(0, len(subjects.codes), _SPAN)
-        parts = run_all(scan, spans, thread_count(self._task.plan.threads))
+        parts = run_all(scan, spans, thread_count(self._task.planner.request.threads))
         return np.concatenate([np.empty((0, 5), np.int64), *parts])
 
     def _box(self, row: int, record: int, i: int, j: int) -> tuple[int, int, int, int] | None:
@@ -111,12 +112,15 @@ class _Search:
     def hits(self, anchors: Array) -> Iterator[Found]:
         """From the anchors of one query and record, by rising i. The strongest go first."""
         row, record = anchors[0, :2].tolist()
-        subjects, queries, plan = self._subjects, self._queries, self._task.plan
+        subjects, queries, plan = self._subjects, self._queries, self._task.planner.request
         context = Context(
             subjects.ids[record],
             queries.ids[row],
             subjects.texts[record],
             queries.texts[row],
+            "+",
+            queries.texts[row],
+            None,
             plan.scheme.scoring,
             plan.mode,
         )
@@ -128,8 +132,8 @@ class _Search:
                 continue
             alignments.append(found := within(self._task, context, box))
             # An anchor on or beside the path would only lead to it again.
-            path = path_cells(found._columns, found.start1, found.start2)[1][
-                found._columns != ord("I")
+            path = path_cells(columns_of(found), found.start1, found.start2)[1][
+                columns_of(found) != ord("I")
             ]
             near = slice(*np.searchsorted(downs, (found.start1, found.end1), "right"))
             spent[near] |= abs(path[downs[near] - found.start1 - 1] - acrosses[near]) <= _NEAR

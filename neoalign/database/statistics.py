@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.core import composition
-from neoalign.core.arrays import Array
-from neoalign.core.errors import OptionError
 from neoalign.core.matrix import BundledName
-from neoalign.core.scoring import Scheme, Scoring, scheme_of
+from neoalign.core.scheme import Scheme, scheme_of
+from neoalign.core.scoring import Scoring
 from neoalign.database.published import MATRIX_NAMES, published
 from neoalign.pairwise.all_pairs import score_all
 from neoalign.pairwise.batches import align_pairs
+from neoalign.support.arrays import Array
+from neoalign.support.errors import OptionError
 
 _SIMULATED_LENGTH, _SIMULATED_A_SIDE = 1000, 128
 _INVALID = "E-values do not hold for this scheme"

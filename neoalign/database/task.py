@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from neoalign.core.alignment import Alignment, Strand
-from neoalign.core.arrays import Array
 from neoalign.database.statistics import Statistics
-from neoalign.pairwise.plan import Plan
+from neoalign.routes.planner import Planner
+from neoalign.support.arrays import Array
 
 
 class Task(NamedTuple):
-    plan: Plan
+    planner: Planner
     """Local alignment, on the forward strand."""
     statistics: Statistics
     ids: list[str]

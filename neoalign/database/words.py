@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.alphabet import base_numbers
-from neoalign.core.arrays import Array
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
+from neoalign.core.nucleotides import base_numbers
 from neoalign.database.extension import Sides, gapped, ungapped
-from neoalign.simd.jit import Runner, inline
 from neoalign.simd.lines import unsigned
+from neoalign.support.arrays import Array
 
 _MULTIPLIER = 1_000_000_007
 

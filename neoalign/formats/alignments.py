@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from neoalign.core.alignment import Alignment
-from neoalign.core.options import choice
+from neoalign.core.alignment import Alignment, context_of
 from neoalign.formats import exchange, html, mappings, tables, views
-from neoalign.formats.summary import Style
+from neoalign.formats.summary import Style, word
+from neoalign.support.errors import warn
+from neoalign.support.options import choice
 
 
 class _Writer(NamedTuple):
@@ -22,43 +23,35 @@ _WRITERS = {
     "emboss": _Writer(exchange.emboss, exchange.EMBOSS_HEAD, tail=exchange.EMBOSS_TAIL),
     "fasta": _Writer(exchange.fasta),
     "clustal": _Writer(exchange.clustal),
-    "paf": _Writer(mappings.paf),
     "tsv": _Writer(tables.tsv, tables.TSV_HEAD),
     "json": _Writer(tables.json_object),
+    "variants": _Writer(tables.variants, tables.VARIANTS_HEAD),
     "html": _Writer(html.html, html.HEAD, tail=html.TAIL),
 }
-FORMATS = (*_WRITERS, "sam")
+READ_FORMATS = ("sam", "paf")
+FORMATS = (*_WRITERS, *READ_FORMATS)
 
 
-def document(
-    alignments: Iterable[Alignment],
-    format: str,
-    style: Style,
-    references: Iterable[tuple[str, str]] | None = None,
-) -> Iterator[str]:
-    """Nothing comes before the first alignment is ready, so an early error leaves no stub.
-
-    SAM lists all references (id and letters) first; without `references` it waits for the end.
-    """
-    if choice("format", format, FORMATS) == "sam":
-        yield from _sam_document(alignments, references)
+def document(alignments: Iterable[Alignment], format: str, style: Style) -> Iterator[str]:
+    """Nothing comes before the first alignment is ready, so an early error leaves no stub."""
+    if choice("format", format, FORMATS) in READ_FORMATS:
+        contexts = list(map(context_of, alignments := list(alignments)))
+        references = [(context.id1, context.text1) for context in contexts]
+        yield from mappings.read_document(mappings.reads_of(alignments), format, references)
         return
-    writer, started = _WRITERS[format], False
+    writer, count = _WRITERS[format], 0
     for alignment in alignments:
-        yield (writer.between if started else writer.head) + writer.body(alignment, style)
-        started = True
-    yield ("" if started else writer.head) + writer.tail
-
-
-def _sam_document(
-    alignments: Iterable[Alignment], references: Iterable[tuple[str, str]] | None
-) -> Iterator[str]:
-    if references is None:
-        alignments = list(alignments)
-        references = [(each.id1, each._context.text1) for each in alignments]
-    head, previous = mappings.sam_head(references), None
-    for alignment in alignments:
-        names = alignment.id1, alignment.id2
-        yield head + mappings.sam(alignment, secondary=names == previous)
-        head, previous = "", names
-    yield head
+        if not alignment.cigar and format in ("emboss", "clustal"):
+            warn(
+                f"{format} cannot hold an empty alignment, so {word(alignment.id1)} against "
+                f"{word(alignment.id2)} is left out: tsv, json and sam can"
+            )
+            continue
+        if count == 1 and format in ("fasta", "clustal"):
+            warn(
+                f"a {format} file holds one alignment, so other programs cannot read these several "
+                "as they are: use emboss, sam or json"
+            )
+        yield (writer.between if count else writer.head) + writer.body(alignment, style)
+        count += 1
+    yield ("" if count else writer.head) + writer.tail

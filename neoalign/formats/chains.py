@@ -4,13 +4,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from neoalign.core.errors import plain
-from neoalign.core.options import choice
 from neoalign.formats import html, views
 from neoalign.formats.exchange import fasta_entry
 from neoalign.formats.summary import Style, cell, lines_of, pair_label, word
 from neoalign.formats.tables import json_line
-from neoalign.fragments.result import Chain, Fragment
+from neoalign.fragments.result import Chain, Fragment, rows_of
+from neoalign.support.errors import plain
+from neoalign.support.options import choice
 
 CHAIN_FORMATS = ("classic", "pair", "fasta", "tsv", "json", "html")
 _HEADS = {"tsv": "\t".join(["id1", "id2", *Fragment._fields]) + "\n", "html": html.HEAD}
@@ -29,7 +29,7 @@ def facts(chain: Chain) -> list[tuple[str, str]]:
 
 
 def _blocks(chain: Chain, width: int, paint: views.Paint | None) -> Iterator[str]:
-    first, second, kinds = chain._rows
+    first, second, kinds = rows_of(chain) or (chain.gapped1, chain.gapped2, "")
     filled1, filled2 = (
         np.frombuffer(row.encode(), np.uint8) != ord("-") for row in (first, second)
     )
@@ -39,7 +39,7 @@ def _blocks(chain: Chain, width: int, paint: views.Paint | None) -> Iterator[str
 
 def section(chain: Chain, style: Style) -> str:
     return html.section(
-        facts(chain), _blocks(chain, style.width, html.paint) if chain._texts else []
+        facts(chain), _blocks(chain, style.width, html.paint) if rows_of(chain) else []
     )
 
 

@@ -2,10 +2,10 @@
 
 import re
 
-from neoalign.core.alignment import Alignment
-from neoalign.core.version import __version__
+from neoalign.core.alignment import Alignment, context_of
 from neoalign.formats.summary import Style, shares, word, wrapped
 from neoalign.formats.views import column_kinds
+from neoalign.support.version import __version__
 
 _LETTER = re.compile("[^-]")
 _RULE, _END = "#" + "=" * 39, "#" + "-" * 39
@@ -16,7 +16,7 @@ _EMBOSS_MARKS, _CLUSTAL_MARKS = str.maketrans("=+X-", "|:. "), str.maketrans("=+
 
 def emboss(alignment: Alignment, style: Style) -> str:
     """On the minus strand seq2's positions descend, as EMBOSS writes them."""
-    scoring = alignment._context.scoring
+    scoring = context_of(alignment).scoring
     names = [word(name).replace(":", "_") for name in (alignment.id1, alignment.id2)]
     matrix = word(scoring.name or f"match={scoring.match},mismatch={scoring.mismatch}")
     facts = ["Aligned_sequences: 2", f"1: {names[0]}", f"2: {names[1]}", f"Matrix: {matrix}"]

@@ -1,13 +1,12 @@
-"""FASTA and FASTQ. Bare text is FASTA whose first header is missing."""
+"""FASTA. Bare text is FASTA whose first header is missing."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from neoalign.core.errors import InputError
 from neoalign.core.record import Record
-from neoalign.core.text import code_points
-from neoalign.formats.letters import COMMENT, Collector
+from neoalign.formats.letters import Collector
+from neoalign.support.text import code_points
 
 Blocks = Iterable[tuple[int, str]]
 """Whole lines, each block with the number of its first."""
@@ -18,7 +17,7 @@ def numbered_lines(blocks: Blocks) -> Iterator[tuple[int, str]]:
         yield from enumerate(block[:-1].split("\n"), first)
 
 
-def _id_and_description(header: str) -> tuple[str, str]:
+def id_and_description(header: str) -> tuple[str, str]:
     words = header.split(None, 1)
     return (words[0], words[1].rstrip()) if len(words) == 2 else (header.strip(), "")
 
@@ -85,35 +84,8 @@ def fasta_records(blocks: Blocks, collector: Collector, bare_id: str) -> Iterato
                 yield from plain
                 start = plain_end
             cut = block.index("\n", start)
-            names = _id_and_description(block[start + 1 : cut])
+            names = id_and_description(block[start + 1 : cut])
             header = _Cursor(first, block, start)
             start = _next_header(block, cut)
             collector.add(block[cut + 1 : start], header.next_line)
     yield from collector.take(*names, header.line)
-
-
-def fastq_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
-    """Sequences and qualities may be wrapped. Qualities are checked for length and dropped."""
-    lines = numbered_lines(blocks)
-    for start, header in lines:
-        if not header.strip() or COMMENT.match(header):
-            continue
-        place = f"{collector.name}, line {start}"
-        if not header.lstrip().startswith("@"):
-            raise InputError(f"{place}: a FASTQ record must start with '@': repair the file")
-        missing = 0
-        for number, line in lines:
-            if line.lstrip().startswith("+"):
-                break
-            collector.add(line, number.__int__)
-            missing += len("".join(line.split()))
-        else:
-            raise InputError(f"{place}: the FASTQ record has no '+' line: get the whole file")
-        while missing > 0 and (quality := next(lines, None)):
-            missing -= len("".join(quality[1].split()))
-        if missing:
-            raise InputError(
-                f"{place}: the FASTQ record's letters and qualities differ in number: "
-                "get the whole file"
-            )
-        yield from collector.take(*_id_and_description(header.lstrip()[1:]), start.__int__)

@@ -4,13 +4,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from neoalign.core.errors import InputError
 from neoalign.core.record import Record
 from neoalign.formats.fasta import Blocks, numbered_lines
 from neoalign.formats.letters import Collector
+from neoalign.support.errors import InputError, warn
 
 _KEPT = {"LOCUS", "ID", "ACCESSION", "AC", "VERSION", "SV", "DEFINITION", "DE"}
 _LINES_AT_ONCE = 4096
+_PLACEHOLDER = re.compile(r"\W+\d*|<unknown.*|unknown|none|X{3,}", re.IGNORECASE)
+"""What editors write where they have no accession."""
+_LENGTH = re.compile(r"(?<!\S)(\d+) +(?:bp|aa)\b", re.IGNORECASE)
 
 
 @dataclass
@@ -36,10 +39,19 @@ class _Entry:
         values = (
             self.fields.get(k, "") for k in ("VERSION", "SV", "ACCESSION", "AC", "LOCUS", "ID")
         )
-        id = next((words[0] for v in values if (words := v.replace(";", " ").split())), "")
+        words = (word for value in values for word in value.replace(";", " ").split()[:1])
+        id = next((word for word in words if not _PLACEHOLDER.fullmatch(word)), "")
         if version := re.match(r"(\S+); SV (\d+);", self.fields.get("ID", "")):
-            id = f"{version[1]}.{version[2]}"
+            id = id if _PLACEHOLDER.fullmatch(version[1]) else f"{version[1]}.{version[2]}"
         return id, self.fields.get("DEFINITION", "").removesuffix(".") or self.fields.get("DE", "")
+
+    def check_length(self, found: int, file: str) -> None:
+        stated = _LENGTH.search(self.fields.get("LOCUS") or self.fields.get("ID", ""))
+        if stated and found and int(stated[1]) != found:
+            warn(
+                f"{file}, line {self.line}: the entry says {int(stated[1]):,} letters, but has "
+                f"{found:,}: check that it is whole"
+            )
 
 
 def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
@@ -48,7 +60,9 @@ def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
     waiting: list[str] = []
     number = 0
     for number, line in numbered_lines(blocks):
-        starts, ends = line.startswith(("LOCUS ", "ID   ")), line.lstrip().startswith("//")
+        starts = line.startswith(("LOCUS ", "ID   "))
+        # Among the annotations, an indented line is somebody's text.
+        ends = (line.lstrip() if entry and entry.in_sequence else line).startswith("//")
         if entry is None:
             if starts or line.startswith("ORIGIN"):
                 entry = _Entry(number)
@@ -69,6 +83,7 @@ def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
                 collector.add("\n".join(waiting), (number - len(waiting) + 1).__int__)
                 waiting.clear()
             if ends:
+                entry.check_length(collector.size, collector.name)
                 yield from collector.take(*entry.names(), entry.line.__int__)
                 entry = None
         elif line.strip():

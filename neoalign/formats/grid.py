@@ -1,8 +1,9 @@
 """The DP table as text, with an alignment's path in brackets, as in the thesis's figure 2.2."""
 
-from neoalign.core.alignment import Alignment, path_cells
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
+from neoalign.core.alignment import Alignment, columns_of, context_of, path_of
+from neoalign.core.cigar import path_cells
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError
 
 _LONGEST = 200
 
@@ -16,8 +17,8 @@ def check_table_size(n: int, m: int) -> None:
 
 
 def table_text(table: Array, alignment: Alignment) -> str:
-    context, start = alignment._context, (alignment.start1, alignment._span2[0])
-    down, across = path_cells(alignment._columns, *start)
+    context, start = context_of(alignment), (alignment.start1, path_of(alignment).start2)
+    down, across = path_cells(columns_of(alignment), *start)
     path = {start, *zip(down.tolist(), across.tolist(), strict=True)}
     rows = [[f"{letter} " for letter in " -" + context.text2]]
     for i, values in enumerate(table.tolist()):

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal
 
-from neoalign.core.errors import InputError, plain, warn
+from neoalign.core.nucleotides import is_dna
 from neoalign.core.record import Record
-from neoalign.core.text import line_ends
+from neoalign.support.errors import InputError, plain, warn
+from neoalign.support.text import line_ends
 
 MAX_LETTERS = 500_000_000
 """The longest record that is read: twice human chromosome 1."""
@@ -20,8 +21,19 @@ _END_MARK = re.compile(r"^[^\S\n]*//[^\S\n]*$", re.MULTILINE)
 _BLANKS = r"\s\u00ad\u200b-\u200f\u2060"
 _GAPS = r"\-.~\u2010-\u2015\u2212"
 _STRANGER = re.compile(f"[^A-Za-z*{_GAPS}{_BLANKS}]")
-_GAP = re.compile(f"[{_GAPS}]")
-_NO_LETTER = bytes(byte for byte in range(256) if not bytes([byte]).isalpha() and byte != ord("*"))
+_GAP = re.compile(f"(?!\\.)[{_GAPS}]|\\.\\s*\\.")
+"""A lone dot may be a protein's stop, which only the whole record tells."""
+_PRIME = "['\u2018\u2019\u2032\u00b4`]"
+_END_LABEL = re.compile(
+    rf"^[^\S\n]*5{_PRIME}[ \-\u2010-\u2015]*|[ \-\u2010-\u2015]*3{_PRIME}[^\S\n]*$", re.MULTILINE
+)
+_BACKWARDS = re.compile(rf"^[^\S\n]*3{_PRIME}", re.MULTILINE)
+_NO_LETTER = bytes(byte for byte in range(256) if not bytes([byte]).isalpha() and byte not in b"*.")
+
+
+def without_end_labels(text: str) -> str:
+    """`5'-ACGT-3'`, as primers are written, is `ACGT`."""
+    return _END_LABEL.sub("", text)
 
 
 def too_long(place: str) -> InputError:
@@ -49,7 +61,7 @@ class Collector:
     def __init__(self, name: str, empty: Empty) -> None:
         self.name, self._empty = name, empty
         self._parts: list[str] = []
-        self._size, self._ended, self._noted_gaps = 0, False, False
+        self.size, self._ended, self._noted_gaps, self._first_dot = 0, False, False, ""
 
     def add(self, text: str, line: Callable[[], int]) -> None:
         """Take the letters of whole lines, of which the first has the number `line()`."""
@@ -57,26 +69,47 @@ class Collector:
         if self._ended or not (letters.isascii() and letters.encode().isalpha()):
             letters = self._clean(text, line)
         self._parts.append(letters)
-        self._size += len(letters)
-        if self._size > MAX_LETTERS:
+        self.size += len(letters)
+        if self.size > MAX_LETTERS:
             raise too_long(f"{self.name}, line {line()}")
 
-    def take(self, id: str, description: str, line: Callable[[], int]) -> Iterator[Record]:
+    def take(
+        self, id: str, description: str, line: Callable[[], int], quality: str | None = None
+    ) -> Iterator[Record]:
         """The record of the letters since the last one, if there are any."""
-        sequence = "".join(self._parts).rstrip("*")
-        self._parts, self._size, self._ended = [], 0, False
+        sequence = "".join(self._parts)
+        if self._first_dot:
+            sequence = self._without_dots(sequence)
+        sequence = sequence.rstrip("*")
+        self._parts, self.size, self._ended, self._first_dot = [], 0, False, ""
         if sequence:
-            yield Record(id, description, sequence)
+            yield Record(id, description, sequence, quality and quality[: len(sequence)])
         elif self._empty != "ignore" and line():
             warn(f"{self.name}, line {line()}: '{plain(id[:60])}' has no sequence and is skipped")
             if self._empty == "keep":
                 yield Record(id, description, "")
 
+    def _without_dots(self, sequence: str) -> str:
+        """Gene predictors write a stop as a dot. In DNA, or beside other gaps, it is a gap."""
+        letters = sequence.replace(".", "")
+        if not (self._noted_gaps or sequence.startswith(".") or is_dna([letters])):
+            return sequence.replace(".", "*")
+        self._note_gaps(self._first_dot)
+        return letters
+
+    def _note_gaps(self, place: str) -> None:
+        if not self._noted_gaps:
+            warn(f"{place}: gap characters are dropped from the sequences")
+        self._noted_gaps = True
+
     def _clean(self, text: str, line: Callable[[], int]) -> str:
         def place(at: int) -> str:
             return f"{self.name}, line {line() + text.count(chr(10), 0, at)}"
 
-        text = _POSITION.sub("", COMMENT.sub("", text))
+        text = COMMENT.sub("", text)
+        if backwards := _BACKWARDS.search(text):
+            raise InputError(f"{place(backwards.start())}: this runs from 3' to 5': turn it round")
+        text = _POSITION.sub("", without_end_labels(text))
         end = _END_MARK.search(text)
         after = 0 if self._ended else end.end() if end else len(text)
         if extra := re.compile(r"\S").search(text, after):
@@ -86,8 +119,9 @@ class Collector:
         if stranger := _STRANGER.search(text):
             raise InputError(f"{place(stranger.start())}: {_complaint(text, stranger.start())}")
         if not self._noted_gaps and (gap := _GAP.search(text)):
-            self._noted_gaps = True
-            warn(f"{place(gap.start())}: gap characters are dropped from the sequences")
+            self._note_gaps(place(gap.start()))
+        if not self._first_dot and "." in text:
+            self._first_dot = place(text.index("."))
         return text.encode("ascii", "ignore").translate(None, _NO_LETTER).decode()
 
 

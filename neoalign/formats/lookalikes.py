@@ -2,9 +2,9 @@
 
 import re
 
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import InputError
+from neoalign.core.nucleotides import is_dna, kind_of
 from neoalign.formats.letters import COMMENT
+from neoalign.support.errors import InputError
 
 _FIRST_LINES = {
     "PIR": r">(P1|F1|D[1LC]|R[LC]|N[13]|XX);",
@@ -30,9 +30,9 @@ def refuse_other_formats(head: str, name: str) -> None:
 def _labels(label: str, sequence: str) -> bool:
     """Whether the first text is of another kind than the second, which looks like a sequence."""
     label, sequence = (re.sub("[^A-Za-z]", "", part) for part in (label, sequence))
-    if not sequence or looks_like_dna(label):
+    if not sequence or kind_of(label) == "dna":
         return False
-    return looks_like_dna(sequence) or (sequence.isupper() and not label.isupper())
+    return is_dna([sequence]) or (sequence.isupper() and not label.isupper())
 
 
 def refuse_labels(head: str, name: str) -> None:

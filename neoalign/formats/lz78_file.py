@@ -6,14 +6,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from neoalign.clz.factors import SECONDS_A_LETTER, Factors, factorize
-from neoalign.clz.lz78 import factor_lengths
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
+from neoalign.compiler.kernels import runner
 from neoalign.core.record import SequenceLike, collection, is_one_sequence
-from neoalign.formats.destination import Destination, replacing
 from neoalign.formats.letters import MAX_LETTERS, too_long
-from neoalign.simd.jit import runner
+from neoalign.routes.clz.factors import SECONDS_A_LETTER, Factors, arrays_of, factorize
+from neoalign.routes.clz.lz78 import factor_lengths
+from neoalign.support.arrays import Array
+from neoalign.support.destination import Destination, writing
+from neoalign.support.errors import InputError
 
 MAGIC, VERSION = b"\x89LZ78\r\n\x1a", 1
 
@@ -34,7 +34,7 @@ def write_factors(factors: SequenceLike | Iterable[SequenceLike], destination: D
     sequences = [factors] if is_one_sequence(factors) else collection(factors, "factors")
     body = b"".join(_packed(factorize(sequence)) for sequence in sequences)
     data = _HEADER.pack(MAGIC, VERSION, len(body)) + body
-    with replacing(destination) as stream:
+    with writing(destination) as stream:
         stream.write(data + _CHECKSUM.pack(zlib.crc32(data)))
 
 
@@ -47,7 +47,7 @@ def _widths(count: int, alphabet_size: int) -> tuple[int, int]:
 def _packed(factors: Factors) -> bytes:
     if factors.length > MAX_LETTERS:
         raise too_long(factors.id or "the sequence")
-    parents, letters = (array[1:] for array in factors._arrays())
+    parents, letters = (array[1:] for array in arrays_of(factors))
     alphabet, codes = np.unique(letters, return_inverse=True)
     letter_bits, width = _widths(len(parents), len(alphabet))
     words = (parents.astype(np.int64) << letter_bits | codes).astype("<u8")

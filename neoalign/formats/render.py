@@ -4,30 +4,40 @@ from collections.abc import Iterable
 from typing import Any
 
 from neoalign.core.alignment import Alignment
-from neoalign.core.errors import InputError
-from neoalign.core.options import whole_number, yes_or_no
 from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
 from neoalign.formats.alignments import document
-from neoalign.formats.hits import HIT_TABLES, hit_document
+from neoalign.formats.reports import HIT_TABLES, hit_document
 from neoalign.formats.summary import Style
 from neoalign.fragments.result import Chain
+from neoalign.support.errors import InputError
+from neoalign.support.options import whole_number, yes_or_no
+
+Result = Alignment | Chain | Hit
 
 
 def render(
-    alignment: Any, format: str = "classic", *, width: int = 60, colour: bool = False
+    alignment: Result | Iterable[Result],
+    format: str = "classic",
+    *,
+    width: int = 60,
+    colour: bool = False,
 ) -> str:
     """An `Alignment`, `Chain` or `Hit`, or several as one document, as lines of text.
 
     Args:
         format: `classic` (NeoBio's five lines), `pair`, `emboss`, `fasta`, `clustal`, `sam`,
-            `paf`, `tsv`, `json` or `html`. Hits also have `blast` and `table`; chains have no
-            `emboss`, `clustal`, `sam` or `paf`.
+            `paf`, `tsv`, `json`, `variants`, `html`, or `html-section` for a page of your own.
+            Hits also have `blast` and `table`; chains have no `emboss`, `clustal`, `sam`, `paf`
+            or `variants`.
         width: the columns in a line of `pair` or `html`.
         colour: colour `pair` for a terminal.
     """
+    if format == "html-section":
+        page = render(alignment, "html", width=width)
+        return html.STYLE + page.removeprefix(html.HEAD).removesuffix(html.TAIL)
     several = isinstance(alignment, Iterable)
-    items = list(alignment) if several else [alignment]
+    items: list[Any] = list(alignment) if isinstance(alignment, Iterable) else [alignment]
     style = Style(several, False, whole_number("width", width), yes_or_no("colour", colour))
     if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
@@ -38,10 +48,3 @@ def render(
     raise InputError(
         f"cannot render a {type(alignment).__name__}: give results of align, chain or search"
     )
-
-
-def notebook_html(result: Alignment | Chain) -> str:
-    section = (
-        chains.section(result, Style()) if isinstance(result, Chain) else html.html(result, Style())
-    )
-    return html.STYLE + section

@@ -6,17 +6,18 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from neoalign.clz.factors import Factors, factorize
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.errors import InputError, warn
-from neoalign.core.options import yes_or_no
+from neoalign.core.nucleotides import kind_of
 from neoalign.core.record import Record
-from neoalign.core.streams import Source, opened, source_name
 from neoalign.formats import lz78_file
-from neoalign.formats.fasta import fasta_records, fastq_records
+from neoalign.formats.fasta import fasta_records
+from neoalign.formats.fastq import fastq_records
 from neoalign.formats.flat_files import flat_records
 from neoalign.formats.letters import COMMENT, MAX_LETTERS, Collector, Empty, too_long, whole_lines
 from neoalign.formats.lookalikes import refuse_labels, refuse_other_formats
+from neoalign.routes.clz.factors import Factors, factorize
+from neoalign.support.errors import InputError, warn
+from neoalign.support.options import yes_or_no
+from neoalign.support.streams import Source, opened, source_name
 
 FIRST_RECORD = re.compile(r"^(?:[^\S\n]*[>@]|LOCUS |ID   |ORIGIN\s*$)", re.MULTILINE)
 _LOOK_AHEAD = 1 << 16
@@ -25,10 +26,10 @@ _LOOK_AHEAD = 1 << 16
 def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Record]:
     """The records of a FASTA, FASTQ, GenBank, EMBL, UniProt, `.lz78` or bare text file.
 
-    The file may be packed by gzip, bgzip, bzip2 or xz. Blanks, position numbers, comment lines,
-    gap characters and a trailing `*` are dropped; case is kept. It streams, and a record may
-    have up to 500 million letters. With `join_records`, headers are mere
-    comments, as in NeoBio, and the whole file is one record.
+    The file may be packed by gzip, bgzip, bzip2, xz or zstd. Blanks, position numbers, comment
+    lines, gap characters and a trailing `*` are dropped; case is kept. It streams, and a record may
+    have up to 500 million letters. With `join_records`, headers are mere comments, as in NeoBio,
+    and the whole file is one record.
     """
     return entries(path_or_stream, yes_or_no("join_records", join_records), spelt=True)
 
@@ -43,7 +44,11 @@ def _spelt(factors: Factors) -> Record:
 
 
 def entries(
-    source: Source, join_records: bool = False, spelt: bool = False, empty: Empty = "warn"
+    source: Source,
+    join_records: bool = False,
+    spelt: bool = False,
+    empty: Empty = "warn",
+    may_be_empty: bool = False,
 ) -> Iterator[Any]:
     """As `read`, but unless they are to be `spelt`, a `.lz78` file's sequences stay `Factors`."""
     found: Iterator[Any]
@@ -55,6 +60,9 @@ def entries(
             empty = "ignore" if join_records else empty
             found = parse_text(stream.text_blocks(), stream.name, bare_id(source), empty)
         first: Any = next(found, None)
+        if first is None and may_be_empty:
+            warn(f"{stream.name} holds no sequence, so there is nothing to do")
+            return
         if first is None:
             raise InputError(f"{stream.name} holds no sequence: check that it is the right file")
         if join_records:
@@ -113,7 +121,7 @@ def _is_sequence(preamble: str, name: str) -> bool:
     if not letters.isalpha():
         return False
     in_one_case = letters.isupper() or letters.islower()
-    if (len(letters) > 3 and looks_like_dna(letters)) or (
+    if (len(letters) > 3 and kind_of(letters) == "dna") or (
         in_one_case and len(letters) >= 20 and len(letters) >= 8 * len(words)
     ):
         return True

@@ -1,15 +1,16 @@
 """What several formats say about an alignment, and how they name its sequences."""
 
-import re
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment
-from neoalign.core.arrays import Array
-from neoalign.core.errors import plain
-from neoalign.core.scoring import scheme_of
+from neoalign.core.alignment import Alignment, columns_of, context_of
+from neoalign.core.cigar import split_free_gaps
+from neoalign.core.scheme import Scheme, scheme_of
+from neoalign.support.arrays import Array
+from neoalign.support.errors import plain
 
 
 class Style(NamedTuple):
@@ -42,58 +43,58 @@ def cell(text: str) -> str:
     return "'" + text if text.startswith(("=", "+", "-", "@", '"')) else text
 
 
-def count(alignment: Alignment, operations: str) -> int:
-    """How many columns have one of the CIGAR `operations`."""
-    return sum(int((alignment._columns == ord(operation)).sum()) for operation in operations)
-
-
 def similar(alignment: Alignment) -> int:
     """Identical pairs, and others that score above zero."""
     tags = np.frombuffer(alignment.tags.encode(), np.uint8)
-    return count(alignment, "=") + int(((alignment._columns == ord("X")) & (tags != 32)).sum())
+    return alignment.counts.matches + int(
+        ((columns_of(alignment) == ord("X")) & (tags != 32)).sum()
+    )
 
 
 def best_possible(alignment: Alignment) -> float:
     """The score if each letter of one sequence met its best partner; the lower of the two."""
-    context = alignment._context
+    context = context_of(alignment)
     scheme = scheme_of(context.scoring)
-    totals = []
-    for text, axis in ((context.text1, 1), (context.text2, 0)):
-        best = scheme.pair_scores.max(axis).clip(0)
-        codes = np.frombuffer(scheme.alphabet.recode(text), np.uint8)
-        totals.append(float(np.bincount(codes, minlength=len(best)) @ best))
-    return min(totals)
+    first, second = (
+        _best_of(scheme, text, axis) for text, axis in ((context.text1, 1), (context.text2, 0))
+    )
+    return min(first, second)
+
+
+@functools.lru_cache(maxsize=2)
+def _best_of(scheme: Scheme, text: str, axis: int) -> float:
+    """Remembered, for many reads may follow each other against one reference."""
+    best = scheme.pair_scores.max(axis).clip(0)
+    codes = np.frombuffer(scheme.alphabet.recode(text), np.uint8)
+    return float(np.bincount(codes, minlength=len(best)) @ best)
 
 
 def shares(alignment: Alignment) -> Iterator[tuple[str, int, int, float]]:
     """The name, count, total and percentage of identity, similarity and gaps."""
-    length = len(alignment._columns)
-    parts = count(alignment, "="), similar(alignment), count(alignment, "ID")
+    length = len(columns_of(alignment))
+    counts = alignment.counts
+    parts = counts.matches, similar(alignment), counts.insertions + counts.deletions
     for name, part in zip(("Identity", "Similarity", "Gaps"), parts, strict=True):
         yield name, part, length, 100 * part / max(1, length)
 
 
 def charged(alignment: Alignment) -> slice:
     """The columns between the free end gaps."""
-    mode, cigar, end = alignment._context.mode, alignment.cigar, len(alignment._columns)
-    first, last = re.match(r"(\d+)([DI])", cigar), re.search(r"(\d+)([DI])$", cigar[-24:])
-    start = int(first[1]) if first and (mode.start1 if first[2] == "D" else mode.start2) else 0
-    end -= int(last[1]) if last and (mode.end1 if last[2] == "D" else mode.end2) else 0
-    return slice(start, max(start, end))
+    (before, _), _, (after, _) = split_free_gaps(alignment.cigar, context_of(alignment).mode)
+    return slice(before, sum(alignment.counts[:4]) - after)
 
 
 def _overlap(alignment: Alignment) -> list[tuple[str, str]]:
-    part, columns = charged(alignment), alignment._columns
-    if not 0 < part.stop - part.start < len(columns):
+    inner = alignment.trimmed()
+    if inner.cigar in ("", alignment.cigar):
         return []
-    first, last = (int((columns[:end] != ord("I")).sum()) for end in (part.start, part.stop))
-    identity = (columns[part] == ord("=")).mean()
-    return [("Overlap", f"{first + 1:,} to {last:,} of sequence 1, {identity:.1%} identical")]
+    span = f"{inner.start1 + 1:,} to {inner.end1:,}"
+    return [("Overlap", f"{span} of sequence 1, {inner.identity:.1%} identical")]
 
 
 def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
     """The summary above a wrapped alignment."""
-    context, rows = alignment._context, []
+    context, rows = context_of(alignment), []
     for label, name, text, start, end in (
         ("Sequence 1", context.id1, context.text1, alignment.start1, alignment.end1),
         ("Sequence 2", context.id2, context.text2, alignment.start2, alignment.end2),
@@ -137,7 +138,7 @@ def lines_of(width: int, *rows: tuple[Array, int, int]) -> Iterator[Line]:
 
 
 def wrapped(alignment: Alignment, width: int) -> Iterator[Line]:
-    columns = alignment._columns
+    columns = columns_of(alignment)
     second = (alignment.start2, 1) if alignment.strand == "+" else (alignment.end2 + 1, -1)
     return lines_of(
         width, (columns != ord("I"), alignment.start1, 1), (columns != ord("D"), *second)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment
+from neoalign.core.alignment import Alignment, columns_of
 from neoalign.formats.summary import Line, Style, charged, facts, pair_label, word, wrapped
 
 Paint = Callable[[str, str], str]
@@ -28,7 +28,7 @@ def ansi(kind: str, text: str) -> str:
 
 def column_kinds(alignment: Alignment) -> str:
     """The kind of each column, as for `Paint`."""
-    columns, tags = alignment._columns, np.frombuffer(alignment.tags.encode(), np.uint8)
+    columns, tags = columns_of(alignment), np.frombuffer(alignment.tags.encode(), np.uint8)
     kinds = np.where((columns == ord("I")) | (columns == ord("D")), ord("-"), columns)
     kinds[(columns == ord("X")) & (tags == ord("+"))] = ord("+")
     return kinds.astype(np.uint8).tobytes().decode()

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.arrays import Array
+from neoalign.compiler.marks import inline
 from neoalign.fragments.screen import Comparison
-from neoalign.simd.jit import inline
+from neoalign.support.arrays import Array
 
 END1, END2, LENGTH, BEFORE, NEXT, REFERENCES = range(6)
 """A stored fragment's fields. Fragment 0 is NIL; `NEXT` links a list, or the free places."""

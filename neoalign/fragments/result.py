@@ -5,7 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from neoalign.core.display import Displayed
-from neoalign.core.errors import InputError
+from neoalign.core.nucleotides import as_dna
+from neoalign.support.errors import InputError
 
 
 class Fragment(NamedTuple):
@@ -33,6 +34,7 @@ class Chain(Displayed):
     id1: str = field(default="seq1", compare=False)
     id2: str = field(default="seq2", compare=False)
     _texts: tuple[str, str] | None = None
+    _dna: bool = field(default=False, compare=False)
 
     def __repr__(self) -> str:
         return f"<Chain score={self.score:.6g} fragments={len(self.fragments)}>"
@@ -49,7 +51,8 @@ class Chain(Displayed):
             parts.append([text.ljust(width, "-") for text in loose])
             i, j = start1 + length, start2 + length
             first, second = text1[start1:i].upper(), text2[start2:j].upper()
-            kinds = "".join("=" if a == b else "X" for a, b in zip(first, second, strict=True))
+            pairs = zip(*map(as_dna if self._dna else str, (first, second)), strict=True)
+            kinds = "".join("=" if a == b else "X" for a, b in pairs)
             parts.append([first, second, kinds])
         first, second, kinds = map("".join, zip(*parts, strict=True))
         return first, second, kinds
@@ -68,3 +71,8 @@ class Chain(Displayed):
     def tags(self) -> str:
         """`|` for an identical pair in a fragment, and `.` for another pair in one."""
         return self._rows[2].translate(str.maketrans("=X-", "|. "))
+
+
+def rows_of(chain: Chain) -> tuple[str, str, str] | None:
+    """Both gapped rows and the kind of each column, if the chain has letters."""
+    return chain._texts and chain._rows

@@ -6,9 +6,9 @@ up its sums for every length at once, in O(L1 x L2 x l_max / lanes) in all.
 
 from typing import NamedTuple
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import inline
+from neoalign.compiler.marks import inline
 from neoalign.simd.lines import first_reaching
+from neoalign.support.arrays import Array
 
 
 class Comparison(NamedTuple):

@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.compiler.kernels import Runner, runner
 from neoalign.core import composition
-from neoalign.core.alphabet import base_numbers
-from neoalign.core.arrays import Array
-from neoalign.core.composition import AlphabetName
-from neoalign.core.errors import OptionError
-from neoalign.core.limits import MAX_CELLS, cell_limit, check_cells
 from neoalign.core.matrix import BundledName
-from neoalign.core.options import real_number, whole_number
-from neoalign.core.progress import Meter, Progress
+from neoalign.core.nucleotides import AlphabetName, base_numbers, is_dna
 from neoalign.core.record import SequenceLike, named_text
-from neoalign.core.scoring import Scheme, Scoring, scheme_of
+from neoalign.core.scheme import Scheme, scheme_of
+from neoalign.core.scoring import Scoring
 from neoalign.fragments import columns
 from neoalign.fragments.columns import Chainer
 from neoalign.fragments.result import Chain, Fragment
 from neoalign.fragments.screen import Comparison, screen
 from neoalign.fragments.weights import fragment_weights
-from neoalign.simd.jit import Runner, runner
-from neoalign.simd.threads import run_all, thread_count
+from neoalign.support.arrays import Array
+from neoalign.support.errors import OptionError
+from neoalign.support.limits import MAX_CELLS, cell_limit, check_cells
+from neoalign.support.options import real_number, whole_number
+from neoalign.support.progress import Meter, Progress
+from neoalign.support.threads import run_all, thread_count
 
 _LONGEST_FRAGMENT, _PROTEIN_SHIFT, _WIDEST_VECTOR = 250, 4, 64
 _CELLS_A_JOB, _STARTS_AT_ONCE, _JOBS_A_THREAD = 1 << 22, 1 << 18, 4
@@ -77,7 +77,8 @@ def chain(
     check_cells(name1, n, name2, m, cell_limit(max_cells))
     if (l_max := whole_number("l_max", l_max)) > _LONGEST_FRAGMENT:
         raise OptionError(f"l_max is {l_max}: give at most {_LONGEST_FRAGMENT}")
-    model = _model(composition.is_dna(alphabet, (text1, text2)), whole_number("s_min", s_min, -4))
+    dna = is_dna((text1, text2), alphabet)
+    model = _model(dna, whole_number("s_min", s_min, -4))
     letters, meter = model.scheme.alphabet, Meter(progress, max(1, n * m))
     codes1, codes2 = (
         np.frombuffer(letters.encode(*each), np.uint8) for each in ((text1, name1), (text2, name2))
@@ -105,7 +106,7 @@ def chain(
         counts = chainer.counters[[columns.CONSIDERED, columns.MOST_STORED]].tolist()
     meter.finish()
     score = math.fsum(fragment.weight for fragment in fragments)
-    return Chain(score, tuple(fragments), counts[0], counts[1], name1, name2, (text1, text2))
+    return Chain(score, tuple(fragments), counts[0], counts[1], name1, name2, (text1, text2), dna)
 
 
 def _chain_columns(

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
+from neoalign.compiler.kernels import runner
+from neoalign.compiler.marks import inline
 from neoalign.fragments.columns import heaviest_up_to
 from neoalign.fragments.result import Chain, Fragment
-from neoalign.simd.jit import inline, runner
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError
 
 _FURTHEST = 1 << 61
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.arrays import Array
+from neoalign.support.arrays import Array
 
 LEAST_WEIGHT = 0.01
 _GRID = 2.0**30

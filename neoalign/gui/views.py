@@ -16,6 +16,7 @@ FILE_TYPES = {
     "paf": "paf",
     "tsv": "tsv",
     "json": "json",
+    "variants": "tsv",
     "html": "html",
 }
 _CHAIN_FORMATS = ("classic", "pair", "fasta", "tsv", "json", "html")

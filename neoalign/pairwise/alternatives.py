@@ -7,20 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, Context, Strand
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError, OptionError
+from neoalign.alternatives import optima
+from neoalign.alternatives.states import SECONDS_A_CELL, StateTable, table_bytes
+from neoalign.compiler.kernels import runner
+from neoalign.core.alignment import Alignment, Context, Path, Strands
 from neoalign.core.modes import FreeEnds, ModeName
-from neoalign.core.options import whole_number
-from neoalign.core.progress import Meter, Progress
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
-from neoalign.dp import optima
-from neoalign.dp.states import SECONDS_A_CELL, StateTable, table_bytes
-from neoalign.pairwise.plan import Plan, Strands, alignment_of, simple_plan
-from neoalign.simd.jit import runner
+from neoalign.routes.request import Request
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, OptionError
+from neoalign.support.options import whole_number
+from neoalign.support.progress import Meter, Progress
 from neoalign.tiles.problem import DONE
-from neoalign.tiles.solve import Path
 
 _MOST_BYTES, _MOST_TABLE_CELLS = 4 << 30, 100_000_000
 
@@ -28,27 +27,27 @@ _MOST_BYTES, _MOST_TABLE_CELLS = 4 << 30, 100_000_000
 class _Filled(NamedTuple):
     table: StateTable
     context: Context
-    strand: Strand
 
     def alignment(self, path: Path) -> Alignment:
-        return alignment_of(self.context, self.table.problem.units, path, self.strand)
+        score = self.table.problem.units.true_score(path.score)
+        return Alignment(self.context, path._replace(score=score))
 
 
 def _filled(
-    plan: Plan, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
+    request: Request, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
 ) -> list[_Filled]:
-    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
+    contexts = [request.context(seq1, seq2, strand) for strand in request.strands]
+    text1, text2 = contexts[0].text1, contexts[0].given2
     n, m = len(text1), len(text2)
     if table_bytes(n, m) > _MOST_BYTES:
         raise InputError(
             f"the alternative alignments of {n:,} and {m:,} letters need over 4 GB: "
             "take a region, or ask for the one best alignment"
         )
-    plan.check_letters(text1, text2)
-    cells = (n + 1) * (m + 1) * len(plan.strands)
+    request.check_letters(text1, text2)
+    cells = (n + 1) * (m + 1) * len(request.strands)
     run, meter = runner(cells * SECONDS_A_CELL), Meter(progress, 2 * cells)
-    contexts = {strand: plan.context(name1, text1, name2, text2, strand) for strand in plan.strands}
-    return [_Filled(StateTable(plan.problem(c), run, meter), c, s) for s, c in contexts.items()]
+    return [_Filled(StateTable(request.problem(*c[:4]), run, meter), c) for c in contexts]
 
 
 def _best_strands(filled: list[_Filled]) -> list[_Filled]:
@@ -75,8 +74,8 @@ def optimal_alignments(
     >>> [each.cigar for each in optimal_alignments("AA", "A")]
     ['1D1=', '1=1D']
     """
-    plan = simple_plan(scoring, mode, free_ends=free_ends, strand=strand)
-    filled = _best_strands(_filled(plan, seq1, seq2, progress))
+    request = Request.checked(scoring, mode=mode, free_ends=free_ends, strand=strand)
+    filled = _best_strands(_filled(request, seq1, seq2, progress))
     return (each.alignment(path) for each in filled for path in optima.best_paths(each.table))
 
 
@@ -91,8 +90,8 @@ def count_optimal(
     progress: Progress | None = None,
 ) -> int:
     """How many alignments `optimal_alignments` yields, exactly, without listing them."""
-    plan = simple_plan(scoring, mode, free_ends=free_ends, strand=strand)
-    filled = _best_strands(_filled(plan, seq1, seq2, progress))
+    request = Request.checked(scoring, mode=mode, free_ends=free_ends, strand=strand)
+    filled = _best_strands(_filled(request, seq1, seq2, progress))
     return sum(optima.count_paths(each.table) for each in filled)
 
 
@@ -109,12 +108,12 @@ def top_alignments(
 
     There are fewer if no more score above zero.
     """
-    plan, k = simple_plan(scoring, "local", strand=strand), whole_number("k", k)
-    if plan.scheme.units(0).rewards_gaps:
+    request, k = Request.checked(scoring, mode="local", strand=strand), whole_number("k", k)
+    if request.scheme.units(0).rewards_gaps:
         raise OptionError(
             "top alignments need gap scores of 0 or less: make the gap score negative"
         )
-    filled = _filled(plan, seq1, seq2, progress)
+    filled = _filled(request, seq1, seq2, progress)
     strands = (map(each.alignment, optima.disjoint_paths(each.table)) for each in filled)
     return list(itertools.islice(heapq.merge(*strands, key=lambda found: -found.score), k))
 
@@ -135,6 +134,8 @@ def dp_table(
     n, m = len(named_text(seq1, "seq1")[1]), len(named_text(seq2, "seq2")[1])
     if (n + 1) * (m + 1) > _MOST_TABLE_CELLS:
         raise InputError(f"a table of {n:,} by {m:,} is over 100 million cells: take a region")
-    table = _filled(simple_plan(scoring, mode, free_ends=free_ends), seq1, seq2, None)[0].table
+    table = _filled(Request.checked(scoring, mode=mode, free_ends=free_ends), seq1, seq2, None)[
+        0
+    ].table
     blocks = [table.block(index)[:, :, DONE].copy() for index in range(len(table.peaks))]
     return table.problem.units.true_scores(np.concatenate(blocks))

@@ -1,31 +1,33 @@
-"""A stream of pairs: `align_pairs`. Short pairs go to the kernel a batch at a time."""
+"""A stream of pairs: `align_pairs`. They go to the planner a batch at a time."""
 
-import dataclasses
-import itertools
-from collections.abc import Iterable, Iterator, Sized
-from typing import Any
+import contextlib
+import functools
+import operator
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from itertools import repeat
+from typing import TypeVar, cast
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, Context
-from neoalign.core.errors import InputError
-from neoalign.core.executors import Executor, checked_executor, ordered_results
-from neoalign.core.limits import MAX_CELLS
+from neoalign.compiler.kernels import Engine
+from neoalign.core.alignment import Alignment, Strands, alignments_of
 from neoalign.core.modes import FreeEnds, ModeName
-from neoalign.core.progress import Meter, Progress
-from neoalign.core.record import SequenceLike, collection, named_text
+from neoalign.core.pool import Pool
+from neoalign.core.record import SequenceLike, collection, named_text, quality_of
 from neoalign.core.scoring import Scoring
-from neoalign.core.units import SHORT
-from neoalign.pairwise.pair import solve_pair
-from neoalign.pairwise.plan import Method, Plan, Strands, alignment_of, make_plan
-from neoalign.pairwise.pool import Pool, even_slices
-from neoalign.simd.jit import Engine
-from neoalign.simd.threads import run_all, thread_count
+from neoalign.pairwise.pair import aligned
+from neoalign.routes.planner import Planner, planner_of
+from neoalign.routes.request import Method
+from neoalign.routes.route import Batch
+from neoalign.support.errors import InputError
+from neoalign.support.executors import Executor, checked_executor, ordered_results
+from neoalign.support.limits import MAX_CELLS
+from neoalign.support.progress import SILENT, Meter, Progress
 
-_MOST_PAIRS, _MOST_LETTERS, _MOST_CELLS, _CELLS_A_JOB = 1024, 1 << 20, 1e9, 2e7
+_MOST_PAIRS, _MOST_LETTERS = 1024, 1 << 20
 
-_Pair = tuple[str, str, str, str, SequenceLike, SequenceLike]
-"""The id and the letters of each sequence, then both as they were given."""
+_Pair = tuple[SequenceLike, SequenceLike]
+Item = TypeVar("Item")
 
 
 def align_pairs(
@@ -53,22 +55,34 @@ def align_pairs(
     >>> [each.score for each in align_pairs([("ACGT", "ACT"), ("AA", "AA")])]
     [2, 2]
     """
-    options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
-    plan = make_plan(scoring, *options)
+    if checked_executor(executor) is not None and threads is None:
+        threads = 1
+    planner = planner_of(
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
+    )
     meter = Meter(progress, len(pairs) if isinstance(pairs, Sized) else 0)
-    if checked_executor(executor) is not None:
-        plan = dataclasses.replace(plan, threads=threads or 1)
-    return _stream(plan, collection(pairs, "pairs"), executor, meter)
+    return _stream(planner, collection(pairs, "pairs"), executor, meter)
 
 
 def _stream(
-    plan: Plan, pairs: Iterable[Any], executor: Executor, meter: Meter
+    planner: Planner, pairs: Iterable[_Pair], executor: Executor | None, meter: Meter
 ) -> Iterator[Alignment]:
     failures: list[Exception] = []
-    watcher = meter.part() if executor is None else None
-    jobs = ((plan, batch, watcher) for batch in _batches(pairs, failures))
+    watcher = meter.quiet() if executor is None else None
+    jobs = (
+        functools.partial(_align_some, planner, some, watcher) for some in _batches(pairs, failures)
+    )
     done = 0
-    for alignments, failure in ordered_results(executor, _align_batch, jobs):
+    for alignments, failure in ordered_results(executor, jobs):
         done += len(alignments)
         meter.advance(len(alignments))
         yield from alignments
@@ -79,70 +93,106 @@ def _stream(
     meter.finish()
 
 
-def _batches(pairs: Iterable[Any], failures: list[Exception]) -> Iterator[list[_Pair]]:
+def _batches(pairs: Iterable[_Pair], failures: list[Exception]) -> Iterator[list[_Pair]]:
     """A failure to read the input ends the batches, and waits for their results to come out."""
     batch: list[_Pair] = []
-    letters = cells = 0
+    letters, done, reference = 0, 0, None
     try:
-        for number, pair in enumerate(pairs, 1):
+        for pair in pairs:
             if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-                raise InputError(f"pair {number} is not two sequences: give (seq1, seq2)")
-            first, second = named_text(pair[0], "seq1"), named_text(pair[1], "seq2")
-            batch.append((*first, *second, pair[0], pair[1]))
-            n, m = len(first[1]), len(second[1])
-            letters, cells = letters + n + m, cells + n * m
-            if len(batch) == _MOST_PAIRS or letters > _MOST_LETTERS or cells > _MOST_CELLS:
+                raise InputError(
+                    f"pair {done + len(batch) + 1} is not two sequences: give (seq1, seq2)"
+                )
+            first, second = pair
+            if type(first) is not str or type(second) is not str:
+                letters += len(named_text(second, "seq2")[1])
+                letters += 0 if first is reference else len(named_text(first, "seq1")[1])
+            else:
+                letters += len(second) if first is reference else len(first) + len(second)
+            batch.append((reference := first, second))
+            if len(batch) == _MOST_PAIRS or (letters > _MOST_LETTERS and len(batch) > 1):
                 yield batch
-                batch, letters, cells = [], 0, 0
+                batch, letters, done = [], 0, done + len(batch)
     except Exception as error:
         failures.append(error)
     if batch:
         yield batch
 
 
-def _align_batch(
-    plan: Plan, batch: list[_Pair], watcher: Progress | None
+def _align_some(
+    planner: Planner, pairs: list[_Pair], meter: Meter | None
 ) -> tuple[list[Alignment], str]:
     """The alignments up to the first bad pair, and what is wrong with that."""
-    try:
-        found = _align_short(plan, batch)
-    except InputError:  # the loop below finds the pair
-        found = {}
+    request, meter = planner.request, meter or SILENT
+    if request.method == "dp":
+        firsts, seconds = zip(*pairs, strict=True)
+        shared = all(map(operator.is_, firsts, repeat(firsts[0])))
+        pool1, pool2 = (
+            _pool(planner, firsts[:1] if shared else firsts, "seq1"),
+            _pool(planner, seconds, "seq2"),
+        )
+        qualities = (
+            None
+            if type(seconds[0]) is str and len(set(map(type, seconds))) == 1
+            else list(map(quality_of, seconds))
+        )
+        columns = np.arange(len(pairs))
+        rows = columns * (not shared)
+        if (pool1.lengths[rows] * pool2.lengths).max() <= request.max_cells:
+            with contextlib.suppress(InputError):  # the loop below finds the pair
+                request.check_letters(pool1.texts[0], pool2.texts[0])
+                return align_batch(
+                    planner, Batch(pool1, pool2, rows, columns, meter), qualities
+                ), ""
     alignments = []
     try:
-        for k, pair in enumerate(batch):
-            alignments.append(found.get(k) or solve_pair(plan, pair[4], pair[5], True, watcher))
+        for first, second in pairs:
+            alignments.append(aligned(planner, first, second, meter.part()))
     except InputError as error:
         return alignments, str(error)
     return alignments, ""
 
 
-def _align_short(plan: Plan, batch: list[_Pair]) -> dict[int, Alignment]:
-    n, m = (np.array([len(pair[k]) for pair in batch]) for k in (1, 3))
-    if plan.method != "dp" or not plan.compiles(int(n.mean()), int(m.mean()), times=len(batch)):
-        return {}
-    short = (n + m < SHORT) & (n * m <= min(plan.short.most_cells, plan.max_cells))
-    if not short.any():
-        return {}
-    ids1, texts1, ids2, texts2, *_ = map(list, zip(*itertools.compress(batch, short), strict=True))
-    plan.check_letters(texts1[0], texts2[0])
-    pool1 = Pool(ids1, texts1, plan.scheme.alphabet)
-    forward = Pool(ids2, texts2, plan.scheme.alphabet)
-    everything = np.arange(len(pool1))
-    best: dict[int, Alignment] = {}
-    spans = np.hstack([pool1.spans(everything), forward.spans(everything)])
-    jobs = even_slices((n * m)[short], _CELLS_A_JOB)
-    for strand in plan.strands:
+def _pool(planner: Planner, sequences: Sequence[SequenceLike], name: str) -> Pool:
+    alphabet = planner.request.scheme.alphabet
+    if set(map(type, sequences)) == {str}:
+        return Pool([name] * len(sequences), cast(list[str], list(sequences)), alphabet)
+    ids, texts = zip(*map(named_text, sequences, repeat(name)), strict=True)
+    return Pool(ids, list(texts), alphabet)
+
+
+def _picked(values: Sequence[Item], places: list[int]) -> Iterator[Item]:
+    return map(values.__getitem__, places)
+
+
+def align_batch(
+    planner: Planner, batch: Batch, qualities: list[str | None] | None = None
+) -> list[Alignment]:
+    """Each pair on its better strand. `qualities` go with `batch.pool2`."""
+    request, (pool1, forward, *_), best = planner.request, batch, list[Alignment]()
+    rows, columns = batch.rows.tolist(), batch.columns.tolist()
+    for strand in request.strands:
         pool2 = forward if strand == "+" else forward.other_strand
-
-        def run(job: slice, codes2: Any = pool2.codes) -> list[Any]:
-            return plan.short.paths(pool1.codes, codes2, spans[job])
-
-        paths = itertools.chain.from_iterable(run_all(run, jobs, thread_count(plan.threads)))
-        places = np.flatnonzero(short).tolist()
-        for k, path, *names in zip(places, paths, ids1, ids2, texts1, pool2.texts, strict=True):
-            context = Context._make([*names, plan.scheme.scoring, plan.mode])
-            alignment = alignment_of(context, plan.short.units, path, strand)
-            if k not in best or alignment.score > best[k].score:
-                best[k] = alignment
+        _, numbers, cigars = planner.solve_batch(batch._replace(pool2=pool2), True)
+        scores = request.scheme.true_scores(
+            numbers[:, 0], pool1.lengths[batch.rows] + pool2.lengths[batch.columns]
+        )
+        paths = list(zip(scores.tolist(), *numbers.T[1:].tolist(), cigars.tolist(), strict=True))
+        contexts = zip(
+            _picked(pool1.ids, rows),
+            _picked(pool2.ids, columns),
+            _picked(pool1.texts, rows),
+            _picked(pool2.texts, columns),
+            repeat(strand),
+            _picked(forward.texts, columns),
+            _picked(qualities, columns) if qualities else repeat(None),
+            repeat(request.scheme.scoring),
+            repeat(request.mode),
+        )
+        found = alignments_of(contexts, paths)
+        best = (
+            [b if b.score > a.score else a for a, b in zip(best, found, strict=True)]
+            if best
+            else found
+        )
     return best

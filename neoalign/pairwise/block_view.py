@@ -1,12 +1,12 @@
 """`inspect_block`: checks its arguments for `clz.anatomy`."""
 
-from neoalign.clz.anatomy import Block, dissect
-from neoalign.core.errors import InputError
 from neoalign.core.modes import FreeEnds, ModeName
-from neoalign.core.options import whole_number
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
-from neoalign.pairwise.plan import simple_plan
+from neoalign.routes.clz.anatomy import Block, dissect
+from neoalign.routes.request import Request
+from neoalign.support.errors import InputError
+from neoalign.support.options import whole_number
 
 _LONGEST = 500
 
@@ -28,9 +28,9 @@ def inspect_block(
     >>> inspect_block("ACAAGACAGCGT", "AGAACAAGGCGT", row=7, column=5).output_border
     (-1, -1, -1, 1, 2, 3)
     """
-    plan = simple_plan(scoring, mode, method="clz", free_ends=free_ends)
+    request = Request.checked(scoring, mode=mode, method="clz", free_ends=free_ends)
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
     if max(len(text1), len(text2)) > _LONGEST:
         raise InputError(f"blocks are shown for up to {_LONGEST} letters: take a region")
-    problem = plan.problem(plan.context(name1, text1, name2, text2, "+"))
+    problem = request.problem(name1, name2, text1, text2)
     return dissect(problem, text1, text2, whole_number("row", row), whole_number("column", column))

@@ -1,17 +1,17 @@
 """One pair: `align` and `score`."""
 
-from typing import Any
-
-from neoalign.clz.factors import Factors
-from neoalign.core.alignment import Alignment, Context, Strand
-from neoalign.core.limits import MAX_CELLS, check_cells
+from neoalign.compiler.kernels import Engine
+from neoalign.core.alignment import Alignment, Strand, Strands
 from neoalign.core.modes import FreeEnds, ModeName
-from neoalign.core.progress import SILENT, Meter, Progress
-from neoalign.core.record import SequenceLike, named_text
+from neoalign.core.nucleotides import reverse_complement
+from neoalign.core.record import SequenceLike, named_text, quality_of
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Number
-from neoalign.pairwise.plan import Method, Plan, Strands, alignment_of, make_plan
-from neoalign.simd.jit import Engine
+from neoalign.routes.planner import Planner, planner_of
+from neoalign.routes.request import Method, Request
+from neoalign.routes.route import Pair
+from neoalign.support.limits import MAX_CELLS, check_cells
+from neoalign.support.progress import SILENT, Meter, Progress
 
 
 def align(
@@ -43,7 +43,7 @@ def align(
             may return another alignment of the same score.
         free_ends: ends at which letters may face gaps at no cost: True for all four, or any of
             `"start1"`, `"end1"`, `"start2"`, `"end2"`, `"seq1"` and `"seq2"`.
-        engine: `"simd"` (compiled), `"numpy"` (starts at once), or `"auto"` for the quicker.
+        engine: `"simd"` (compiled), `"numpy"` (needs no kernels), or `"auto"` for the quicker.
         threads: by default, the cores that the process may use.
         max_memory: bytes, or text such as `"500M"`, for tables and checkpoints.
         prune: skip cells that provably lie on no best path.
@@ -51,8 +51,19 @@ def align(
         strand: `"reverse"` aligns seq2's reverse complement, and `"both"` the better strand.
         progress: called with (done, total) on this thread; an exception from it cancels the work.
     """
-    options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
-    return solve_pair(make_plan(scoring, *options), seq1, seq2, True, progress)
+    planner = planner_of(
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
+    )
+    return aligned(planner, seq1, seq2, progress)
 
 
 def score(
@@ -72,42 +83,79 @@ def score(
     progress: Progress | None = None,
 ) -> Number:
     """The score of `align` with the same arguments: an int if all of the scheme's values are."""
-    options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
-    return solve_pair(make_plan(scoring, *options), seq1, seq2, False, progress)
+    planner = planner_of(
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
+    )
+    return scored(planner, seq1, seq2, progress)
 
 
-def solve_pair(
-    plan: Plan, seq1: SequenceLike, seq2: SequenceLike, keep: bool, progress: Progress | None
-) -> Any:
-    """The `Alignment` if `keep`, else the score, of the better strand; forward on a tie."""
-    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
-    check_cells(name1, len(text1), name2, len(text2), plan.max_cells)
-    plan.check_letters(text1, text2)
-    cells = max(1, len(text1) * len(text2)) * len(plan.strands)
-    meter = SILENT if progress is None else Meter(progress, cells)
-    best: Any = None
-    for strand in plan.strands:
-        context = plan.context(name1, text1, name2, text2, strand)
-        result = _solve_strand(plan, context, strand, (seq1, seq2), keep, meter)
-        if best is None or (result.score > best.score if keep else result > best):
-            best = result
-    meter.finish()
-    return best
+def _checked(
+    request: Request, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
+) -> Pair:
+    if type(seq1) is type(seq2) is str:
+        id1, id2, text1, text2 = "seq1", "seq2", seq1, seq2
+    else:
+        (id1, text1), (id2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
+    cells = len(text1) * len(text2)
+    if cells > request.max_cells:
+        check_cells(id1, len(text1), id2, len(text2), request.max_cells)
+    if request.scheme.protein:
+        request.check_letters(text1, text2)
+    meter = SILENT if progress is None else Meter(progress, max(1, cells) * len(request.strands))
+    return _new(Pair, (id1, id2, text1, text2, meter, (seq1, seq2)))
 
 
-def _solve_strand(
-    plan: Plan, context: Context, strand: Strand, given: tuple[Any, Any], keep: bool, meter: Meter
-) -> Any:
-    name1, name2, text1, text2, _, _ = context
-    if plan.is_short(len(text1), len(text2)):
-        short, encode = plan.short, plan.scheme.alphabet.encode
-        codes1, codes2 = encode(text1, name1), encode(text2, name2)
-        if keep:
-            return alignment_of(context, short.units, short.path(codes1, codes2), strand)
-        return short.units.true_score(short.score(codes1, codes2))
-    factors1, factors2 = (seq if isinstance(seq, Factors) else None for seq in given)
-    problem = plan.problem(context)
-    solver = plan.solver(problem, keep, meter, (factors1, factors2 if strand == "+" else None))
-    if keep:
-        return alignment_of(context, problem.units, solver.path(), strand)
-    return problem.units.true_score(solver.score())
+_new = tuple.__new__
+"""Half the cost of a named tuple's own constructor, which counts on a short pair."""
+
+
+def _turned(pair: Pair) -> Pair:
+    return pair._replace(
+        text2=reverse_complement(pair.text2, pair.id2), given=(pair.given[0], None)
+    )
+
+
+def aligned(
+    planner: Planner, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None = None
+) -> Alignment:
+    """Of the better strand; forward on a tie."""
+    request = planner.request
+    id1, id2, text1, text2, meter, _ = pair = _checked(request, seq1, seq2, progress)
+    strand: Strand = request.strands[0]
+    best = pair if strand == "+" else _turned(pair)
+    path = planner.path(best)
+    if (
+        len(request.strands) > 1
+        and (other := planner.path(turned := _turned(pair))).score > path.score
+    ):
+        strand, best, path = "-", turned, other
+    if progress:
+        meter.finish()
+    scheme, quality = request.scheme, None if seq2 is text2 else quality_of(seq2)
+    units = scheme.units(len(text1) + len(text2))
+    return Alignment(
+        (id1, id2, text1, best.text2, strand, text2, quality, scheme.scoring, request.mode),
+        path if units.integral else (units.true_score(path[0]), *path[1:]),
+    )
+
+
+def scored(
+    planner: Planner, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None = None
+) -> Number:
+    request = planner.request
+    pair = _checked(request, seq1, seq2, progress)
+    best = planner.score(pair if request.strands[0] == "+" else _turned(pair))
+    if len(request.strands) > 1:
+        best = max(best, planner.score(_turned(pair)))
+    if progress:
+        pair.meter.finish()
+    return request.scheme.units(len(pair.text1) + len(pair.text2)).true_score(best)

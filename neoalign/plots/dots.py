@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from neoalign.core.arrays import Array
+from neoalign.support.arrays import Array
 
 _PIXELS, _MOST_WORDS, _MOST_DOTS, _CHANCE_DOTS = 1500, 400_000, 4_000_000, 300
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)

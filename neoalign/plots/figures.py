@@ -6,21 +6,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from neoalign.core.alignment import Alignment
-from neoalign.core.arrays import Array
-from neoalign.core.composition import is_dna
-from neoalign.core.errors import InputError, OptionError, plain
-from neoalign.core.extras import extra_module
-from neoalign.core.options import whole_number
+from neoalign.core.cigar import runs_of
+from neoalign.core.nucleotides import IUPAC, as_dna, is_dna, reverse_complement
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.fragments.result import Chain
 from neoalign.plots.dots import WordIndex, default_word_size
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, OptionError, plain
+from neoalign.support.extras import extra_module
+from neoalign.support.options import whole_number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which every common colour blindness can tell apart.
 _FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#009e73"
-_COMPLEMENTS, _LONGEST_WORD = bytes.maketrans(b"ACGT", b"TGCA"), 200
+_LONGEST_WORD = 200
 
 
 def _axes(ax: "Axes | None") -> "Axes":
@@ -29,7 +30,9 @@ def _axes(ax: "Axes | None") -> "Axes":
 
 def _letters(text: str, dna: bool) -> bytes:
     letters = text.encode("ascii", "replace").upper()
-    return letters.replace(b"U", b"T") if dna else letters
+    return (
+        re.sub(f"[^{''.join(IUPAC)}]", "N", as_dna(letters.decode())).encode() if dna else letters
+    )
 
 
 def _legend(ax: "Axes") -> None:
@@ -49,14 +52,15 @@ def dot_plot(
     the default `ax` is pyplot's current one. Two bacterial genomes take a few seconds.
     """
     (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
-    dna, ax = is_dna("auto", (text1, text2)), _axes(ax)
+    dna, ax = is_dna((text1, text2)), _axes(ax)
     size = default_word_size(len(text1), len(text2), dna) if word_size is None else word_size
     if (size := whole_number("word_size", size)) > _LONGEST_WORD:
         raise OptionError(f"word_size is {size}: give at most {_LONGEST_WORD}")
     index = WordIndex(np.frombuffer(_letters(text1, dna), np.uint8), size, ord("N" if dna else "X"))
     forward, area = _letters(text2, dna), 6 if max(len(text1), len(text2)) < 1000 else 1.5
     strands = [(f"Words of {size}", _FORWARD, forward)]
-    strands += [("Reverse strand", _REVERSE, forward.translate(_COMPLEMENTS)[::-1])] * dna
+    if dna:
+        strands.append(("Reverse strand", _REVERSE, reverse_complement(forward.decode()).encode()))
     for label, colour, letters in strands:
         x, y = index.dots(np.frombuffer(letters, np.uint8))
         y = y if colour == _FORWARD else len(letters) - y
@@ -74,7 +78,7 @@ def dot_plot(
 
 
 def _corners(alignment: Alignment) -> tuple[Array, Array]:
-    runs = [(int(count), kind) for count, kind in re.findall(r"(\d+)(\D)", alignment.cigar)]
+    runs = runs_of(alignment.cigar)
     across = np.cumsum([0, *(count * (kind != "I") for count, kind in runs)])
     up = np.cumsum([0, *(count * (kind != "D") for count, kind in runs)])
     return (

@@ -1,1 +1,1 @@
-"""The machinery under the kernels: the vector type, compiling and caching, and threads."""
+"""The language of the kernels: vectors, runs of an array, and work space."""

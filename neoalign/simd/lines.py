@@ -6,26 +6,27 @@ in whole vectors: it may read, and overwrite, up to `PADDING` items past the end
 
 from operator import add
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import primitive
+from neoalign.compiler.marks import compiled_as
+from neoalign.simd import primitives
+from neoalign.support.arrays import Array
 
 PADDING = 16
 """The most 32-bit items in a vector."""
 
 
-@primitive
+@compiled_as(primitives.copy_run)
 def copy_run(source: Array, start: int, target: Array, at: int, count: int) -> None:
     """`target[at + k] = source[start + k]`."""
     target[at : at + count] = source[start : start + count]
 
 
-@primitive
+@compiled_as(primitives.best_sum)
 def best_sum(first: Array, start1: int, second: Array, start2: int, count: int) -> int:
     """The maximum of `first[start1 + k] + second[start2 + k]`; `count` is at least 1."""
     return max(map(add, first[start1 : start1 + count], second[start2 : start2 + count]))
 
 
-@primitive
+@compiled_as(primitives.find_sum)
 def find_sum(first: Array, start1: int, second: Array, start2: int, wanted: int) -> int:
     """The first k with `first[start1 + k] + second[start2 + k] == wanted`. There must be one."""
     k = 0
@@ -34,7 +35,7 @@ def find_sum(first: Array, start1: int, second: Array, start2: int, wanted: int)
     return k
 
 
-@primitive
+@compiled_as(primitives.best_of_three)
 def best_of_three(
     target: Array,
     at: int,
@@ -54,7 +55,7 @@ def best_of_three(
         )
 
 
-@primitive
+@compiled_as(primitives.first_reaching)
 def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: int) -> int:
     """The first j, or `end`, at which some l terms `profile[rows[k] + j + k]` add up to `needs[l]`.
 
@@ -69,7 +70,7 @@ def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: i
     return end
 
 
-@primitive
+@compiled_as(primitives.common_prefix)
 def common_prefix(text: Array, first: int, second: int, most: int) -> int:
     """For how many items, up to `most`, two runs agree. The vector form stays within `text`."""
     k = 0
@@ -78,12 +79,12 @@ def common_prefix(text: Array, first: int, second: int, most: int) -> int:
     return k
 
 
-@primitive
+@compiled_as(primitives.unsigned)
 def unsigned(index: int) -> int:
     """An index that is not negative, which spares compiled code the test for that."""
     return index
 
 
-@primitive
+@compiled_as(primitives.prefetch)
 def prefetch(array: Array, index: int) -> None:
     """A hint that the item will soon be read. Any index is safe."""

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from neoalign.core.arrays import Array
 from neoalign.simd.vector import (
     first_lanes,
     lane_count,
@@ -16,6 +15,7 @@ from neoalign.simd.vector import (
     store,
     touch,
 )
+from neoalign.support.arrays import Array
 
 
 def copy_run(source: Array, start: int, target: Array, at: int, count: int) -> None:

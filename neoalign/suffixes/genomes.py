@@ -6,23 +6,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from neoalign.core.alignment import STRANDS, Strand
-from neoalign.core.alphabet import looks_like_dna
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError, plain
-from neoalign.core.options import choice, whole_number, yes_or_no
+from neoalign.core.nucleotides import base_numbers, kind_of
 from neoalign.core.record import SequenceLike, one_or_more
 from neoalign.fragments.supplied import heaviest_chain
-from neoalign.simd.threads import run_all, thread_count
 from neoalign.suffixes.texts import runner_for
 from neoalign.suffixes.unique import unique_matches
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, plain
+from neoalign.support.options import choice, whole_number, yes_or_no
+from neoalign.support.threads import run_all, thread_count
 
-_BASES = {
-    strand: bytes(
-        order.find(chr(byte).upper().replace("U", "T")) + 1 if byte < 128 else 0
-        for byte in range(256)
-    )
-    for strand, order in (("+", "ACGT"), ("-", "TGCA"))
-}
+_NUMBERS = base_numbers(map(chr, range(256))).tolist()
+_BASES = {"+": bytes(k + 1 for k in _NUMBERS), "-": bytes((4 - k) % 5 for k in _NUMBERS)}
 
 
 class Match(NamedTuple):
@@ -45,7 +40,7 @@ def _genome(
 ) -> tuple[Sequence[str], list[str]]:
     ids, texts = one_or_more(given, name, name)
     for id, text in zip(ids, texts, strict=True):
-        if not looks_like_dna(text) and set(text[:10_000].upper()) & set("EFILPQ"):
+        if kind_of(text) == "protein":
             raise InputError(f"{plain(id)} is not DNA: for proteins or text, use 'neoalign common'")
     return ids, texts
 

@@ -11,9 +11,10 @@ toss, so the passes use masks where a branch would be mispredicted half of the t
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
 from neoalign.simd.lines import prefetch, unsigned
+from neoalign.support.arrays import Array
 
 SECONDS_A_LETTER = 6e-6
 """What sorting costs uncompiled."""

@@ -6,10 +6,11 @@ vain (Kasai et al. 2001, as permuted by Karkkainen, Manzini and Puglisi 2009).
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
 from neoalign.simd.lines import common_prefix, prefetch, unsigned
 from neoalign.suffixes.induced import AHEAD, buckets, gather
+from neoalign.support.arrays import Array
 
 NO_BARRIER = -1
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError
+from neoalign.compiler.kernels import Runner, runner
 from neoalign.core.record import SequenceLike, named_text
-from neoalign.core.text import code_points, ranks
-from neoalign.simd.jit import Runner, runner
 from neoalign.suffixes.induced import SECONDS_A_LETTER, sort_suffixes
 from neoalign.suffixes.lcp import into_lcp, is_suffix_array
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError
+from neoalign.support.text import code_points, ranks
 
 _LONGEST = 2_000_000_000
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.errors import InputError, plain
+from neoalign.compiler.marks import inline
 from neoalign.core.record import SequenceLike, named_text
-from neoalign.core.text import code_points, ranks, text_of
-from neoalign.simd.jit import inline
 from neoalign.suffixes.texts import runner_for, suffix_array
+from neoalign.support.arrays import Array
+from neoalign.support.errors import InputError, plain
+from neoalign.support.text import code_points, ranks, text_of
 
 
 def bwt(text: SequenceLike) -> str:

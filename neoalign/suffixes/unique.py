@@ -8,10 +8,11 @@ linear. Code 0 stands for the end of a record and for N, and matches nothing.
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
 from neoalign.suffixes.induced import sort_suffixes
 from neoalign.suffixes.lcp import into_lcp
+from neoalign.support.arrays import Array
 
 
 @inline

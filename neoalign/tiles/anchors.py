@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
+from neoalign.support.arrays import Array
 
 _EMPTY, _AMBIGUOUS = -1, -2
 _MULTIPLIER, _MASK = 1_000_003, (1 << 40) - 1

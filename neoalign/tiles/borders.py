@@ -4,8 +4,9 @@ A stand-in never exceeds the cell's true score, so it cannot displace a best pat
 neighbouring cells as close together as true scores are, which narrow lanes rely on.
 """
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
+from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Problem, Region
 
 NO_FLOOR = -(1 << 62)

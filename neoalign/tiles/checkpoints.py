@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from neoalign.core.arrays import Array
+from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, Problem, Region
 
 _Pieces = defaultdict[tuple[int, int], list[tuple[int, Array]]]

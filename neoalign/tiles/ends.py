@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from neoalign.core.arrays import Array
+from neoalign.compiler.kernels import Runner, interpreted
+from neoalign.compiler.marks import inline
 from neoalign.core.modes import Mode
-from neoalign.simd.jit import Runner, inline, interpreted
+from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, DIAGONAL, DONE, LEFT, UP
 
-_SAME, _DIFFERENT, _INSERTED, _DELETED, _ZERO = b"=XID0"
+SAME, DIFFERENT, INSERTED, DELETED, _ZERO = b"=XID0"
 
 
 @inline
@@ -82,14 +83,18 @@ def finish_path(
     return start1, start2, repeat_move(LEFT, j - start2, moves, count)
 
 
-def cigar_of(moves: Array, codes1: Array, codes2: Array, run: Runner = interpreted) -> str:
+def cigar_of(
+    moves: Array, codes1: Array, codes2: Array, same: Array, run: Runner = interpreted
+) -> str:
     """The CIGAR of `moves`, as for `write_cigar`."""
     text = np.empty(2 * len(moves), np.uint8)
-    return text[: run(write_cigar)(moves, codes1, codes2, text, 0)].tobytes().decode()
+    return text[: run(write_cigar)(moves, codes1, codes2, same, text, 0)].tobytes().decode()
 
 
 @inline
-def write_cigar(moves: Array, codes1: Array, codes2: Array, text: Array, size: int) -> int:
+def write_cigar(
+    moves: Array, codes1: Array, codes2: Array, same: Array, text: Array, size: int
+) -> int:
     """Append the CIGAR of `moves`, which are last first, to `text[:size]`; returns the new size.
 
     The codes start at the path's first letters. `text` needs two bytes a move.
@@ -97,18 +102,18 @@ def write_cigar(moves: Array, codes1: Array, codes2: Array, text: Array, size: i
     i, j, previous, run = 0, 0, 0, 0
     for k in range(len(moves) - 1, -1, -1):
         if moves[k] == DIAGONAL:
-            operation = _SAME if codes1[i] == codes2[j] else _DIFFERENT
+            operation = SAME if same[codes1[i], codes2[j]] else DIFFERENT
         else:
-            operation = _INSERTED if moves[k] == LEFT else _DELETED
+            operation = INSERTED if moves[k] == LEFT else DELETED
         i, j = i + (moves[k] != LEFT), j + (moves[k] != UP)
         if run and operation != previous:
-            size, run = _write_run(run, previous, text, size), 0
+            size, run = write_run(run, previous, text, size), 0
         previous, run = operation, run + 1
-    return _write_run(run, previous, text, size) if run else size
+    return write_run(run, previous, text, size) if run else size
 
 
 @inline
-def _write_run(run: int, operation: int, text: Array, size: int) -> int:
+def write_run(run: int, operation: int, text: Array, size: int) -> int:
     digits, limit = 1, 10
     while run >= limit:
         digits, limit = digits + 1, limit * 10

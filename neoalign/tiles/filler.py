@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner
+from neoalign.compiler.kernels import Runner
+from neoalign.support.arrays import Array
 from neoalign.tiles.problem import Peak, Problem
 
 UNREACHABLE = 1 << 61

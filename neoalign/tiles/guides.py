@@ -7,8 +7,9 @@ bound with.
 
 from typing import Protocol
 
-from neoalign.core.arrays import Array
-from neoalign.simd.jit import Runner, inline
+from neoalign.compiler.kernels import Runner
+from neoalign.compiler.marks import inline
+from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, Problem
 
 Span = tuple[int, int]

@@ -14,9 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.arrays import Array
 from neoalign.core.modes import Mode
 from neoalign.core.units import Units
+from neoalign.support.arrays import Array
 
 BEST, GAP = 0, 1
 """The two columns of a border: a cell's score, and that of the best gap that leaves the border."""

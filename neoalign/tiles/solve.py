@@ -11,12 +11,12 @@ table would give. The walk back adds about 2 / parts to the time.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.arrays import Array
-from neoalign.core.progress import Meter
+from neoalign.core.alignment import Path
+from neoalign.support.arrays import Array
+from neoalign.support.progress import Meter
 from neoalign.tiles.anchors import anchors
 from neoalign.tiles.borders import mend, whole_table
 from neoalign.tiles.checkpoints import Checkpoints
@@ -32,19 +32,8 @@ _LEAST_STRIPS_TO_PRUNE = 8
 _LEAST_TILES_A_THREAD = 8
 
 
-class Path(NamedTuple):
-    """An alignment in codes and whole units."""
-
-    score: int
-    start1: int
-    end1: int
-    start2: int
-    end2: int
-    cigar: str
-
-
 @dataclass
-class Solver:
+class TileSolver:
     """Solves the filler's problem, with `budget` bytes for checkpoints."""
 
     filler: Filler
@@ -89,7 +78,8 @@ class Solver:
             position[:3], floors, opening, local, moves, position.length
         )
         codes = problem.codes1[start1:], problem.codes2[start2:]
-        return Path(end.score, start1, end1, start2, end2, cigar_of(moves[:count], *codes, run))
+        cigar = cigar_of(moves[:count], *codes, problem.units.same, run)
+        return Path(end.score, start1, end1, start2, end2, cigar)
 
     def _end(self, swept: Swept) -> Peak:
         problem, run, (_, _, top, left) = self._problem, self.filler.run, self._whole

@@ -14,9 +14,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from neoalign.core.arrays import Array
-from neoalign.core.progress import Meter
-from neoalign.simd.threads import run_all
+from neoalign.support.arrays import Array
+from neoalign.support.progress import Meter
+from neoalign.support.threads import run_all
 from neoalign.tiles.borders import extend_column, extend_row
 from neoalign.tiles.checkpoints import Checkpoints
 from neoalign.tiles.filler import UNREACHABLE, Filler

@@ -22,15 +22,15 @@ from neoalign import (
     search,
 )
 from neoalign.core import composition
-from neoalign.core.alphabet import reverse_complement
-from neoalign.core.progress import SILENT
-from neoalign.core.scoring import scheme_of
+from neoalign.core.nucleotides import reverse_complement
+from neoalign.core.pool import Pool
+from neoalign.core.scheme import scheme_of
 from neoalign.database.masking import masked
 from neoalign.database.published import MATRIX_NAMES
 from neoalign.database.statistics import statistics_of
-from neoalign.formats.hits import HIT_FORMATS
-from neoalign.pairwise.pool import Pool
-from neoalign.pairwise.side_by_side import fill_local_scores
+from neoalign.formats.reports import HIT_FORMATS
+from neoalign.routes.lanes.many import fill_local_scores
+from neoalign.support.progress import SILENT
 from tests.oracle import EXAMPLES, Model, example, mutated, random_text, rescore
 from tests.peers import needs, run
 

@@ -36,8 +36,8 @@ def parsed(data, **options):
 
 @pytest.fixture(params=[7, 1 << 18], ids=["tiny blocks", "real blocks"])
 def _blocks(request, monkeypatch):
-    monkeypatch.setattr("neoalign.core.streams.BLOCK", request.param)
-    monkeypatch.setattr("neoalign.core.streams._SNIFF", max(16, min(request.param, 4096)))
+    monkeypatch.setattr("neoalign.support.streams.BLOCK", request.param)
+    monkeypatch.setattr("neoalign.support.streams._SNIFF", max(16, min(request.param, 4096)))
 
 
 @pytest.mark.usefixtures("_blocks")

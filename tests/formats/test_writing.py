@@ -10,7 +10,7 @@ import pytest
 from Bio import Align, AlignIO
 
 from neoalign import Record, Scoring, align, render
-from neoalign.core.alphabet import reverse_complement
+from neoalign.core.nucleotides import reverse_complement
 from neoalign.formats.alignments import FORMATS
 from tests.oracle import mutated, random_text
 from tests.peers import needs, run

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neoalign import InputError, chain, chain_fragments, render
+from neoalign.compiler import kernels as jit
 from neoalign.core import composition
-from neoalign.simd import jit
 from tests.oracle import EXAMPLES, example, mutated, random_text
 from tests.peers import needs, run
 

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from neoalign import align, chain, dot_plot, plot_path
-from neoalign.core.alphabet import reverse_complement
+from neoalign.core.nucleotides import reverse_complement
 from tests.oracle import random_text
 
 

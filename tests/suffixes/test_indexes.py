@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import neoalign
 from neoalign import InputError, bwt, inverse_bwt, lcp_array, mums, suffix_array
-from neoalign.core.alphabet import reverse_complement
-from neoalign.simd import jit
+from neoalign.compiler import kernels as jit
+from neoalign.core.nucleotides import reverse_complement
 from tests.oracle import example, mutated, random_text
 from tests.peers import needs, run
 

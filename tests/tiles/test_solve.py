@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from neoalign import Scoring, align, score
-from neoalign.core.progress import Meter
-from neoalign.dp.simd_engine import SimdFiller
-from neoalign.pairwise.plan import make_plan
+from neoalign.routes.dp.simd_engine import SimdFiller
+from neoalign.routes.request import Request
+from neoalign.support.progress import Meter
 from neoalign.tiles.problem import BEST
-from neoalign.tiles.solve import Solver
+from neoalign.tiles.solve import TileSolver
 from tests.oracle import Model, example, mutated, random_text, rescore
 from tests.strategies import mode_options
 
@@ -43,11 +43,9 @@ class SmallTiles(SimdFiller):
 
 
 def in_small_tiles(a, b, scoring, local, ends, side, parts=32, threads=1):
-    plan = make_plan(
-        scoring, "local" if local else "global", "dp", ends, "simd", 1, None, True, None, "forward"
-    )
-    filler = SmallTiles(plan.problem(plan.context("a", a, "b", b, "+")), side, parts)
-    return Solver(filler, 1 << 30, threads, True, Meter()).path(), filler.cells
+    request = Request.checked(scoring, **mode_options(local, ends))
+    filler = SmallTiles(request.problem("a", "b", a, b), side, parts)
+    return TileSolver(filler, 1 << 30, threads, True, Meter()).path(), filler.cells
 
 
 def hard_pair(rng):

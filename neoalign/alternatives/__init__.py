@@ -1,0 +1,1 @@
+"""Questions that one best path cannot answer: all optima, the runners-up, any gap function."""

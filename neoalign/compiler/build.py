@@ -1,0 +1,94 @@
+"""The bridge to Numba: from a kernel and its arguments' kinds to machine code that stands alone.
+
+Numba compiles copies of the functions, whose globals lead to the copies and to the intrinsics. The
+originals stay plain Python, and importing them never imports Numba.
+"""
+
+import functools
+from types import CellType, FunctionType
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+import numpy as np
+from numba import types
+from numba.extending import register_jitable
+
+from neoalign.compiler import intrinsics, loader, target
+from neoalign.compiler.entry import entry_module
+from neoalign.compiler.keys import ArrayKind, Kind, TupleKind
+from neoalign.compiler.linker import link
+from neoalign.compiler.marks import references
+
+_OPTIONS = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
+
+
+def _copy(function: FunctionType) -> FunctionType:
+    code = function.__code__
+    known = {
+        name: _helper(value) if isinstance(value, FunctionType) else value
+        for name, value in references(function).items()
+    }
+    closure = tuple(CellType(known[name]) for name in code.co_freevars)
+    known["__name__"] = function.__module__
+    return FunctionType(code, known, function.__name__, function.__defaults__, closure)
+
+
+@functools.cache
+def _helper(function: FunctionType) -> Any:
+    if vars(function).get("native"):
+        return getattr(intrinsics, function.__name__)
+    return register_jitable(forceinline="inline" in vars(function), **_OPTIONS)(_copy(function))
+
+
+def _numba_type(kind: Kind) -> Any:
+    if isinstance(kind, ArrayKind):
+        layout = "C" if kind.contiguous else "A"
+        return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.dimensions, layout)
+    if isinstance(kind, TupleKind):
+        return types.BaseTuple.from_types(list(map(_numba_type, kind.items)), kind.cls)
+    return {int: types.int64, float: types.float64, None: types.none}[kind]
+
+
+def _module(function: FunctionType, kinds: tuple[Kind, ...]) -> Any:
+    signature = tuple(map(_numba_type, kinds))
+    # Users set NUMBA_DISABLE_JIT to debug other packages. Vectors have no form but the compiled.
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        dispatcher = numba.njit(**_OPTIONS)(_copy(function))
+        dispatcher.compile(signature)
+    finally:
+        numba.config.DISABLE_JIT = disabled
+    module = llvm.parse_assembly(dispatcher.inspect_llvm(signature))
+    module.link_in(llvm.parse_assembly(entry_module(dispatcher.overloads[signature], kinds)))
+    return module
+
+
+def build(function: FunctionType, kinds: tuple[Kind, ...]) -> bytes:
+    """What `loader.load` takes."""
+    module = _module(function, kinds)
+    layout = {"reloc": "pic", "codemodel": "small"} if loader.SELF_LINKED else {"jit": True}
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+        target.CPU_NAME, target.CPU_FLAGS, opt=3, **layout
+    )
+    for value in (*module.functions, *module.global_variables):
+        if (
+            not value.is_declaration
+            and value.name != loader.ENTRY
+            and value.linkage.name != "appending"
+        ):
+            value.linkage = "internal"
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    code = machine.emit_object(module)
+    if loader.SELF_LINKED:
+        return link(code).packed()
+    names = (value.name for value in (*module.functions, *module.global_variables))
+    outside = [name for name in names if name.startswith(("Py", "_Py", *loader.TYPES))]
+    return loader.Image(code, 0, [(0, name) for name in outside]).packed()

@@ -1,0 +1,296 @@
+"""The operations that `simd` declares, as portable LLVM IR. Each is described there."""
+
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.np.arrayobj import populate_array
+
+from neoalign.compiler import target
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_CACHE_LINE = 64
+
+
+class Vector(types.Type):
+    """Numba's type for a register full of `lane`."""
+
+    def __init__(self, lane: Any) -> None:
+        self.lane = lane
+        self.count = target.VECTOR_BYTES * 8 // lane.bitwidth
+        super().__init__(f"Vector({lane})")
+
+    @property
+    def llvm(self) -> Any:
+        return ir.VectorType(ir.IntType(self.lane.bitwidth), self.count)
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        super().__init__(manager, vector, vector.llvm)
+
+
+def _emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
+    """Adapt `emit(builder, *operands)` to the code generator that Numba expects."""
+    return lambda _context, builder, _signature, operands: emit(builder, *operands)
+
+
+def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+    signature = ir.FunctionType(result, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
+
+
+def _llvm(builder: Any, name: str, x: Any, *others: Any, result: Any = None) -> Any:
+    suffix = f"v{x.type.count}i{x.type.element.width}"
+    return _call(builder, f"llvm.{name}.{suffix}", result or x.type, x, *others)
+
+
+def _shuffle(builder: Any, x: Any, y: Any, picks: Iterable[int]) -> Any:
+    order = list(picks)
+    return builder.shuffle_vector(x, y, ir.VectorType(_I32, len(order))(order))
+
+
+def _broadcast(builder: Any, vector: Vector, number: Any) -> Any:
+    lane = builder.trunc(number, vector.llvm.element)
+    first = builder.insert_element(vector.llvm(ir.Undefined), lane, _I32(0))
+    return _shuffle(builder, first, first, [0] * vector.count)
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), Vector(kind.dtype).llvm.as_pointer())
+
+
+@intrinsic
+def lane_count(_: Any, array: Any) -> Any:
+    return types.int64(array), _emitter(lambda _builder, _array: _I64(Vector(array.dtype).count))
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    vector = Vector(array.dtype)
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        return builder.load(_address(context, builder, array, *operands), align=1, typ=vector.llvm)
+
+    return vector(array, types.int64), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        builder.store(operands[2], _address(context, builder, array, *operands[:2]), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, Vector(array.dtype)), emit
+
+
+@intrinsic
+def touch(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        at = builder.bitcast(_address(context, builder, array, *operands), cgutils.voidptr_t)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), at, _I32(0), _I32(3), _I32(1))
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64), emit
+
+
+@intrinsic
+def splat(_: Any, like: Any, number: Any) -> Any:
+    vector = Vector(like.dtype)
+    emit = _emitter(lambda builder, _like, value: _broadcast(builder, vector, value))
+    return vector(like, types.int64), emit
+
+
+@intrinsic
+def shift_in(_: Any, x: Any, number: Any) -> Any:
+    def emit(builder: Any, value: Any, first: Any) -> Any:
+        order = [x.count, *range(x.count - 1)]
+        return _shuffle(builder, value, _broadcast(builder, x, first), order)
+
+    return x(x, types.int64), _emitter(emit)
+
+
+@intrinsic
+def running_maximum(_: Any, x: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        half = 1
+        while half < x.count:
+            # The upper half of each group takes in the last lane of its lower half.
+            order = (k // half * half - 1 if k & half else k for k in range(x.count))
+            value = _llvm(builder, "smax", value, _shuffle(builder, value, value, order))
+            half *= 2
+        return value
+
+    return x(x), _emitter(emit)
+
+
+@intrinsic
+def last_lane(_: Any, x: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        return builder.sext(builder.extract_element(value, _I32(x.count - 1)), _I64)
+
+    return types.int64(x), _emitter(emit)
+
+
+@intrinsic
+def largest(_: Any, x: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        top = _llvm(builder, "vector.reduce.smax", value, result=x.llvm.element)
+        return builder.sext(top, _I64)
+
+    return types.int64(x), _emitter(emit)
+
+
+@intrinsic
+def first_lanes(_: Any, x: Any, count: Any, otherwise: Any) -> Any:
+    def emit(builder: Any, value: Any, number: Any, other: Any) -> Any:
+        places = x.llvm(list(range(x.count)))
+        wanted = builder.icmp_signed("<", places, _broadcast(builder, x, number))
+        return builder.select(wanted, value, other)
+
+    return x(x, types.int64, x), _emitter(emit)
+
+
+@intrinsic
+def sign_mask(_: Any, x: Any) -> Any:
+    shift = x.llvm([x.lane.bitwidth - 1] * x.count)
+    return x(x), _emitter(lambda builder, value: builder.ashr(value, shift))
+
+
+@intrinsic
+def sign_bit(_: Any, x: Any) -> Any:
+    shift = x.llvm([x.lane.bitwidth - 1] * x.count)
+    return x(x), _emitter(lambda builder, value: builder.lshr(value, shift))
+
+
+@intrinsic
+def lane_numbers(_: Any, like: Any) -> Any:
+    vector = Vector(like.dtype)
+    return vector(like), _emitter(lambda _builder, _like: vector.llvm(list(range(vector.count))))
+
+
+def _of_bits(emit: Callable[..., Any]) -> Any:
+    return intrinsic(lambda _, bits: (types.int64(types.int64), _emitter(emit)))
+
+
+lowest_bit = _of_bits(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))
+leading_zeros = _of_bits(lambda builder, bits: builder.ctlz(bits, cgutils.false_bit))
+bit_count = _of_bits(lambda builder, bits: builder.ctpop(bits))
+
+
+@intrinsic
+def word_at(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        at = builder.bitcast(_address(context, builder, array, *operands), _I64.as_pointer())
+        return builder.load(at, align=1, typ=_I64)
+
+    return types.int64(array, types.int64), emit
+
+
+@intrinsic
+def take(_: Any, room: Any, like: Any, shape: Any) -> Any:
+    is_tuple = isinstance(shape, types.BaseTuple)
+    kind = types.Array(like.dtype, len(shape) if is_tuple else 1, "C")
+    result = types.Tuple([kind, room])
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        def array(kind: Any, start: Any, sizes: list[Any]) -> tuple[Any, Any]:
+            """The array, and the address after it."""
+            strides = [_I64(kind.dtype.bitwidth // 8)]
+            for size in reversed(sizes):
+                strides.insert(0, builder.mul(strides[0], size))
+            made = context.make_array(kind)(context, builder)
+            data = builder.bitcast(start, made.data.type)
+            populate_array(made, data, sizes, strides[1:], strides[-1], None)
+            return made._getvalue(), builder.gep(start, [strides[0]])
+
+        given = context.make_array(room)(context, builder, operands[0])
+        sizes = cgutils.unpack_tuple(builder, operands[2]) if is_tuple else [operands[2]]
+        skip = builder.and_(builder.neg(builder.ptrtoint(given.data, _I64)), _I64(_CACHE_LINE - 1))
+        taken, end = array(kind, builder.gep(given.data, [skip]), list(sizes))
+        used = builder.sub(builder.ptrtoint(end, _I64), builder.ptrtoint(given.data, _I64))
+        left = _call(builder, "llvm.smax.i64", _I64, builder.sub(given.nitems, used), _I64(0))
+        return context.make_tuple(builder, result, [taken, array(room, end, [left])[0]])
+
+    sizes_type = types.UniTuple(types.int64, len(shape)) if is_tuple else types.int64
+    return result(room, like, sizes_type), emit
+
+
+def _shuffled_bytes(builder: Any, table: Any, picks: Any) -> Any:
+    """`table[k]` for the low four bits k of each lane of `picks`, a register at a time."""
+    width = target.SHUFFLE_BYTES
+    name = {16: "ssse3.pshuf.b.128", 32: "avx2.pshuf.b", 64: "avx512.pshuf.b.512"}[width]
+    tiled, result = _shuffle(builder, table, table, (k % 16 for k in range(width))), None
+    for start in range(0, picks.type.count, width):
+        part = _shuffle(builder, picks, picks, range(start, start + width))
+        found = _call(builder, f"llvm.x86.{name}", tiled.type, tiled, part)
+        result = found if result is None else _shuffle(builder, result, found, range(2 * width))
+    return result
+
+
+@intrinsic
+def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
+    vector = Vector(table.dtype)
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        array, start, picks = operands
+
+        def entries(offset: int) -> Any:
+            at = _address(context, builder, table, array, builder.add(start, _I64(offset)))
+            return builder.load(at, align=1, typ=vector.llvm)
+
+        if target.PERMUTES_BYTES:
+            return _call(builder, "llvm.x86.avx512.permvar.qi.512", vector.llvm, entries(0), picks)
+        if target.SHUFFLE_BYTES:
+            upper = builder.icmp_signed(">", picks, _broadcast(builder, vector, _I64(15)))
+            halves = (_shuffled_bytes(builder, entries(offset), picks) for offset in (16, 0))
+            return builder.select(upper, *halves)
+        data = builder.gep(context.make_array(table)(context, builder, array).data, [start])
+        result = vector.llvm(ir.Undefined)
+        for k in range(vector.count):
+            pick = builder.zext(builder.extract_element(picks, _I32(k)), _I64)
+            entry = builder.load(builder.gep(data, [pick]))
+            result = builder.insert_element(result, entry, _I32(k))
+        return result
+
+    return vector(table, types.int64, index), emit
+
+
+def _named(name: str) -> Any:
+    emit = _emitter(lambda builder, x, y: _llvm(builder, name, x, y))
+    return intrinsic(lambda _, x, y: (x(x, y), emit) if x == y else None)
+
+
+maximum, minimum, add_saturating = _named("smax"), _named("smin"), _named("sadd.sat")
+
+
+def _comparison(relation: str) -> Callable[..., Any]:
+    def emit(builder: Any, x: Any, y: Any) -> Any:
+        bits = builder.bitcast(builder.icmp_signed(relation, x, y), ir.IntType(x.type.count))
+        return builder.zext(bits, _I64)
+
+    return emit
+
+
+def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
+    def typer(x: Any, y: Any) -> Any:
+        return (result or x) if isinstance(x, Vector) and x == y else None
+
+    type_callable(symbol)(lambda _context: typer)
+    lower_builtin(symbol, Vector, Vector)(_emitter(emit))
+
+
+_define(operator.add, ir.IRBuilder.add)
+_define(operator.sub, ir.IRBuilder.sub)
+_define(operator.and_, ir.IRBuilder.and_)
+_define(operator.or_, ir.IRBuilder.or_)
+_define(operator.xor, ir.IRBuilder.xor)
+_define(operator.lshift, ir.IRBuilder.shl)
+_define(operator.eq, _comparison("=="), types.int64)
+_define(operator.ge, _comparison(">="), types.int64)

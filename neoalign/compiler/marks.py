@@ -1,0 +1,52 @@
+"""Marks for kernel source, and what a kernel refers to.
+
+A kernel is a plain Python function over arrays, numbers, None and tuples of them. It may call other
+such functions. It allocates nothing and raises nothing, and it returns numbers or None.
+"""
+
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType
+from typing import TypeVar
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def inline(function: Function) -> Function:
+    """Put the function's code in place of each call, as an inner loop needs."""
+    vars(function)["inline"] = True
+    return function
+
+
+def native(function: Function) -> Function:
+    """The function only declares an operation: its namesake in `compiler.intrinsics` emits it."""
+    vars(function)["native"] = True
+    return function
+
+
+def compiled_as(form: Callable[..., object]) -> Callable[[Function], Function]:
+    """In compiled code, `form` takes the function's place."""
+
+    def mark(function: Function) -> Function:
+        vars(function)["form"] = form if vars(form).get("native") else inline(form)
+        return function
+
+    return mark
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def references(function: FunctionType) -> dict[str, object]:
+    """The globals and the closure's values that a function names, as compiled code sees them."""
+    code, known = function.__code__, function.__globals__
+    found = {name: known[name] for name in _names(code) if name in known}
+    cells = (cell.cell_contents for cell in function.__closure__ or ())
+    found.update(zip(code.co_freevars, cells, strict=True))
+    return {
+        name: vars(value).get("form", value) if isinstance(value, FunctionType) else value
+        for name, value in found.items()
+    }

@@ -1,0 +1,58 @@
+"""Many sequences, laid end to end and encoded once, when something first asks for it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from neoalign.core.alphabet import Alphabet
+from neoalign.core.nucleotides import reverse_complement
+from neoalign.support.arrays import Array, starts_of
+from neoalign.support.text import present
+
+
+class Pool:
+    """Sequence k runs from `starts[k]` to `starts[k + 1]` in `text` and in `codes`."""
+
+    def __init__(self, ids: Sequence[str], texts: list[str], alphabet: Alphabet) -> None:
+        self.ids, self.texts, self.alphabet = ids, texts, alphabet
+        self.lengths = np.fromiter(map(len, texts), np.int64, len(texts))
+        self.starts = starts_of(self.lengths)
+        self.letters = int(self.starts[-1])
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    @cached_property
+    def codes(self) -> Array:
+        """An unknown letter is an error."""
+        return self.alphabet.encode_all(self.texts, self.ids, self.starts)
+
+    @cached_property
+    def text(self) -> str:
+        """ASCII, for kernels that encode as they go. They give way at an unknown letter."""
+        text = "".join(self.texts)
+        if not text.isascii() or self.alphabet.has_doubtful(text):
+            self.alphabet.encode_all(self.texts, self.ids, self.starts)
+        return text
+
+    @cached_property
+    def by_length(self) -> Array:
+        """The sequences' numbers, from the shortest to the longest."""
+        return np.argsort(self.lengths, kind="stable")
+
+    @cached_property
+    def used_codes(self) -> Array:
+        return np.flatnonzero(present(self.codes))
+
+    @cached_property
+    def other_strand(self) -> "Pool":
+        return Pool(self.ids, list(map(reverse_complement, self.texts, self.ids)), self.alphabet)
+
+    def subset(self, chosen: Array) -> "Pool":
+        places = chosen.tolist()
+        return Pool([self.ids[k] for k in places], [self.texts[k] for k in places], self.alphabet)
+
+    def spans(self, chosen: Array) -> Array:
+        """A row (start, end) for each chosen sequence."""
+        return np.column_stack([self.starts[chosen], self.starts[chosen + 1]])

@@ -1,0 +1,27 @@
+"""The format that a file's ending names."""
+
+import os
+
+from neoalign.support.archives import ending_of
+
+_FORMATS = {
+    "sam": ".sam",
+    "bam": ".bam",
+    "paf": ".paf",
+    "vcf": ".vcf",
+    "tsv": ".tsv",
+    "json": ".json .jsonl .ndjson",
+    "html": ".html .htm",
+    "fasta": ".fa .fasta .fas .afa .mfa .fna .faa",
+    "clustal": ".aln .clustal .clw",
+    "emboss": ".needle .water .emboss",
+    "phylip": ".phy .phylip",
+    "stockholm": ".sto .stk .stockholm",
+}
+_BY_ENDING = {ending: format for format, endings in _FORMATS.items() for ending in endings.split()}
+
+
+def format_named_by(path: str) -> str | None:
+    """An ending that names a way of packing, as in `.sam.gz`, is passed over."""
+    inner = os.path.splitext(path)[0] if ending_of(path) else path
+    return _BY_ENDING.get(os.path.splitext(inner)[1].lower())

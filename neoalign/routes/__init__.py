@@ -1,0 +1,1 @@
+"""The ways to solve a pair, each behind the protocol of `routes.route`."""

@@ -1,0 +1,1 @@
+"""What every layer leans on: errors, option checks, streams, threads, executors and progress."""
