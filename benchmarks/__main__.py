@@ -10,7 +10,7 @@ from benchmarks.data import MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
-    for number in range(1, 20)
+    for number in range(1, 34)
     for module in (pairs, clz, genomes, searches)
     if hasattr(module, f"w{number}")
 }

@@ -107,12 +107,11 @@ def _parasail(prefix: str, widths: str, use: Callable[[Any], Any]) -> Peers:
     names = [
         f"{prefix}_{layout}_{width}" for layout in ("scan", "striped") for width in widths.split()
     ]
-    return {
-        f"parasail {name}": lambda a, b, kernel=getattr(parasail, name): use(
-            kernel(b, a, 7, 2, matrix)
-        )
-        for name in names
-    }
+
+    def run(kernel: Any, a: str, b: str) -> Any:
+        return use(kernel(b, a, 7, 2, matrix))
+
+    return {f"parasail {name}": functools.partial(run, getattr(parasail, name)) for name in names}
 
 
 def pywfa(memory: str) -> Callable[[str, str], int]:
@@ -211,7 +210,7 @@ def grid() -> Iterator[str]:
             yield str(cell)
     mean = math.exp(sum(math.log(cell.ratio) for cell in cells) / len(cells))
     ahead, behind = sum(cell.ratio >= 1 for cell in cells), sum(cell.behind for cell in cells)
-    yield f"\nGeometric mean {mean:.2f}x; ahead in {ahead} of {len(cells)}; {behind} behind by over 5 µs"
+    yield f"\nGeometric mean {mean:.2f}x; ahead in {ahead} of {len(cells)}; {behind} behind"
     if not os.environ.get("CELLS"):
         _draw(cells)
 

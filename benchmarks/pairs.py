@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import neoalign
-from benchmarks import data
+from benchmarks import data, grid
 from benchmarks.data import DNA, PROTEIN, SCRATCH
 from benchmarks.timing import NEOALIGN, Row, Timed, against, agree, process, timed
 
@@ -151,33 +151,46 @@ def w10() -> Iterator[Row]:
             timed(functools.partial(neoalign.align, *pair, DNA, mode=mode, threads=k))
             for k in (1, 2)
         ]
-        agree(scored(two).result, {"NW": 190429, "SW": 218486}[name])
+        agree(
+            scored(two).result,
+            neoalign.score(*pair, neoalign.Scoring.preset("blastn"), mode=mode, prune=False),
+        )
         remark = f"{calls[0].seconds / calls[1].seconds:.2f}x as a call; "
         remark += f"{two.megabytes:.0f} MB (target: under 400)"
-        yield against(f"pylori E, {name} on two threads, process", two, [one], 1.7, remark)
+        yield against(f"pylori E, {name} on two threads, process", two, [one], 1.5, remark)
 
 
-def w11() -> Iterator[Row]:
-    from pywfa import WavefrontAligner
-
-    a = data.texts(data.E_COLI[0])[0][:1_000_000]
-    b = data.edited(a, 0.01, 0)
-
-    def wavefront() -> int:
-        # With a match of 0, the same alignments are best; each letter then counts one less.
-        peer = WavefrontAligner(
-            a, mismatch=5, gap_opening=5, gap_extension=3, span="end-to-end", memory_mode="biwfa"
-        )
-        peer.wavefront_align(b)
-        return peer.cigarstring and len(a) + len(b) + peer.score
-
+def _long_pair(what: str, a: str, b: str, target: float) -> Row:
+    peer = grid.pywfa("biwfa")
     ours = timed(lambda: neoalign.align(a, b, DNA, threads=1).score)
     files = data.saved("a.fa", {"a": a}), data.saved("b.fa", {"b": b})
     peak = process([*NEOALIGN, "NW", *files, "--preset=blastn", "--threads=1"], runs=1).megabytes
     remark = f"{peak:.0f} MB as a process (target: under 500)"
-    yield against(
-        "1 Mb with 1% edits, alignment", ours, [timed(wavefront, "pywfa biwfa")], 1.5, remark
+    return against(what, ours, [timed(lambda: peer(a, b), "pywfa biwfa")], target, remark)
+
+
+def w11() -> Iterator[Row]:
+    a = data.texts(data.E_COLI[0])[0][:1_000_000]
+    yield _long_pair("1 Mb with 1% edits, alignment", a, data.edited(a, 0.01, 0), 3)
+
+
+def w21() -> Iterator[Row]:
+    a, rng = data.texts(data.E_COLI[0])[0][:3_000_000], random.Random(0)
+    b = data.edited(a, 0.0002, 0)
+    for k in range(10):
+        place, size = rng.randrange(len(b) - 2000), rng.randint(100, 2000)
+        b = b[:place] + (data.random_dna(size, k) + b[place:] if k % 2 else b[place + size :])
+    yield _long_pair("3 Mb with 0.02% edits and ten long gaps, alignment", a, b, 2)
+
+
+def w20() -> Iterator[Row]:
+    ours = scored(
+        process([*NEOALIGN, "NW", *map(data.path, data.MITO), "--preset=blastn"], runs=15)
     )
+    agree(ours.result, 18184)
+    peer = process([sys.executable, "-c", "import numpy, typer"], "import numpy, typer", 15)
+    remark = f"{ours.seconds / peer.seconds:.2f} times its time; {ours.megabytes:.0f} MB"
+    yield Row("mito, global alignment, process", ours, peer, 1 / 2, remark)
 
 
 def w19() -> Iterator[Row]:

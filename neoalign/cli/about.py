@@ -5,9 +5,9 @@ from importlib import metadata
 from typing import Annotated
 
 import numpy as np
-import typer
 
 from neoalign.cli import console
+from neoalign.cli.options import option
 from neoalign.compiler.kernels import have_numba
 from neoalign.compiler.store import folders
 from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
@@ -18,7 +18,7 @@ from neoalign.support.version import __version__
 
 
 def matrices(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Print this matrix.")] = None,
+    name: Annotated[str | None, option(metavar="NAME", help="Print this matrix.")] = None,
 ) -> None:
     """List the bundled substitution matrices, or print one."""
     if name is None:

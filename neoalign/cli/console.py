@@ -90,7 +90,7 @@ def on_terminal(output: str | None) -> bool:
 
 
 def format_of(format: str | None, output: str | None, formats: Iterable[str], default: str) -> str:
-    """For a command whose default stands whatever the file's ending, with a warning if they differ."""
+    """For a command whose default stands whatever the file's ending: that gets a warning."""
     named = format_named_by(output or "")
     if (
         format is None

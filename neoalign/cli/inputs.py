@@ -65,7 +65,7 @@ def records(
 
 def texts(
     argument: str, default_id: str, literal: bool, paired: bool = False
-) -> tuple[list[Entry], bool]:
+) -> tuple[Sequence[Entry], bool]:
     """The records for a command that takes any text, and whether they are sequences.
 
     A file that is in no sequence format and looks like no sequence is one text, as it stands

@@ -1,28 +1,22 @@
 """The arguments and options that several commands share."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-import typer
+from neoalign.cli.parsing import Option
 
 
 def option(
     *names: str, help: str, metavar: str | None = None, panel: str | None = None, default: str = ""
-) -> Any:
-    return typer.Option(
-        *names,
-        help=help,
-        metavar=metavar or " ",
-        rich_help_panel=panel,
-        show_default=default or True,
-    )
+) -> Option:
+    return Option(names, help, metavar, panel, default)
 
 
-def format_option(choices: str) -> Any:
+def format_option(choices: str) -> Option:
     return option("--format", "-f", metavar="F", panel="Output", help=choices)
 
 
-def sequence(metavar: str) -> Any:
-    return typer.Argument(metavar=metavar, help="A file, - for standard input, or asis:ACGT.")
+def sequence(metavar: str) -> Option:
+    return option(metavar=metavar, help="A file, - for standard input, or asis:ACGT.")
 
 
 Seq = Annotated[str, sequence("SEQ")]
@@ -30,7 +24,7 @@ Seq1 = Annotated[str, sequence("SEQ1")]
 Seq2 = Annotated[str, sequence("SEQ2")]
 Scheme = Annotated[
     list[str] | None,
-    typer.Argument(
+    option(
         metavar="M MATRIX | S MATCH MISMATCH GAP",
         help="A matrix's file or name, or three scores.",
     ),

@@ -5,6 +5,7 @@ originals stay plain Python, and importing them never imports Numba.
 """
 
 import functools
+import gc
 from types import CellType, FunctionType
 from typing import Any
 
@@ -12,16 +13,49 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 from neoalign.compiler import intrinsics, loader, target
 from neoalign.compiler.entry import entry_module
-from neoalign.compiler.keys import ArrayKind, Kind, TupleKind
+from neoalign.compiler.keys import ArrayKind, BoundKind, Kind, TupleKind
 from neoalign.compiler.linker import link
 from neoalign.compiler.marks import references
 
+
+class _Source(JITCodeLibrary):
+    """LLVM IR that is only linked. Numba would optimise and assemble each function, for nothing.
+
+    Should a release of Numba rename these steps, compiling only takes longer.
+    """
+
+    _final_module: Any
+
+    def _optimize_functions(self, _module: Any) -> None: ...
+    def _optimize_final_module(self) -> None: ...
+
+    def _finalize_final_module(self) -> None:
+        # Numba goes on to set the variables that it declared, so those it must have.
+        variables = (
+            each for each in self._final_module.global_variables if each.linkage.name == "common"
+        )
+        whole, self._final_module = (
+            self._final_module,
+            llvm.parse_assembly("\n".join(map(str, variables))),
+        )
+        super()._finalize_final_module()
+        self._variables, self._final_module = self._final_module, whole
+
+
+class _Pipeline(Compiler):
+    def __init__(self, typing: Any, context: Any, _library: Any, *others: Any) -> None:
+        super().__init__(typing, context, _Source(context.codegen(), "kernel"), *others)
+
+
 _OPTIONS = {
     "error_model": "numpy",
+    "pipeline_class": _Pipeline,
     "_nrt": False,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
@@ -47,23 +81,30 @@ def _helper(function: FunctionType) -> Any:
 
 
 def _numba_type(kind: Kind) -> Any:
+    if isinstance(kind, BoundKind):
+        return _numba_type(kind.inner)
     if isinstance(kind, ArrayKind):
         layout = "C" if kind.contiguous else "A"
         return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.dimensions, layout)
     if isinstance(kind, TupleKind):
         return types.BaseTuple.from_types(list(map(_numba_type, kind.items)), kind.cls)
-    return {int: types.int64, float: types.float64, None: types.none}[kind]
+    plain: dict[Kind, Any] = {int: types.int64, float: types.float64, list: types.voidptr}
+    return plain.get(kind, types.none)
 
 
 def _module(function: FunctionType, kinds: tuple[Kind, ...]) -> Any:
     signature = tuple(map(_numba_type, kinds))
     # Users set NUMBA_DISABLE_JIT to debug other packages. Vectors have no form but the compiled.
     disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    collects = gc.isenabled()
+    gc.disable()  # the compiler makes millions of objects that last
     try:
         dispatcher = numba.njit(**_OPTIONS)(_copy(function))
         dispatcher.compile(signature)
     finally:
         numba.config.DISABLE_JIT = disabled
+        if collects:
+            gc.enable()
     module = llvm.parse_assembly(dispatcher.inspect_llvm(signature))
     module.link_in(llvm.parse_assembly(entry_module(dispatcher.overloads[signature], kinds)))
     return module
@@ -83,9 +124,12 @@ def build(function: FunctionType, kinds: tuple[Kind, ...]) -> bytes:
             and value.linkage.name != "appending"
         ):
             value.linkage = "internal"
-    passes = llvm.create_new_module_pass_manager()
-    passes.add_global_dead_code_eliminate_pass()
-    passes.run(module, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    # The kernels' loops are vectors already, and most are short: unrolling only makes them slower.
+    tuning = llvm.create_pipeline_tuning_options(3)
+    tuning.loop_unrolling, tuning.loop_interleaving, tuning.slp_vectorization = False, False, False
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(module, passes)
     code = machine.emit_object(module)
     if loader.SELF_LINKED:
         return link(code).packed()

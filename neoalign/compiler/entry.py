@@ -4,6 +4,8 @@ It checks each argument against the kind that the kernel was compiled for, takes
 lie, releases the GIL, and boxes the result. All that costs about a tenth of a microsecond.
 """
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.np.arrayobj import populate_array
 
-from neoalign.compiler.keys import BYTES, ArrayKind, Kind, TupleKind
+from neoalign.compiler.keys import BYTES, ArrayKind, BoundKind, Kind, TupleKind
 from neoalign.compiler.loader import ENTRY
 
 _I8, _I32, _I64, _DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
@@ -21,6 +23,7 @@ _POINTER, _VOID = _I8.as_pointer(), ir.VoidType()
 # Places in an object, in NumPy 2's array and in its dtype, counted from the end of the header.
 _HEADER, _TYPE = object.__basicsize__, -8
 _DATA, _DIMENSIONS, _SHAPE, _STRIDES, _DTYPE, _FLAGS = 0, 8, 16, 24, 40, 48
+_CONTENT = bytes.__basicsize__ - 1 - _HEADER
 _KIND, _BYTE_ORDER, _ITEM_SIZE = 8, 10, 24
 
 
@@ -128,6 +131,11 @@ class _Entry(_Writer):
 
     def unboxed(self, value: Any, kind: Kind, numba_type: Any) -> Any:
         builder = self.builder
+        if isinstance(kind, BoundKind):
+            self.require(self.is_a(value, "bound_type"))
+            self.require(self.equal(self.field(value, _CONTENT, _I64), kind.mark))
+            words = (self.field(value, _CONTENT + 8 * k, _I64) for k in itertools.count(1))
+            return self._unpacked(words, kind.inner, numba_type)
         if isinstance(kind, ArrayKind):
             return self._array(value, kind, numba_type)
         if isinstance(kind, TupleKind):
@@ -142,22 +150,44 @@ class _Entry(_Writer):
             number = cgutils.alloca_once(builder, _I64)
             self.require(self.equal(builder.call(self._integer, [value, number]), 1))
             return builder.load(number)
+        if kind is list:
+            self.require(self.is_a(value, "PyList_Type"))
+            return value
         if kind is float:
             self.require(self.derives(value, "PyFloat_Type"))
             return self.call("PyFloat_AsDouble", _DOUBLE, value)
         self.require(self.equal(value, self.symbol("_Py_NoneStruct")))
         return self._context.get_dummy_value()
 
+    def _unpacked(self, words: Iterator[Any], kind: Kind, numba_type: Any) -> Any:
+        if isinstance(kind, TupleKind):
+            items = [
+                self._unpacked(words, *each) for each in zip(kind.items, numba_type, strict=True)
+            ]
+            return self._context.make_tuple(self.builder, numba_type, items)
+        if isinstance(kind, ArrayKind):
+            data, *sizes = itertools.islice(words, 1 + 2 * kind.dimensions)
+            return self._made_array(numba_type, self.builder.inttoptr(data, _POINTER), sizes)
+        if kind is None:
+            return self._context.get_dummy_value()
+        return self.builder.bitcast(next(words), _I64 if kind is int else _DOUBLE)
+
     def _array(self, value: Any, kind: ArrayKind, numba_type: Any) -> Any:
-        builder, context, count = self.builder, self._context, kind.dimensions
+        builder, count = self.builder, kind.dimensions
         sizes, dtype = cgutils.alloca_once(builder, _I64, 2 * count), np.dtype(kind.dtype)
         wanted = _I8(ord(dtype.kind)), _I64(dtype.itemsize), _I32(count), _I32(int(kind.contiguous))
         data = builder.call(self._view, [value, sizes, *wanted, _I8(int(kind == BYTES))])
         self.require(cgutils.is_not_null(builder, data))
         numbers = [builder.load(builder.gep(sizes, [_I64(k)])) for k in range(2 * count)]
-        array = context.make_array(numba_type)(context, builder)
-        data, size = builder.bitcast(data, array.data.type), _I64(dtype.itemsize)
-        populate_array(array, data, numbers[:count], numbers[count:], size, None)
+        return self._made_array(numba_type, data, numbers)
+
+    def _made_array(self, numba_type: Any, data: Any, sizes: list[Any]) -> Any:
+        """`sizes` are the shape and then the strides."""
+        context, count = self._context, numba_type.ndim
+        array = context.make_array(numba_type)(context, self.builder)
+        size = _I64(context.get_abi_sizeof(context.get_data_type(numba_type.dtype)))
+        data = self.builder.bitcast(data, array.data.type)
+        populate_array(array, data, sizes[:count], sizes[count:], size, None)
         return array._getvalue()
 
     def boxed(self, value: Any, numba_type: Any) -> Any:
@@ -191,11 +221,14 @@ def entry_module(result: Any, kinds: tuple[Kind, ...]) -> str:
         for k, each in enumerate(zip(kinds, signature.args, strict=True))
     ]
     kernel = context.declare_function(module, result.fndesc)
-    thread = writer.call("PyEval_SaveThread", _POINTER)
+    thread = None if list in kinds else writer.call("PyEval_SaveThread", _POINTER)
     status, value = context.call_conv.call_function(
         builder, kernel, signature.return_type, signature.args, arguments
     )
-    writer.call("PyEval_RestoreThread", _VOID, thread)
+    if thread is None:
+        writer.require(cgutils.is_null(builder, writer.call("PyErr_Occurred", _POINTER)))
+    else:
+        writer.call("PyEval_RestoreThread", _VOID, thread)
     with builder.if_then(status.is_error):
         error = builder.load(builder.bitcast(writer.symbol("PyExc_RuntimeError"), given.type))
         message = context.insert_const_string(module, "a kernel failed one of its own checks")

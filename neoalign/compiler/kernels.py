@@ -10,14 +10,13 @@ import os
 import threading
 from collections.abc import Callable
 from types import FunctionType
-from typing import Literal, TypeVar, cast
+from typing import Literal, Protocol, TypeVar, cast
 
 import numpy as np
 
 from neoalign.compiler.marks import Function
 from neoalign.support.errors import NeoalignError
 
-Runner = Callable[[Function], Function]
 Engine = Literal["auto", "numpy", "simd"]
 Result = TypeVar("Result")
 
@@ -27,12 +26,18 @@ COMPILE_SECONDS = 0.4
 """Work that makes compiling worth its seconds, which are spent once and not in each process."""
 
 
+class Runner(Protocol):
+    def __call__(self, function: Function, /) -> Function: ...
+
+
 class State:
     """What this process has done about kernels."""
 
     loaded = False
     eager = False
     """Whether it has done so much work that every job takes the kernels, compiled if need be."""
+    one_pair = False
+    """Whether it will solve one pair and end, so that a slight gain cannot repay compiling."""
     seconds_without = 0.0
     """What its jobs would have taken without them."""
 
@@ -78,7 +83,7 @@ def _first_tools() -> str:
 
 
 class _Kernel:
-    """Each variant of a kernel hands calls that do not fit it to the one before, and at last here."""
+    """Each variant hands the calls that do not fit it to the one before, and at last here."""
 
     def __init__(self, function: FunctionType) -> None:
         self._function = function
@@ -123,9 +128,8 @@ def _kernel(function: FunctionType) -> Callable[..., object]:
     return _Kernel(function).call
 
 
-def compiled(function: Function) -> Function:
-    """`function` as machine code that releases the GIL, compiled on first use and kept on disk."""
-    return cast(Function, _kernel(function))
+compiled = cast(Runner, _kernel)
+"""A function as machine code that releases the GIL, compiled on first use and kept on disk."""
 
 
 def _viewed(value: object) -> object:
@@ -165,10 +169,12 @@ def runner(seconds_without: float, engine: Engine = "auto") -> Runner:
     """
     if engine != "auto":
         return compiled if engine == "simd" else interpreted
+    if State.eager:
+        return compiled
     State.seconds_without += seconds_without
     if State.seconds_without < LOAD_SECONDS or not have_numba():
         return interpreted
-    State.eager = State.eager or State.seconds_without >= COMPILE_SECONDS
+    State.eager = State.seconds_without >= COMPILE_SECONDS
     return compiled if State.eager else _stored
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from neoalign.compiler import target
+from neoalign.compiler.bound import Bound
 from neoalign.compiler.marks import references
 
 
@@ -31,13 +32,23 @@ class TupleKind(NamedTuple):
     items: tuple["Kind", ...]
 
 
-Kind: TypeAlias = ArrayKind | TupleKind | type[int] | type[float] | None
+class BoundKind(NamedTuple):
+    mark: int
+    """The first word of every `Bound` of this kind."""
+    inner: "Kind"
+
+
+Kind: TypeAlias = (
+    BoundKind | ArrayKind | TupleKind | type[int] | type[float] | type[list[object]] | None
+)
 BYTES = ArrayKind("u1", 1, True)
 
 
 def kind_of_argument(value: object) -> Kind:
     if type(value) is np.ndarray and value.dtype.isnative and value.dtype.kind in "biuf":
         return ArrayKind(value.dtype.str[1:], value.ndim, value.flags.c_contiguous)
+    if isinstance(value, Bound):
+        return BoundKind(int.from_bytes(value[:8], sys.byteorder), kind_of_argument(value.value))
     if type(value) in (str, bytes, bytearray):
         return BYTES
     if isinstance(value, tuple):
@@ -46,6 +57,8 @@ def kind_of_argument(value: object) -> Kind:
         return int
     if isinstance(value, float):
         return float
+    if type(value) is list:
+        return list
     if value is None:
         return None
     raise TypeError(f"a kernel cannot take a {type(value).__name__}")
@@ -59,6 +72,8 @@ def _described(value: object) -> object:
         return value.co_code, names, [_described(each) for each in value.co_consts]
     if isinstance(value, ModuleType):
         return value.__name__
+    if isinstance(value, BoundKind):
+        return value.mark, _described(value.inner)
     if isinstance(value, TupleKind):
         return _described(value.cls), [_described(each) for each in value.items]
     if isinstance(value, type):
@@ -102,7 +117,7 @@ def tools() -> str:
 
 def key_of(function: FunctionType, kinds: tuple[Kind, ...], tools: str) -> str:
     processor = target.CPU_NAME, target.CPU_FLAGS, target.VECTOR_BYTES, target.MACHINE
-    python = sys.implementation.cache_tag, sys.platform, object.__basicsize__
+    python = sys.implementation.cache_tag, sys.platform, object.__basicsize__, bytes.__basicsize__
     settings = np.__version__.split(".")[0], os.environ.get("NUMBA_BOUNDSCHECK")
     code = _fingerprint(function), [_described(kind) for kind in kinds]
     return digest_of(repr((code, tools, processor, python, settings)).encode())

@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler import target
+from neoalign.compiler.bound import Bound
 
 ENTRY = "entry"
 SELF_LINKED = sys.platform == "linux" and target.IS_X86
-TYPES = {"ndarray_type": np.ndarray, "numpy_bool_type": np.bool_}
+TYPES = {"ndarray_type": np.ndarray, "numpy_bool_type": np.bool_, "bound_type": Bound}
 """The symbols that are not Python's own or the C library's."""
 
 _FAST_CALL = 0x80

@@ -1,7 +1,7 @@
 """Marks for kernel source, and what a kernel refers to.
 
 A kernel is a plain Python function over arrays, numbers, None and tuples of them. It may call other
-such functions. It allocates nothing and raises nothing, and it returns numbers or None.
+such functions. It allocates no arrays and raises nothing, and it returns numbers or None.
 """
 
 from collections.abc import Callable, Iterator

@@ -6,8 +6,7 @@ that run one container, can share their kernels.
 
 import os
 import sys
-
-from numpy._core import _multiarray_umath
+from importlib import import_module
 
 MACHINE = os.uname().machine if hasattr(os, "uname") else os.environ.get("PROCESSOR_ARCHITECTURE")
 IS_X86 = MACHINE in ("x86_64", "AMD64") and sys.maxsize > 1 << 32
@@ -15,7 +14,9 @@ IS_X86 = MACHINE in ("x86_64", "AMD64") and sys.maxsize > 1 << 32
 
 def _features() -> frozenset[str]:
     found = {
-        name.lower() for name, has in vars(_multiarray_umath)["__cpu_features__"].items() if has
+        name.lower()
+        for name, has in import_module("numpy._core._multiarray_umath").__cpu_features__.items()
+        if has
     }
     # Numba compiles for what these variables allow, and it must be able to follow.
     allowed = os.environ.get("NUMBA_CPU_FEATURES")
@@ -34,4 +35,6 @@ SHUFFLE_BYTES = {"x86-64-v4": 64, "x86-64-v3": 32, "x86-64-v2": 16}.get(CPU_NAME
 """The width of the processor's byte shuffle, if it has x86's."""
 VECTOR_BYTES = max(16, SHUFFLE_BYTES)
 PERMUTES_BYTES = SHUFFLE_BYTES == 64 and "avx512vbmi" in _FEATURES
-CPU_FLAGS = ",".join(["+avx512vbmi"] * PERMUTES_BYTES + ["-prefer-256-bit"] * (SHUFFLE_BYTES == 64))
+# AMD's processors take twice as long over a shuffle by a table as over two fixed ones.
+_TUNING = {32: "-fast-variable-crosslane-shuffle", 64: "-prefer-256-bit"}.get(SHUFFLE_BYTES, "")
+CPU_FLAGS = _TUNING + ",+avx512vbmi" * PERMUTES_BYTES

@@ -245,7 +245,7 @@ class Alignment(Displayed):
         >>> align("TTGATTACATT", "GACTACA", free_ends=True).variants()
         [Variant(position=4, reference='T', query='C')]
         """
-        inner, found = self.trimmed(), []
+        inner, found = self.trimmed(), list[Variant]()
         (letters1, letters2), start, i, j = inner._letters(), inner.start1, 0, 0
         for length, kind in cigars.runs_of(inner.cigar):
             down, across = length * (kind != "I"), length * (kind != "D")

@@ -43,10 +43,6 @@ class Alphabet:
         self.certain_codes = {
             c: code for c, code in self.codes.items() if certain[ord(c)] != _UNKNOWN
         }
-        self._doubtful_spellings = tuple(self.codes.keys() - self.certain_codes)
-
-    def has_doubtful(self, text: str) -> bool:
-        return any(map(text.__contains__, self._doubtful_spellings))
 
     def encode(self, text: str, name: str) -> bytes:
         """The codes of `text`. An unknown letter is an error that calls the sequence `name`."""

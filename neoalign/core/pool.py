@@ -32,7 +32,7 @@ class Pool:
     def text(self) -> str:
         """ASCII, for kernels that encode as they go. They give way at an unknown letter."""
         text = "".join(self.texts)
-        if not text.isascii() or self.alphabet.has_doubtful(text):
+        if not text.isascii():
             self.alphabet.encode_all(self.texts, self.ids, self.starts)
         return text
 
@@ -52,7 +52,3 @@ class Pool:
     def subset(self, chosen: Array) -> "Pool":
         places = chosen.tolist()
         return Pool([self.ids[k] for k in places], [self.texts[k] for k in places], self.alphabet)
-
-    def spans(self, chosen: Array) -> Array:
-        """A row (start, end) for each chosen sequence."""
-        return np.column_stack([self.starts[chosen], self.starts[chosen + 1]])

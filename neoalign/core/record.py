@@ -4,7 +4,7 @@ import contextlib
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -103,7 +103,7 @@ def record_of(value: SequenceLike, default_id: str) -> Record:
     return Record(id, str(getattr(value, "description", "") or ""), text, quality_of(value))
 
 
-def is_one_sequence(value: object) -> bool:
+def is_one_sequence(value: object) -> TypeGuard[SequenceLike]:
     """Whether `value` is a sequence itself, where a collection of them would also do."""
     kinds = {kind.__name__ for kind in type(value).__mro__}
     known = {"str", "bytes", "bytearray", "Record", "Factors", "Seq", "MutableSeq", "SeqRecord"}

@@ -131,7 +131,7 @@ class Scheme:
     def true_scores(self, scores: Array, letters: Array) -> Array:
         """From whole units, for pairs of so many letters each."""
         longest = int(letters.max(initial=0))
-        if longest < SHORT or self.is_exact(longest):
+        if self.is_exact(longest):
             return self.units(0).true_scores(scores)
         pairs = zip(scores.tolist(), letters.tolist(), strict=True)
         return np.array([self.units(size).true_score(score) for score, size in pairs])

@@ -52,9 +52,7 @@ class Scoring:
     ) -> None:
         vars(self).update(match=as_score("match", match), mismatch=as_score("mismatch", mismatch))
         if mismatch > 0:
-            warn(
-                f"a mismatch score of {mismatch} rewards mismatches; for a penalty, type {-mismatch}"
-            )
+            warn(f"a mismatch score of {mismatch} rewards them; for a penalty, type {-mismatch}")
         self._set(None, as_score("gap", gap), gap_open, case_sensitive, wildcards)
 
     @classmethod

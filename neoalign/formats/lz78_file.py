@@ -31,7 +31,7 @@ def is_lz78(head: bytes) -> bool:
 
 def write_factors(factors: SequenceLike | Iterable[SequenceLike], destination: Destination) -> None:
     """Save one `Factors`, or several, as a `.lz78` file, to a path or a binary stream."""
-    sequences = [factors] if is_one_sequence(factors) else collection(factors, "factors")
+    sequences = iter([factors]) if is_one_sequence(factors) else collection(factors, "factors")
     body = b"".join(_packed(factorize(sequence)) for sequence in sequences)
     data = _HEADER.pack(MAGIC, VERSION, len(body)) + body
     with writing(destination) as stream:

@@ -118,7 +118,7 @@ def _quality(record: Record) -> str:
         len(quality) == len(record) and re.fullmatch("[!-~]*", quality)
     ):
         raise InputError(
-            f"{word(record.id)}: its quality is not Phred+33 text with a character a letter: correct it"
+            f"{word(record.id)}: its quality is not a Phred+33 character a letter: correct it"
         )
     return quality or "*"
 
@@ -150,7 +150,8 @@ def sam(read: Read) -> str:
     name, quality = re.sub("[^!-?A-~]", "_", record.id)[:254] or "*", _quality(record)
     if not placements:
         tag = "" if score is None else f"\t{_score_tag(score)}"
-        return f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{_sequence(record.sequence)}\t{quality}{tag}\n"
+        letters = _sequence(record.sequence)
+        return f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{letters}\t{quality}{tag}\n"
     if scheme_of(context_of(placements[0].alignment).scoring).protein:
         warn("SAM is for nucleotides, and samtools will turn amino acids into N: use tsv or paf")
     parts = {k: each for k, each in enumerate(placements) if each.kind != "secondary"}
@@ -174,7 +175,10 @@ def paf(read: Read) -> str:
     rows: list[list[object]] = []
     for alignment, kind, mapq in placements:
         path, columns, edits = path_of(alignment), sum(alignment.counts[:4]), _edits(alignment)
-        row = [*on_strand(path.start2, path.end2, len(record), alignment.strand), alignment.strand]
+        row: list[object] = [
+            *on_strand(path.start2, path.end2, len(record), alignment.strand),
+            alignment.strand,
+        ]
         row += [word(alignment.id1), len(context_of(alignment).text1), path.start1, path.end1]
         row += [columns - edits, columns, mapq, f"NM:i:{edits}", _score_tag(alignment.score)]
         row += [f"tp:A:{'S' if kind == 'secondary' else 'P'}"] * (len(placements) > 1)

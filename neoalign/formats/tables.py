@@ -1,4 +1,4 @@
-"""Formats for programs: TSV and JSON lines with `Alignment`'s own fields, and a list of variants."""
+"""Formats for programs: TSV and JSON lines with `Alignment`'s own fields, and variants."""
 
 import json
 from collections.abc import Mapping

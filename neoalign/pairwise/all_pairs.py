@@ -11,6 +11,7 @@ from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, named_texts
 from neoalign.core.scoring import Scoring
+from neoalign.routes.batches import score_each_with_each
 from neoalign.routes.planner import Planner, planner_of
 from neoalign.routes.request import Method
 from neoalign.support.arrays import Array, even_slices
@@ -108,5 +109,5 @@ def _score_block(
 def score_matrix(planner: Planner, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
     """The true scores of all pairs, on the better strand."""
     pools = [pool2 if strand == "+" else pool2.other_strand for strand in planner.request.strands]
-    first, *others = (planner.score_each_with_each(pool1, pool, meter) for pool in pools)
+    first, *others = (score_each_with_each(planner, pool1, pool, meter) for pool in pools)
     return np.maximum(first, others[0]) if others else first

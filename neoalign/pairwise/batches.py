@@ -16,6 +16,7 @@ from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, collection, named_text, quality_of
 from neoalign.core.scoring import Scoring
 from neoalign.pairwise.pair import aligned
+from neoalign.routes.batches import solve_batch
 from neoalign.routes.planner import Planner, planner_of
 from neoalign.routes.request import Method
 from neoalign.routes.route import Batch
@@ -173,7 +174,7 @@ def align_batch(
     rows, columns = batch.rows.tolist(), batch.columns.tolist()
     for strand in request.strands:
         pool2 = forward if strand == "+" else forward.other_strand
-        _, numbers, cigars = planner.solve_batch(batch._replace(pool2=pool2), True)
+        _, numbers, cigars = solve_batch(planner, batch._replace(pool2=pool2), True)
         scores = request.scheme.true_scores(
             numbers[:, 0], pool1.lengths[batch.rows] + pool2.lengths[batch.columns]
         )

@@ -1,9 +1,8 @@
 """`edit_distance` and `edit_script`: Levenshtein's distance between any two Unicode texts."""
 
 import functools
-from typing import Literal, NamedTuple
-
-import numpy as np
+from collections.abc import Hashable
+from typing import Any, Literal, NamedTuple, cast
 
 from neoalign.compiler.kernels import runner
 from neoalign.core.modes import FreeEnds
@@ -12,16 +11,16 @@ from neoalign.core.scoring import Scoring
 from neoalign.routes.planner import Planner, planner_for
 from neoalign.routes.request import Request
 from neoalign.routes.route import Pair
-from neoalign.support.arrays import Array
+from neoalign.simd.objects import append_row
+from neoalign.support.arrays import new_tuple
 from neoalign.support.limits import MAX_CELLS, check_cells
 from neoalign.support.progress import SILENT, Meter, Progress
 from neoalign.tiles.ends import DELETED, INSERTED, SAME
 
 _UNIT_COSTS = Scoring(0, -1, -1, case_sensitive=True)
 _SUBSTITUTE, _INSERT, _DELETE = range(3)
-_OPERATIONS = "substitute", "insert", "delete"
+_OPERATIONS = ["substitute", "insert", "delete"]
 _ZERO, _NINE = b"09"
-_new = tuple.__new__
 
 
 class Edit(NamedTuple):
@@ -38,7 +37,7 @@ class Edit(NamedTuple):
 
 
 @functools.lru_cache(maxsize=64, typed=True)
-def _planner(free_ends: FreeEnds, max_cells: float | None) -> Planner:
+def _planner(free_ends: Any, max_cells: float | None) -> Planner:
     request = Request.checked(_UNIT_COSTS, free_ends=free_ends, max_cells=max_cells)
     return planner_for(request._replace(literal=True))
 
@@ -46,23 +45,24 @@ def _planner(free_ends: FreeEnds, max_cells: float | None) -> Planner:
 def _prepared(
     text1: SequenceLike,
     text2: SequenceLike,
+    names: tuple[str, str],
     free_ends: FreeEnds,
     max_cells: float | None,
     progress: Progress | None,
 ) -> tuple[Planner, Pair]:
     try:
-        planner = _planner(free_ends, max_cells)
+        planner = _planner(cast(Hashable, free_ends), max_cells)
     except TypeError:  # an option that cannot be hashed, such as a list of ends
         planner = _planner.__wrapped__(free_ends, max_cells)
     if type(text1) is type(text2) is str:
-        id1, id2, first, second = "text1", "text2", text1, text2
+        (id1, id2), first, second = names, text1, text2
     else:
-        (id1, first), (id2, second) = named_text(text1, "text1"), named_text(text2, "text2")
+        (id1, first), (id2, second) = map(named_text, (text1, text2), names)
     cells = len(first) * len(second)
     if cells > planner.request.max_cells:
         check_cells(id1, len(first), id2, len(second), planner.request.max_cells)
     meter = SILENT if progress is None else Meter(progress, max(1, cells))
-    return planner, _new(Pair, (id1, id2, first, second, meter, (None, None)))
+    return planner, new_tuple(Pair, (id1, id2, first, second, meter, (None, None)))
 
 
 def edit_distance(
@@ -83,16 +83,16 @@ def edit_distance(
     >>> edit_distance("TTTTGATTACATTTT", "GATCACA", free_ends="seq1")
     1
     """
-    planner, pair = _prepared(text1, text2, free_ends, max_cells, progress)
+    planner, pair = _prepared(text1, text2, ("text1", "text2"), free_ends, max_cells, progress)
     distance = -planner.score(pair)
     if progress:
         pair.meter.finish()
     return distance
 
 
-def _list_edits(cigar: Array, edits: Array) -> None:
-    """A row (operation, position1, position2) for each edit. The CIGAR's seq1 is text2."""
-    i = j = count = length = 0
+def _list_edits(cigar: bytes, edits: list[Edit], sources: list[object]) -> None:
+    """The CIGAR's seq1 is text2."""
+    i = j = length = 0
     for at in range(len(cigar)):
         symbol = cigar[at]
         if _ZERO <= symbol <= _NINE:
@@ -104,8 +104,9 @@ def _list_edits(cigar: Array, edits: Array) -> None:
                 _DELETE if symbol == INSERTED else _INSERT if symbol == DELETED else _SUBSTITUTE
             )
             for _ in range(length):
-                edits[0, count], edits[1, count], edits[2, count] = operation, i, j
-                i, j, count = i + (operation != _INSERT), j + (operation != _DELETE), count + 1
+                old, new = -1 if operation == _INSERT else i, -1 if operation == _DELETE else j
+                append_row(edits, sources, (operation, i, j, old, new))
+                i, j = i + (old >= 0), j + (new >= 0)
             length = 0
 
 
@@ -121,25 +122,13 @@ def edit_script(
     >>> edit_script("cat", "cut")
     [Edit(operation='substitute', position1=1, position2=1, old='a', new='u')]
     """
-    planner, (id1, id2, first, second, meter, given) = _prepared(
-        text1, text2, False, max_cells, progress
-    )
     # With the texts exchanged, the tie rule takes a deletion before a substitution.
-    score, _, _, _, _, cigar = planner.path(_new(Pair, (id2, id1, second, first, meter, given)))
-    edits = np.empty((3, -int(score)), np.int64)
-    runner(5e-7 * len(cigar))(_list_edits)(cigar.encode(), edits)
+    planner, pair = _prepared(text2, text1, ("text2", "text1"), False, max_cells, progress)
+    cigar = planner.path(pair)[5]
     if progress:
-        meter.finish()
-    return [
-        _new(
-            Edit,
-            (
-                _OPERATIONS[k],
-                i,
-                j,
-                "" if k == _INSERT else first[i],
-                "" if k == _DELETE else second[j],
-            ),
-        )
-        for k, i, j in zip(*edits.tolist(), strict=False)
-    ]
+        pair.meter.finish()
+    edits: list[Edit] = []
+    runner(5e-7 * len(cigar))(_list_edits)(
+        cigar.encode(), edits, [_OPERATIONS, None, None, pair[3], pair[2], Edit]
+    )
+    return edits

@@ -10,6 +10,7 @@ from neoalign.core.units import Number
 from neoalign.routes.planner import Planner, planner_of
 from neoalign.routes.request import Method, Request
 from neoalign.routes.route import Pair
+from neoalign.support.arrays import new_tuple
 from neoalign.support.limits import MAX_CELLS, check_cells
 from neoalign.support.progress import SILENT, Meter, Progress
 
@@ -111,11 +112,7 @@ def _checked(
     if request.scheme.protein:
         request.check_letters(text1, text2)
     meter = SILENT if progress is None else Meter(progress, max(1, cells) * len(request.strands))
-    return _new(Pair, (id1, id2, text1, text2, meter, (seq1, seq2)))
-
-
-_new = tuple.__new__
-"""Half the cost of a named tuple's own constructor, which counts on a short pair."""
+    return new_tuple(Pair, (id1, id2, text1, text2, meter, (seq1, seq2)))
 
 
 def _turned(pair: Pair) -> Pair:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.compiler.bound import bound
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.core.alignment import Path
 from neoalign.routes.route import Batch, Pair, Rival, Route, Solutions
-from neoalign.simd.room import SLACK, room_of
+from neoalign.simd.room import SLACK, room_of, this_thread
 from neoalign.simd.vector import (
     lane_count,
     largest,
@@ -26,7 +27,7 @@ from neoalign.simd.vector import (
     splat,
     store,
 )
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, new_tuple
 from neoalign.support.threads import watched
 
 SOLVED, GIVES_WAY, NEEDS_MORE = 0, 1, 2
@@ -39,7 +40,9 @@ Outcome = tuple[int, int, int, int, int, int, int]
 """`SOLVED` or why not, then score, start1, end1, start2, end2, and the size of the CIGAR."""
 
 _NO_PULSE, _NO_ROWS = np.empty(0, np.int64), np.empty((0, 7), np.int64)
-_SPACE = ord(" ")
+_SPACE, _MOST_JOBS = ord(" "), 1000
+_FEW, _NO_WAIT = 24, 1 << 28
+"""So few pairs are quicker one by one, and so few cells need no watching."""
 
 
 class Call(NamedTuple):
@@ -47,6 +50,11 @@ class Call(NamedTuple):
     rival: Rival
     pulse: Array
     """As for `watched`; empty in a brief call."""
+    limit: int
+    """The bytes of room for each pair, besides its CIGAR."""
+
+
+_Job = tuple[Array, object, Call]
 
 
 def code_table(codes: dict[str, int]) -> Array:
@@ -87,20 +95,19 @@ def unsolved(status: int) -> Outcome:
 def for_each_pair(solve: Callable[..., Outcome]) -> Callable[..., Outcome]:
     """The kernel that runs `solve(text1, text2, setup, call, cigar, room)`.
 
-    Row k of `rows` starts as the spans of a pair in the two texts, and ends as its `Outcome`. With
-    no rows, the texts are the pair. The CIGARs go to the start of the room, with a space after
+    Row k of `rows` starts as a pair's place and length in each text, and ends as its `Outcome`.
+    With no rows, the texts are the pair. The CIGARs go to the start of the room, with a space after
     each.
     """
 
-    def kernel(
-        text1: Array, text2: Array, rows: Array, setup: object, call: Call, room: Array, limit: int
-    ) -> Outcome:
+    def kernel(text1: Array, text2: Array, job: tuple[Array, object, Call], room: Array) -> Outcome:
+        rows, setup, call = job
         size, outcome = 0, unsolved(SOLVED)
         for k in range(max(len(rows), 1)):
-            first = text1[rows[k, 0] : rows[k, 1]] if len(rows) else text1[:]
-            second = text2[rows[k, 2] : rows[k, 3]] if len(rows) else text2[:]
+            first = text1[rows[k, 0] :][: rows[k, 1]] if len(rows) else text1[:]
+            second = text2[rows[k, 2] :][: rows[k, 3]] if len(rows) else text2[:]
             free = size + 2 * (len(first) + len(second)) + 1
-            outcome = solve(first, second, setup, call, room[size:], room[free : free + limit])
+            outcome = solve(first, second, setup, call, room[size:], room[free : free + call.limit])
             room[size + outcome[6]] = _SPACE
             size += outcome[6] + 1
             for field in range(7 if len(rows) else 0):
@@ -118,81 +125,121 @@ class OneCall(Route):
         """The kernel from `for_each_pair`, and its `setup` for scores alone and for paths."""
         self._kernel, self._setups = compiled(kernel), (scores, paths)
         self._brief_bytes = min(self.request.budget, BRIEF_BYTES)
-        self._calls: dict[tuple[bool, Rival], Call] = {}
+        self._jobs: dict[tuple[int, int, bool, Rival], tuple[_Job, int]] = {}
 
     @abc.abstractmethod
     def room_bytes(self, n: int, m: int, for_tables: int) -> int:
         """What the kernel needs, if its tables may take up to `for_tables`."""
 
-    def call(self, traced: bool, rival: Rival) -> Call:
-        if len(self._calls) > 1000:
-            self._calls.clear()
-        return self._calls.setdefault((traced, rival), Call(traced, rival, _NO_PULSE))
-
-    def run(
-        self, pair: Pair, texts: tuple[str, str] | tuple[Array, Array], setup: object, call: Call
-    ) -> tuple[Outcome, Array]:
-        """The outcome for one pair, and the room that holds its CIGAR."""
-        n, m = len(texts[0]), len(texts[1])
+    def _brief(
+        self, n: int, m: int, traced: bool, rival: Rival, rows: Array = _NO_ROWS
+    ) -> tuple[_Job, int]:
+        """The job for pairs of up to these lengths, and the room that one of them needs."""
         limit = self.room_bytes(n, m, self._brief_bytes) + SLACK
-        room = room_of(limit + 2 * (n + m))
-        outcome = self._kernel(texts[0], texts[1], _NO_ROWS, setup, call, room, limit)
-        if outcome[0] == NEEDS_MORE:
-            limit = self.room_bytes(n, m, self.request.budget) + SLACK
-            # Not the thread's own room: a kernel that is asked to stop takes a moment to do so.
-            room = np.empty(limit + 2 * (n + m) + 1, np.uint8)
-            outcome = watched(
-                lambda pulse: self._kernel(
-                    *texts, _NO_ROWS, setup, call._replace(pulse=pulse), room, limit
-                ),
-                pair.meter.part(n * m),
-            )
-        return outcome, room
+        return bound(
+            (rows, self._setups[traced], Call(traced, rival, _NO_PULSE, limit))
+        ), limit + 2 * (n + m) + 1
 
-    def outcome(self, pair: Pair, traced: bool, rival: Rival) -> tuple[Outcome, Array]:
-        text1, text2 = texts = pair[2:4]
-        if not (text1.isascii() and text2.isascii()):
-            return unsolved(GIVES_WAY), _NO_PULSE
-        call = self._calls.get((traced, rival)) or self.call(traced, rival)
-        return self.run(pair, texts, self._setups[traced], call)
+    def _ready(self, n: int, m: int, traced: bool, rival: Rival) -> tuple[_Job, int]:
+        key = n, m, traced, rival
+        if (ready := self._jobs.get(key)) is None:
+            if len(self._jobs) > _MOST_JOBS:
+                self._jobs.clear()
+            ready = self._jobs[key] = self._brief(*key)
+        return ready
+
+    def at_length(
+        self, pair: Pair, texts: tuple[object, object], setup: object, traced: bool, rival: Rival
+    ) -> Path | None:
+        """A call with the whole budget, watched. The path is empty unless `traced`."""
+        n, m = len(pair.text1), len(pair.text2)
+        limit = self.room_bytes(n, m, self.request.budget) + SLACK
+        # Not the thread's own room: a kernel that is asked to stop takes a moment to do so.
+        room = np.empty(limit + 2 * (n + m) + 1, np.uint8)
+
+        def work(pulse: Array) -> Outcome:
+            return self._kernel(
+                *texts, bound((_NO_ROWS, setup, Call(traced, rival, pulse, limit))), room
+            )
+
+        status, *numbers, size = (
+            watched(work, pair.meter.part(n * m))
+            if n * m > _NO_WAIT
+            else work(np.zeros(2, np.int64))
+        )
+        return None if status else Path._make([*numbers, room[:size].tobytes().decode()])
+
+    def fall_back(self, pair: Pair, status: int, traced: bool, rival: Rival) -> Path | None:
+        """What follows if a brief call has not solved a pair."""
+        return (
+            self.at_length(pair, pair[2:4], self._setups[traced], traced, rival)
+            if status == NEEDS_MORE
+            else None
+        )
+
+    def scorer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], int | None]:
+        kernel, (job, needed) = self._kernel, self._ready(n, m, False, rival)
+
+        def score(pair: Pair) -> int | None:
+            text1, text2, room, status = pair[2], pair[3], this_thread.room, GIVES_WAY
+            if text1.isascii() and text2.isascii():
+                outcome = kernel(
+                    text1, text2, job, room if len(room) >= needed else room_of(needed)
+                )
+                if not (status := outcome[0]):
+                    return outcome[1]
+            path = self.fall_back(pair, status, False, rival)
+            return None if path is None else int(path.score)
+
+        return score
+
+    def tracer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], Path | None]:
+        kernel, (job, needed) = self._kernel, self._ready(n, m, True, rival)
+
+        def path(pair: Pair) -> Path | None:
+            text1, text2, room, status = pair[2], pair[3], this_thread.room, GIVES_WAY
+            if text1.isascii() and text2.isascii():
+                room = room if len(room) >= needed else room_of(needed)
+                status, score, start1, end1, start2, end2, size = kernel(text1, text2, job, room)
+                if not status:
+                    return new_tuple(
+                        Path, (score, start1, end1, start2, end2, room[:size].tobytes().decode())
+                    )
+            return self.fall_back(pair, status, True, rival)
+
+        return path
 
     def score(self, pair: Pair, rival: Rival) -> int | None:
-        outcome = self.outcome(pair, False, rival)[0]
-        return None if outcome[0] else outcome[1]
+        return self.scorer(len(pair.text1), len(pair.text2), rival)(pair)
 
     def path(self, pair: Pair, rival: Rival) -> Path | None:
-        (status, score, start1, end1, start2, end2, size), room = self.outcome(pair, True, rival)
-        return (
-            None
-            if status
-            else Path(score, start1, end1, start2, end2, room[:size].tobytes().decode())
-        )
+        return self.tracer(len(pair.text1), len(pair.text2), rival)(pair)
 
     def solve_batch(self, batch: Batch, traced: bool, rival: Rival) -> Solutions:
         pool1, pool2, count = batch.pool1, batch.pool2, len(batch.rows)
-        rows = np.empty((count, 7), np.int64)
-        rows[:, :2], rows[:, 2:4] = pool1.spans(batch.rows), pool2.spans(batch.columns)
-        n, m = rows[:, 1] - rows[:, 0], rows[:, 3] - rows[:, 2]
-        limit = self.room_bytes(int(n.max()), int(m.max()), self._brief_bytes) + SLACK
-        room = room_of(limit + 2 * int((n + m).sum() if traced else (n + m).max()) + count)
-        self._kernel(
-            pool1.text,
-            pool2.text,
-            rows,
-            self._setups[traced],
-            self.call(traced, rival),
-            room,
-            limit,
+        if count < _FEW:
+            return super().solve_batch(batch, traced, rival)
+        n, m, rows = (
+            pool1.lengths[batch.rows],
+            pool2.lengths[batch.columns],
+            np.empty((count, 7), np.int64),
         )
+        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = (
+            pool1.starts[batch.rows],
+            n,
+            pool2.starts[batch.columns],
+            m,
+        )
+        job, needed = self._brief(int(n.max()), int(m.max()), traced, rival, rows)
+        room = room_of(needed + count + 2 * traced * int(n.sum() + m.sum()))
+        self._kernel(pool1.text, pool2.text, job, room)
         found = Solutions(rows[:, 0] == SOLVED, rows[:, 1:6], np.empty(count, object))
         if traced:
             found.cigars[:] = (
                 room[: int(rows[:, 6].sum()) + count - 1].tobytes().decode().split(" ")
             )
         batch.meter.advance(int((n * m)[found.solved].sum()))
-        if len(again := np.flatnonzero(rows[:, 0] == NEEDS_MORE)):
-            for whole, part in zip(
-                found, super().solve_batch(batch.subset(again), traced, rival), strict=True
-            ):
-                whole[again] = part
+        for k in np.flatnonzero(rows[:, 0] >= (NEEDS_MORE if self.gambles else GIVES_WAY)).tolist():
+            if path := self.fall_back(batch.pair(k), int(rows[k, 0]), traced, rival):
+                found.solved[k], found.numbers[k], found.cigars[k] = True, path[:5], path.cigar
         return found

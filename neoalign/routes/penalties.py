@@ -88,7 +88,7 @@ def penalties_of(scheme: Scheme, units: Units, mode: Mode) -> Penalties | None:
         return None
     odd = [code for code in order if code not in classes][:_MOST_ODD]
     known = shortfalls[np.ix_([*classes, *odd], [*classes, *odd])]
-    finer = math.gcd(unit, *np.unique(known).tolist())
+    finer = math.gcd(unit, *known.ravel().tolist())
     if known.max() > basic[0] or max(basic[0], basic[1] + basic[2]) > _MOST_COST * finer:
         odd = []
     else:

@@ -1,6 +1,7 @@
 """The protocol of every way to solve a pair, and the values that pass through it."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable
 from typing import ClassVar, NamedTuple, Protocol
@@ -94,8 +95,7 @@ class Route(abc.ABC):
 
     It then returns None once its `Rival` looks better.
     """
-    needs_kernels: ClassVar[bool] = True
-    band: ClassVar[tuple[float, float]] = math.inf, 0.0
+    band: tuple[float, float] = math.inf, 0.0
     """The last two fields of this route as a `Rival`."""
 
     def __init__(
@@ -122,6 +122,14 @@ class Route(abc.ABC):
     @abc.abstractmethod
     def path(self, pair: Pair, rival: Rival) -> Path | None:
         """The best path, or None to give way to the next route."""
+
+    def scorer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], int | None]:
+        """`score`, made ready for pairs of up to these lengths."""
+        return functools.partial(self.score, rival=rival)
+
+    def tracer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], Path | None]:
+        """`path`, likewise."""
+        return functools.partial(self.path, rival=rival)
 
     def solve_batch(self, batch: Batch, traced: bool, rival: Rival) -> Solutions:
         """Unless `traced`, only the scores are filled in."""

@@ -12,23 +12,24 @@ from neoalign.support.arrays import Array
 
 SLACK = 4096
 """What a kernel's arrays may lose, all together, by starting on cache lines."""
-KEPT_BYTES = 1 << 24
+KEPT_BYTES = 1 << 25
 
 
 class _Thread(threading.local):
     room = np.empty(0, np.uint8)
 
 
-_thread = _Thread()
+this_thread = _Thread()
+"""Its `room` is the largest that `room_of` has kept for it."""
 
 
 def room_of(size: int) -> Array:
     """`size` bytes or more, for one call. A thread keeps its room, for new pages are slow."""
-    room = _thread.room
+    room = this_thread.room
     if len(room) < size + SLACK:
         room = np.empty(size + SLACK, np.uint8)
         if size <= KEPT_BYTES:
-            _thread.room = room
+            this_thread.room = room
     return room
 
 

@@ -121,3 +121,13 @@ def leading_zeros(bits: int) -> int:
 @native
 def bit_count(bits: int) -> int:
     """How many of the 64 bits are 1."""
+
+
+@native
+def shifted_down(x: Vector, counts: Vector) -> Vector:
+    """`x >> counts`, for lanes that are not negative; 0 where a count is negative or too large."""
+
+
+@native
+def lowest_bits(x: Vector) -> Vector:
+    """The place of the lowest 1 in each 32-bit lane that is above 0; negative where a lane is 0."""

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[Any]]
+Text: TypeAlias = Any
+"""To a compiled kernel, an ASCII str is an array of bytes too."""
 
 
 def starts_of(lengths: Array) -> Array:
@@ -19,3 +21,7 @@ def even_slices(costs: Array, share: float) -> list[slice]:
     totals = np.cumsum(costs, dtype=float) // share
     cuts = [0, *(np.flatnonzero(np.diff(totals)) + 1).tolist(), len(costs)]
     return list(map(slice, cuts, cuts[1:])) if len(costs) else []
+
+
+new_tuple = tuple.__new__
+"""`new_tuple(Kind, fields)` makes a named tuple in half the time, which counts on a short pair."""

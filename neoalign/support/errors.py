@@ -32,7 +32,7 @@ _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 @contextlib.contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """This thread's warnings go to the list, each once, for somebody else to issue."""
-    token = _collector.set(messages := [])
+    token = _collector.set(messages := list[str]())
     try:
         yield messages
     finally:

@@ -50,7 +50,7 @@ class Meter:
         return None if self._callback is None else report
 
     def quiet(self) -> "Meter":
-        """For work that is not counted here, but must still give the caller its chance to cancel."""
+        """For work that is not counted here, but that the caller may still cancel."""
         return self if self._callback is None else Meter(lambda _done, _total: self.advance())
 
 

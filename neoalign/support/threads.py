@@ -84,7 +84,7 @@ DONE, STOP, ALL_DONE = 0, 1, 1000
 
 
 def watched(work: Callable[[Array], Result], progress: Progress | None) -> Result:
-    """`work(pulse)`, one long kernel, on another thread, so that this one can report and stop it."""
+    """`work(pulse)`, a long kernel, on another thread, so that this one can report and stop it."""
     pulse, results, failures = np.zeros(2, np.int64), [], list[BaseException]()
 
     def serve() -> None:

@@ -85,7 +85,7 @@ def _stopped(pulse: Array, done: float) -> bool:
 
 
 def distance_in_band(table: Table, goal: Goal, pulse: Array) -> int:
-    """The best of the paths on those diagonals that so many edits could reach, were all else free."""
+    """The best of the paths that keep to the diagonals which so many edits could reach."""
     slack = (goal.limit - abs(goal.j - goal.i)) // 2
     low, high = min(0, goal.j - goal.i) - slack, max(0, goal.j - goal.i) + slack
     row, first, above = Row(0, 0, 0, 0), 0, 0
@@ -205,13 +205,20 @@ def trace(
         else:
             value = goal.limit
         while i > row.i and j > 0:
-            same = table.down[unsigned(i - 1)] == across[unsigned(j - 1)]
-            if not (same and matches_first) and _bit(table, columns, row, i, j, RISES):
+            length = 0
+            while (
+                length < min(i - row.i, j)
+                and table.down[unsigned(i - length - 1)] == across[unsigned(j - length - 1)]
+                and (matches_first or not _bit(table, columns, row, i - length, j - length, RISES))
+            ):
+                length += 1
+            if length:
+                operation = SAME
+            elif _bit(table, columns, row, i, j, RISES):
                 operation = INSERTED
-            elif same or not _bit(table, columns, row, i, j - 1, FALLS):
-                operation = SAME if same else DIFFERENT
             else:
-                operation = DELETED
-            count, value = add_run(runs, count, operation, 1), value - (operation != SAME)
-            i, j = i - (operation != DELETED), j - (operation != INSERTED)
+                operation = DELETED if _bit(table, columns, row, i, j - 1, FALLS) else DIFFERENT
+            length = max(length, 1)
+            count, value = add_run(runs, count, operation, length), value - (operation != SAME)
+            i, j = i - length * (operation != DELETED), j - length * (operation != INSERTED)
     return distance, i, j, count

@@ -57,7 +57,7 @@ def _last_row(down: str, across: str, free_down: bool, free_across: bool) -> lis
 class LongIntegers(Route):
     """Edit distance with no kernels."""
 
-    name, needs_kernels = "integers", False
+    name = "integers"
 
     def accepts(self, n: int, m: int, traced: bool) -> bool:
         return self.request.literal

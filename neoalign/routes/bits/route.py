@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.routes.bits.bands import CRAMPED, Goal, distance_in_band, distance_within, trace
 from neoalign.routes.bits.scan import best_end
@@ -22,14 +23,14 @@ from neoalign.routes.one_call import (
     unsolved,
 )
 from neoalign.routes.penalties import FIRST_ODD, Costs, add_run, penalties_of, score_of, write_runs
-from neoalign.routes.route import Pair, Rival
+from neoalign.routes.route import Pair, Rival, Route
 from neoalign.simd.room import take
 from neoalign.simd.vector import leading_zeros
 from neoalign.support.arrays import Array
 from neoalign.support.text import code_points, ranks
 from neoalign.tiles.ends import DELETED, INSERTED
 
-_SECONDS_A_STEP, _FIRST_SLACK = 5e-9, 96
+_SECONDS_A_STEP, _FIRST_SLACK = 7e-9, 96
 
 
 class Setup(NamedTuple):
@@ -59,7 +60,7 @@ def _is_long(call: Call, rows: int, band: int) -> bool:
 def _free_end(
     codes1: Array, codes2: Array, bits: int, mode: Mode, room: Array, pulse: Array
 ) -> tuple[int, int, int]:
-    """The least distance, and the cell where a free end gap begins, by `tiles.ends.global_end`'s rule."""
+    """The least distance, and where a free end gap begins, as `tiles.ends.global_end` has it."""
     n, m = len(codes1), len(codes2)
     best, i, j = n + m + 1, n, m
     for side in range(2):
@@ -106,7 +107,7 @@ def solve_by_bits(
         if _is_long(call, m, tried):
             return unsolved(NEEDS_MORE)
         limit = distance_in_band(table, Goal(m, n, tried), pulse)
-        exact, tried = limit <= tried, limit if 5 * limit < n or limit < 32 * tried else 4 * tried
+        exact, tried = limit <= tried, limit if 5 * limit < n or limit < 24 * tried else 8 * tried
     goal, size = Goal(j - first2, i - first1, limit), 0
     if limit >= 0 and (call.traced or not exact) and _is_long(call, goal.i, min(limit, n)):
         return unsolved(NEEDS_MORE)
@@ -133,6 +134,8 @@ class BitVectors(OneCall):
 
     def prepare(self) -> None:
         request, self._setup = self.request, None
+        if request.mode.has_free_end:
+            self.band = Route.band
         if penalties := penalties_of(request.scheme, self.units, request.mode):
             costs = penalties.costs
             if costs.mismatch == costs.extension and not (costs.opening or costs.free):
@@ -160,14 +163,10 @@ class BitVectors(OneCall):
             + (enough if whole_budget or enough < for_tables else for_tables)
         )
 
-    def outcome(self, pair: Pair, traced: bool, rival: Rival) -> tuple[Outcome, Array]:
-        found = super().outcome(pair, traced, rival)
-        if found[0][0] and self.request.literal and self._setup:
+    def fall_back(self, pair: Pair, status: int, traced: bool, rival: Rival) -> Path | None:
+        if status == GIVES_WAY and self.request.literal and self._setup:
             codes, n = ranks(code_points(pair.text1 + pair.text2)).astype(np.int32), len(pair.text1)
-            return self.run(
-                pair,
-                (codes[:n], codes[n:]),
-                self._setup._replace(table=None),
-                self.call(traced, rival),
+            return self.at_length(
+                pair, (codes[:n], codes[n:]), self._setup._replace(table=None), traced, rival
             )
-        return found
+        return super().fall_back(pair, status, traced, rival)

@@ -9,13 +9,37 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.routes.bits.bands import STOPPED
-from neoalign.routes.bits.strips import FALLS, HEIGHT, RISES, Table, cross, set_steps, word_of
+from neoalign.routes.bits.strips import (
+    FALLS,
+    HEIGHT,
+    LANES,
+    RISES,
+    Table,
+    cross,
+    set_steps,
+    word_of,
+)
 from neoalign.simd.room import take
-from neoalign.simd.vector import bit_count
+from neoalign.simd.vector import bit_count, load, minimum, sign_bit, splat, store
 from neoalign.support.arrays import Array
 from neoalign.support.threads import STOP
 
 _VERY_START = 32
+
+
+@inline
+def _lowest_of_lanes(table: Table, width: int) -> None:
+    """Put in `table.planes` how far each lane's rows of the last column fall below its top."""
+    planes = table.planes
+    for lane in range(LANES):
+        planes[lane] = word_of(table.columns, width, lane, RISES)
+        planes[LANES + lane] = word_of(table.columns, width, lane, FALLS)
+    rises, falls, bit = load(planes, 0), load(planes, LANES), splat(planes, 31)
+    here, lowest = splat(planes, 0), splat(planes, 1)
+    for _ in range(32):
+        here = here + sign_bit(rises << bit) - sign_bit(falls << bit)
+        lowest, bit = minimum(lowest, here), bit - splat(planes, 1)
+    store(planes, 0, lowest)
 
 
 def _scan(
@@ -36,13 +60,14 @@ def _scan(
     best, place = value, rows[0]
     for top in range(rows[0], rows[1], HEIGHT):
         cross(table, table.columns, top, 0, width)
+        _lowest_of_lanes(table, width)
         for first in range(top, min(top + HEIGHT, rows[1]), 32):
-            rises = word_of(table.columns, width, (first - top) >> 5, RISES)
-            falls = word_of(table.columns, width, (first - top) >> 5, FALLS)
-            # Half of the word at a time bounds its lowest value closely enough.
-            middle = value + bit_count(rises & 0xFFFF) - bit_count(falls & 0xFFFF)
-            lowest = min(value - bit_count(falls & 0xFFFF), middle - bit_count(falls >> 16))
-            if lowest <= max(best, limit):
+            lane = (first - top) >> 5
+            rises, falls = (
+                word_of(table.columns, width, lane, RISES),
+                word_of(table.columns, width, lane, FALLS),
+            )
+            if value + table.planes[lane] <= max(best + latest - 1, limit):
                 here = value
                 for k in range(min(32, rows[1] - first)):
                     here += (rises >> k & 1) - (falls >> k & 1)

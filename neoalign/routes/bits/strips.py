@@ -38,7 +38,7 @@ class Table(NamedTuple):
     down: Array
     """The codes of the rows. A strip's worth of memory follows them."""
     across: Array
-    """The codes of the columns, with their bits at the top of an int32, last first, between pads."""
+    """The codes of the columns, each at the top of an int32, last first, between pads."""
     bits: int
     free_down: bool
     free_across: bool
@@ -57,7 +57,7 @@ def new_table(
     width = len(across)
     letters, room = take(room, np.int32, width + 2 * LANES)
     steps, room = take(room, np.int8, width + 2 * LANES + VECTOR_BYTES)
-    planes, room = take(room, np.int32, bits * LANES)
+    planes, room = take(room, np.int32, (bits + 1) * LANES)
     columns, room = take(room, np.int32, 2 * LANES * LANES)
     for j in range(width):
         letters[unsigned(LANES + width - 1 - j)] = across[j] << (32 - bits)

@@ -179,7 +179,7 @@ class ClzFiller:
 class Blocks(Tiled):
     """The `clz` method. The same source runs compiled or not, so it makes that choice itself."""
 
-    name, needs_kernels = "clz", False
+    name = "clz"
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
         """Uncompiled."""

@@ -77,7 +77,7 @@ class NumpyFiller:
 
 
 class NumpyTiles(Tiled):
-    name, needs_kernels = "numpy", False
+    name = "numpy"
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
         steps = min(n, m) if _is_thin(n, m) else n + m

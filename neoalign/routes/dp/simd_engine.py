@@ -65,7 +65,7 @@ def lanes_for(units: Units) -> Lanes:
 class SimdFiller:
     """A `Filler` whose tables of paths take at most `budget` bytes."""
 
-    parts = 16
+    parts = 40
     width = 4096
 
     def __init__(self, problem: Problem, budget: int) -> None:

@@ -15,7 +15,7 @@ from neoalign.tiles.problem import BEST, GAP, Floor, Tile
 def fill_lines(
     units: Units, tile: Tile, floor: Floor | None, flags: Array | None
 ) -> tuple[int, int, int]:
-    """As `dp.striped.fill_striped`; `flags` is indexed [line, plane, place], lines counted from 1."""
+    """As `striped.fill_striped`; `flags` is indexed [line, plane, place], lines counted from 1."""
     by_rows = len(tile.rows) <= len(tile.columns)
     order = slice(None, None, 1 if by_rows else -1)
     table = (units.tilted if by_rows else units.tilted.T).astype(tile.top.dtype)

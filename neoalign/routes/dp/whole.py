@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.routes.dp.simd_engine import lanes_for
 from neoalign.routes.dp.striped import LaneScheme, fill_striped, room_bytes
@@ -152,7 +153,7 @@ class WholeTable(OneCall):
         self._alphabet = self.request.scheme.alphabet
         self._fixed_bytes = room_bytes(lanes.scheme, lanes.height)
         self._column_bytes = lanes.flag_bytes(1, 0, mode.local)
-        table, local = code_table(self._alphabet.codes), 1 if mode.local else None
+        table, local = code_table(self._alphabet.certain_codes), 1 if mode.local else None
         paths = Setup(
             table, lanes.scheme, lanes.height, units.gaps, units.same, mode, lanes.word, local
         )
@@ -173,7 +174,11 @@ class WholeTable(OneCall):
         )
         return self._fixed_bytes + _BYTES_A_LETTER * (n + m) + flag_bytes
 
-    def outcome(self, pair: Pair, traced: bool, rival: Rival) -> tuple[Outcome, Array]:
-        if self._alphabet.has_doubtful(pair.text1) or self._alphabet.has_doubtful(pair.text2):
-            self.request.problem(*pair[:4])  # which warns
-        return super().outcome(pair, traced, rival)
+    def fall_back(self, pair: Pair, status: int, traced: bool, rival: Rival) -> Path | None:
+        """The kernel has met a letter that is worth an error, or a warning."""
+        self.request.problem(*pair[:4])
+        setup = self._setups[traced]
+        assert isinstance(setup, Setup)
+        return self.at_length(
+            pair, pair[2:4], setup._replace(table=code_table(self._alphabet.codes)), traced, rival
+        )

@@ -139,10 +139,11 @@ def _cell(diagonal: Any, pair: Any, left: Any, above: Any, gaps: Any) -> tuple[A
     if gaps is None:
         return add_saturating(diagonal, pair), left, above
     first_gap, next_gap = gaps
-    best = maximum(maximum(add_saturating(diagonal, pair), above), left)
-    opened = add_saturating(best, first_gap)
-    left = maximum(add_saturating(left, next_gap), opened)
-    return best, left, maximum(add_saturating(above, next_gap), opened)
+    # No gap opens after one to the right: the other order ties, and this one waits for less.
+    entered = maximum(add_saturating(diagonal, pair), above)
+    opened = add_saturating(entered, first_gap)
+    onward = maximum(add_saturating(left, next_gap), opened)
+    return maximum(entered, left), onward, maximum(add_saturating(above, next_gap), opened)
 
 
 @inline
@@ -157,7 +158,7 @@ def fill_columns(
         _lay_profile(table, columns, start, profile)
         corner = best0 = best1 = best2 = above0 = above1 = above2 = above3 = zero
         for i in range(len(rows)):
-            at, pairs = (i if gaps is None else 2 * i) * lanes, np.int64(rows[i])
+            at, pairs = (i if gaps is None else 2 * i) * lanes, rows[i] + 0
             left = zero if gaps is None else load(state, at + lanes)
             new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, steps)
             new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, steps)
@@ -173,7 +174,7 @@ def fill_columns(
 
 @inline
 def _loose_cell(diagonal: Any, pair: Any, left: Any, above: Any, opening: Any) -> Any:
-    """`_cell` with free extensions. No gap opens after one to the right: the other order ties."""
+    """`_cell` with free extensions."""
     entered = maximum(add_saturating(diagonal, pair), above)
     opened = add_saturating(entered, opening)
     return maximum(entered, left), maximum(left, opened), maximum(above, opened)
@@ -198,7 +199,7 @@ def _loose_row(profile: Array, at: int, state: Array, row: int, above: Any, step
 def _bound(
     table: Array, gaps: Any, rows: Array, columns: Array, profile: Array, state: Array
 ) -> Any:
-    """As `fill_columns`, but a gap pays `gaps[0]` to open, and `gaps[1]` at every second row or column.
+    """As `fill_columns`, but a gap pays `gaps[0]` to open, and `gaps[1]` every second letter.
 
     With the true opening less one extension, and two extensions, no gap costs more than it should.
     The peak is read off the rightward gap, which is within `gaps[0] + gaps[1]` of all four cells.

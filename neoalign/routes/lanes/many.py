@@ -1,4 +1,4 @@
-"""Decides which pairs of a score matrix go through the byte lanes of `routes.lanes.fill`, and runs them."""
+"""Decides which pairs of a score matrix go through the byte lanes, and runs them."""
 
 from typing import Literal
 

@@ -17,9 +17,10 @@ from neoalign.core.cigar import cigar_of_runs, runs_of
 from neoalign.core.modes import Mode
 from neoalign.routes.lanes.fill import COLUMNS, PAST_THE_END, ZERO, byte_table
 from neoalign.routes.lanes.stretches import BLOCK, Layout, Peaks, peaks_of
-from neoalign.routes.one_call import UNKNOWN, code_table
+from neoalign.routes.one_call import UNKNOWN, code_table, translate
 from neoalign.routes.route import Pair, Rival, Route, Solver
-from neoalign.support.arrays import Array
+from neoalign.simd.room import SLACK, room_of
+from neoalign.support.arrays import Array, Text
 from neoalign.support.threads import thread_count
 from neoalign.tiles.anchors import anchors
 
@@ -31,10 +32,10 @@ _ALL = slice(None)
 Found = TypeVar("Found")
 
 
-def _highest_code(text: Array, table: Array) -> int:
+def _highest_code(text: Text, table: Array, codes: Array) -> int:
     highest = 0
-    for k in range(len(text)):
-        highest = max(highest, table[text[k]] + 0)
+    for start in range(0, len(text), len(codes)):
+        highest = max(highest, translate(text[start : start + len(codes)], table, codes))
     return highest
 
 
@@ -130,10 +131,10 @@ class Stretches(Route):
 
     def _peaks(self, sides: _Sides) -> tuple[Peaks, Layout] | None:
         pair, turned, long, short = sides
-        highest = compiled(_highest_code)
+        highest, scratch = compiled(_highest_code), room_of(0)[:SLACK]
         if not (short and long.isascii() and short.isascii()) or UNKNOWN in (
-            highest(long, self._table),
-            highest(short, self._table),
+            highest(long, self._table, scratch),
+            highest(short, self._table, scratch),
         ):
             return None
         letters, span = np.frombuffer(short.encode(), np.uint8), self._span(sides, 0)

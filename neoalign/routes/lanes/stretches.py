@@ -16,17 +16,17 @@ import numpy as np
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.compiler.target import VECTOR_BYTES
-from neoalign.routes.lanes.fill import COLUMNS, FULL, PAST_THE_END, ROW, ZERO, fill_columns
-from neoalign.simd.lines import unsigned
+from neoalign.routes.lanes.fill import COLUMNS, FULL, PAST_THE_END, ROW, ZERO, clear, fill_columns
+from neoalign.simd.lines import copy_run, unsigned
 from neoalign.simd.room import room_of, take
-from neoalign.simd.vector import store
-from neoalign.support.arrays import Array
+from neoalign.simd.vector import load, store
+from neoalign.support.arrays import Array, Text
 from neoalign.support.progress import Meter
-from neoalign.support.threads import run_all
+from neoalign.support.threads import ALL_DONE, DONE, STOP, run_all, watched
 
 BLOCK = 32
 """Columns that share one peak."""
-_CELLS_AT_ONCE = 20_000_000
+_UNWATCHED_CELLS = 2e9
 
 
 class Layout(NamedTuple):
@@ -50,7 +50,7 @@ class Peaks(NamedTuple):
 
 
 @inline
-def _deal(text: Array, layout: Layout, start: int, columns: Array) -> None:
+def _deal(text: Text, layout: Layout, start: int, columns: Array) -> None:
     """A block of each lane's stretch, side by side. Lane 0's starts at `start`."""
     for lane in range(VECTOR_BYTES):
         first = start + lane * layout.stretch
@@ -67,26 +67,56 @@ def _deal(text: Array, layout: Layout, start: int, columns: Array) -> None:
                 )
 
 
-def fill_blocks(
-    text: Array, layout: Layout, start: int, state: Array, peaks: Array, room: Array
-) -> None:
-    """Go on from column `start` of lane 0, for as many blocks as `peaks` has rows."""
-    table = layout.table
+def fill_stretches(
+    text: Text,
+    layout: Layout,
+    start: int,
+    drift: float,
+    peaks: Array,
+    edges: Array,
+    room: Array,
+    pulse: Array,
+) -> int:
+    """Lane 0's stretch begins at `start`. `peaks` gets a vector for each block, the run-up's too.
+
+    `edges` gets the scores with which the first lane enters and the last one ends. Returns a bit
+    for each other lane that enters as the one before it ends, or 0 if the work is given up.
+    """
+    table, height, ahead = layout.table, len(layout.rows), layout.run_up // BLOCK
     columns, room = take(room, table, BLOCK * VECTOR_BYTES)
     profile, room = take(room, table, len(table) // ROW * COLUMNS * VECTOR_BYTES)
+    state, room = take(room, table, 2 * height * VECTOR_BYTES)
+    entered, room = take(room, table, (2 * height + 1) * VECTOR_BYTES)
+    clear(state)
     for block in range(len(peaks)):
-        _deal(text, layout, start + block * BLOCK, columns)
+        if block == ahead:
+            copy_run(state, 0, entered, 0, len(state))
+            if _mean_score(state) > drift:
+                return 0
+        _deal(text, layout, start + (block - ahead) * BLOCK, columns)
         store(
             peaks,
             block * VECTOR_BYTES,
             fill_columns(table, layout.gaps, layout.rows, columns, profile, state),
         )
+        pulse[DONE] = ALL_DONE * block // len(peaks)
+        if pulse[STOP]:
+            return 0
+    agreeing = -1
+    for k in range(2 * height):
+        at = k * VECTOR_BYTES
+        agreeing &= load(entered, at + 1) == load(state, at)
+        edges[0, k], edges[1, k] = entered[at], state[at + VECTOR_BYTES - 1]
+    return agreeing << 1 | 1
 
 
-def _new_state(height: int) -> Array:
-    """On a cache line."""
-    room = np.full((2 * height + 2) * VECTOR_BYTES + 64, ZERO, np.int8)
-    return room[-room.ctypes.data % 64 :][: 2 * height * VECTOR_BYTES]
+@inline
+def _mean_score(state: Array) -> float:
+    """Of some rows at the bottom, in all lanes but the first."""
+    count, total = min(256, len(state) // (2 * VECTOR_BYTES)), 0
+    for row in range(1, count + 1):
+        total += state[len(state) - 2 * row * VECTOR_BYTES + 1 + row % (VECTOR_BYTES - 1)] - ZERO
+    return total / count
 
 
 def peaks_of(text: str, layout: Layout, groups: int, drift: float, meter: Meter) -> Peaks | None:
@@ -94,37 +124,33 @@ def peaks_of(text: str, layout: Layout, groups: int, drift: float, meter: Meter)
 
     None if the mean score after the run-up is over `drift`: scores then grow whatever the letters.
     """
-    height, blocks, fill = len(layout.rows), layout.stretch // BLOCK, compiled(fill_blocks)
-    at_once, room_bytes = (
-        1 + _CELLS_AT_ONCE // (height * BLOCK),
-        (BLOCK + len(layout.table)) * VECTOR_BYTES,
+    height, ahead = len(layout.rows), layout.run_up // BLOCK
+    peaks = np.empty((groups, ahead + layout.stretch // BLOCK, VECTOR_BYTES), np.int8)
+    edges = np.empty((groups, 2, 2 * height), np.int8)
+    room_bytes = (4 * height + BLOCK + len(layout.table)) * VECTOR_BYTES
+
+    def fill(pulse: Array) -> list[int]:
+        def run(group: int) -> int:
+            start = group * VECTOR_BYTES * layout.stretch
+            return compiled(fill_stretches)(
+                text, layout, start, drift, peaks[group], edges[group], room_of(room_bytes), pulse
+            )
+
+        return run_all(run, range(groups), groups)
+
+    cells = height * len(text)
+    agreeing = (
+        watched(fill, meter.part(cells))
+        if cells > _UNWATCHED_CELLS
+        else fill(np.zeros(2, np.int64))
     )
-
-    def run(group: int) -> tuple[Array, Array, Array] | None:
-        start, state, room = (
-            group * VECTOR_BYTES * layout.stretch,
-            _new_state(height),
-            room_of(room_bytes),
-        )
-        peaks = np.empty((max(blocks, layout.run_up // BLOCK), VECTOR_BYTES), np.int8)
-        fill(text, layout, start - layout.run_up, state, peaks[: layout.run_up // BLOCK], room)
-        entered = state.reshape(-1, VECTOR_BYTES).copy()
-        if drift < FULL and entered[::2][-256:, 1:].mean() - ZERO > drift:
-            return None
-        for block in range(0, blocks, at_once):
-            some = peaks[block : min(block + at_once, blocks)]
-            fill(text, layout, start + block * BLOCK, state, some, room)
-            meter.advance(height * some.size * BLOCK)
-        return peaks[:blocks].T, entered, state.reshape(-1, VECTOR_BYTES)
-
-    parts = [part for part in run_all(run, range(groups), groups) if part]
-    if len(parts) < groups:
+    if not all(agreeing):
         return None
-    scores = np.concatenate([part[0] for part in parts]).view(np.uint8) ^ 128
-    entered, left = (
-        parts[0][k] if groups == 1 else np.hstack([part[k] for part in parts]) for k in (1, 2)
-    )
+    scores = peaks[:, ahead:].transpose(0, 2, 1).copy().view(np.uint8)
+    scores ^= 128
     hot = scores == FULL
-    hot[1:, 0] |= (entered[:, 1:] != left[:, :-1]).any(0)
+    hot[:, :, 0] |= np.array(agreeing)[:, np.newaxis] >> np.arange(VECTOR_BYTES) & 1 == 0
+    if groups > 1:
+        hot[1:, 0, 0] |= (edges[1:, 0] != edges[:-1, 1]).any(1)
     count = -(-len(text) // BLOCK)
     return Peaks(scores.ravel()[:count], hot.ravel()[:count])

@@ -12,8 +12,6 @@ and `best` then slides down its diagonal over the matches. Time O(length + cost^
 
 from typing import NamedTuple
 
-import numpy as np
-
 from neoalign.compiler.marks import inline
 from neoalign.core.modes import Mode
 from neoalign.routes.penalties import Costs
@@ -24,11 +22,12 @@ from neoalign.simd.vector import (
     largest,
     load,
     lowest_bit,
+    lowest_bits,
     maximum,
     minimum,
+    shifted_down,
     splat,
     store,
-    word_at,
 )
 from neoalign.support.arrays import Array
 
@@ -57,7 +56,10 @@ class Space(NamedTuple):
 
 
 class Shelf(NamedTuple):
-    """Room in `cells` for `depth` fronts, the first for the cost `first`. Later ones wrap round."""
+    """Room in `cells` for `depth` fronts, the first for the cost `first`. Later ones wrap round.
+
+    Before them lie two rows for the diagonals' windows: see `_slide`.
+    """
 
     start: int
     """Where diagonal 0 of the first front is, or would be."""
@@ -67,27 +69,40 @@ class Shelf(NamedTuple):
     end: int
 
 
-class Goal(NamedTuple):
-    """A cell's cost and diagonal. Only what can lead there is computed."""
+class Focus(NamedTuple):
+    """Only those diagonals are computed that can lead from one front to one cell."""
 
-    cost: int
+    goal: int
     diagonal: int
+    """The cell's cost, or `NO_GOAL`, and its diagonal."""
+    cost: int
+    low: int
+    high: int
+    """The front's cost, and its first and last diagonal."""
 
 
-def diagonals(space: Space, cost: int, goal: Goal) -> tuple[int, int]:
+@inline
+def unfocused(goal: int, diagonal: int) -> Focus:
+    return Focus(goal, diagonal, NO_GOAL, -NO_GOAL, NO_GOAL)
+
+
+@inline
+def diagonals(space: Space, cost: int, focus: Focus) -> tuple[int, int]:
     """The lowest and the highest diagonal of a front."""
-    costs, n, m = space.costs, len(space.codes1), len(space.codes2)
+    costs, mode, n, m = space.costs, space.mode, len(space.codes1), len(space.codes2)
     reach = free = max(0, cost - costs.opening) // costs.extension
-    if space.mode.start1 or space.mode.start2:
+    slope = costs.extension
+    if mode.start1 or mode.start2:
         free = max(cost, 0) // costs.free if costs.free else n + m
-    low, high = (
-        -min(n, free if space.mode.start1 else reach),
-        min(m, free if space.mode.start2 else reach),
-    )
-    if goal.cost == NO_GOAL:
-        return low, high
-    leeway = (goal.cost - cost) // costs.extension + 1
-    return max(low, goal.diagonal - leeway), min(high, goal.diagonal + leeway)
+        slope = costs.free or slope
+    low, high = -min(n, free if mode.start1 else reach), min(m, free if mode.start2 else reach)
+    if focus.cost < NO_GOAL and not (mode.start1 or mode.start2):
+        spread = (cost - focus.cost - 1) // costs.extension + 1 if cost > focus.cost else 0
+        low, high = max(low, focus.low - spread), min(high, focus.high + spread)
+    if focus.goal < NO_GOAL:
+        leeway = (focus.goal - cost) // slope + 1
+        low, high = max(low, focus.diagonal - leeway), min(high, focus.diagonal + leeway)
+    return low, high
 
 
 @inline
@@ -96,41 +111,18 @@ def place(space: Space, shelf: Shelf, row: int) -> int:
     return shelf.start + (row + shelf.depth * (row < 0)) * space.planes * shelf.stride
 
 
-def new_shelf(space: Space, after: int, cost: int, last: int, depth: int, goal: Goal) -> Shelf:
-    """A shelf, from cell `after` on, for the fronts that lead from `cost` to `last`."""
-    low, high = diagonals(space, last, Goal(NO_GOAL, 0))
-    leeway = (goal.cost - cost + space.memory) // space.costs.extension + 1
-    low, high = max(low, goal.diagonal - leeway), min(high, goal.diagonal + leeway)
-    stride = max(high - low, 0) + 1 + 2 * space.margin
-    end = after + depth * space.planes * stride
-    return Shelf(after + space.margin - low, stride, depth, cost - space.memory, end)
+@inline
+def front_of(space: Space, shelf: Shelf, cost: int) -> int:
+    return place(space, shelf, (cost - shelf.first) % shelf.depth)
 
 
 @inline
-def _fence(space: Space, at: int, stride: int, low: int, high: int) -> None:
+def fence(space: Space, at: int, stride: int, low: int, high: int) -> None:
     cells, lanes = space.cells, lane_count(space.cells)
     for plane in range(space.planes):
         for k in range(0, space.margin, lanes):
             store(cells, at + plane * stride + low - lanes - k, splat(cells, NOWHERE))
             store(cells, at + plane * stride + high + 1 + k, splat(cells, NOWHERE))
-
-
-def stock(space: Space, shelf: Shelf, source: Shelf, goal: Goal) -> None:
-    """Give a new shelf its first fronts from an older one. Before cost 0 there is nothing."""
-    cells = space.cells
-    for row in range(space.memory + 1):
-        cost, at = shelf.first + row, place(space, shelf, row)
-        low, high = diagonals(space, cost, goal)
-        old = place(space, source, (cost - source.first) % source.depth) if cost >= 0 else 0
-        for plane in range(space.planes):
-            for k in range(low, high + 1, lane_count(cells)):
-                rows = (
-                    load(cells, old + plane * source.stride + k)
-                    if cost >= 0
-                    else splat(cells, NOWHERE)
-                )
-                store(cells, at + plane * shelf.stride + k, rows)
-        _fence(space, at, shelf.stride, low, high)
 
 
 @inline
@@ -161,30 +153,53 @@ def _grow(space: Space, shelf: Shelf, row: int, low: int, high: int) -> None:
 
 
 @inline
-def _slid(codes1: Array, codes2: Array, i: int, k: int) -> int:
-    """The row at which the matches from row i of diagonal k end."""
-    unequal = word_at(codes1, i) ^ word_at(codes2, i + k)
-    if unequal:
-        return i + (lowest_bit(unequal) >> 3)
-    same = lanes = lane_count(codes1)
-    while same >= lanes:
-        same = lowest_bit(~(load(codes1, i) == load(codes2, i + k)))
-        i += same
-    return i
+def _window(codes1: Array, codes2: Array, i: int, k: int) -> tuple[int, int]:
+    """From row i of diagonal k on, the first window that holds a mismatch: its row and its bits."""
+    width = min(lane_count(codes1), 31)
+    while True:
+        bits = ~(load(codes1, i) == load(codes2, i + k)) & (1 << width) - 1
+        if bits:
+            return i, bits
+        i += width
+
+
+@inline
+def _slide(space: Space, shelf: Shelf, here: int, low: int, high: int) -> None:
+    """Move each diagonal down to its next mismatch.
+
+    A diagonal remembers a *window*: a row, and a bit for each mismatch in the 31 rows from there.
+    Most steps stay within it, and take no look at the letters.
+    """
+    cells, lanes, zero = space.cells, lane_count(space.cells), splat(space.cells, 0)
+    bits_at, rows_at = shelf.start - 2 * shelf.stride, shelf.start - shelf.stride
+    for first in range(low, high + 1, 64):
+        outside, count = 0, min(64, high + 1 - first)
+        for k in range(first, first + count, lanes):
+            rows = load(cells, here + k)
+            bits = shifted_down(load(cells, bits_at + k), rows - load(cells, rows_at + k))
+            store(cells, here + k, rows + maximum(lowest_bits(bits), zero))
+            outside |= (bits == zero) << (k - first)
+        outside &= -1 if count == 64 else (1 << count) - 1
+        while outside:
+            k, outside = first + lowest_bit(outside), outside & (outside - 1)
+            i, found = _window(space.codes1, space.codes2, cells[unsigned(here + k)] + 0, k)
+            cells[unsigned(rows_at + k)], cells[unsigned(bits_at + k)] = i, found
+            cells[unsigned(here + k)] = i + lowest_bit(found)
 
 
 def _slide_past_odd_letters(space: Space, shelf: Shelf, row: int, low: int, high: int) -> None:
-    """A pair that costs less than a mismatch is passed if its cell was reached that much earlier."""
+    """A pair that costs less than a mismatch is passed if it was reached that much earlier."""
     codes1, codes2, cells, here = space.codes1, space.codes2, space.cells, place(space, shelf, row)
     for k in range(low, high + 1):
-        i = np.int64(cells[unsigned(here + k)])
+        i = cells[unsigned(here + k)] + 0
         while i < min(len(codes1), len(codes2) - k):
-            cost = space.pairs[codes1[unsigned(i)], codes2[unsigned(i + k)]] >> 1
+            cost = int(space.pairs[codes1[unsigned(i)], codes2[unsigned(i + k)]]) >> 1
             if cost == space.costs.mismatch or (
                 cost and cells[place(space, shelf, row - cost) + k] < i
             ):
                 break
-            i = cells[here + k] = _slid(codes1, codes2, i + 1, k)
+            i, bits = _window(codes1, codes2, i + 1, k)
+            i = cells[here + k] = i + lowest_bit(bits)
 
 
 @inline
@@ -205,32 +220,30 @@ def _best_end(
 
 
 def advance(
-    space: Space, shelf: Shelf, cost: int, last: int, goal: Goal, end: tuple[int, int, int]
+    space: Space, shelf: Shelf, cost: int, last: int, focus: Focus, end: tuple[int, int, int]
 ) -> tuple[int, tuple[int, int, int]]:
     """Add the fronts after `cost`, up to `last` or until no path can improve on `end`.
 
     That is the best whole path so far: its cost, and its cost and diagonal before any free end gap.
     Returns the cost reached, and the new `end`.
     """
-    codes1, codes2, cells = space.codes1, space.codes2, space.cells
     row = (cost - shelf.first) % shelf.depth
     while cost < min(last, end[0]):
         cost, row = cost + 1, row + 1 if row + 1 < shelf.depth else 0
-        (low, high), here = diagonals(space, cost, goal), place(space, shelf, row)
+        (low, high), here = diagonals(space, cost, focus), place(space, shelf, row)
         _grow(space, shelf, row, low, high)
-        _fence(space, here, shelf.stride, low, high)
-        for k in range(low, high + 1):
-            cells[unsigned(here + k)] = _slid(codes1, codes2, cells[unsigned(here + k)] + 0, k)
+        _slide(space, shelf, here, low, high)
+        fence(space, here, shelf.stride, low, high)
         if space.odd:
             _slide_past_odd_letters(space, shelf, row, low, high)
         end = _best_end(space, here, cost, low, high, end)
     return cost, end
 
 
-def furthest(space: Space, shelf: Shelf, cost: int, goal: Goal) -> int:
+def furthest(space: Space, shelf: Shelf, cost: int, focus: Focus) -> int:
     """The most letters of both sequences that a path of this cost has behind it."""
-    cells, at = space.cells, place(space, shelf, (cost - shelf.first) % shelf.depth)
-    (low, high), most = diagonals(space, cost, goal), splat(cells, 0)
+    cells, at = space.cells, front_of(space, shelf, cost)
+    (low, high), most = diagonals(space, cost, focus), splat(cells, 0)
     for k in range(low, high + 1, lane_count(cells)):
         rows = load(cells, at + k)
         most = maximum(most, minimum(rows, rows + lane_numbers(cells) + splat(cells, k)))

@@ -2,7 +2,8 @@
 
 from neoalign.routes.one_call import OneCall, for_each_pair
 from neoalign.routes.penalties import penalties_of
-from neoalign.routes.wavefront.solve import MOST_SHELVES, Setup, solve_by_wavefront
+from neoalign.routes.wavefront.shelves import FIELDS, MOST_SHELVES
+from neoalign.routes.wavefront.solve import Setup, solve_by_wavefront
 
 _KERNEL = for_each_pair(solve_by_wavefront)
 _LONGEST, _ANY_PAIR, _BYTES_A_LETTER = 1 << 29, 8 << 20, 300
@@ -26,4 +27,4 @@ class Wavefront(OneCall):
 
     def room_bytes(self, n: int, m: int, for_tables: int) -> int:
         most = _ANY_PAIR + _BYTES_A_LETTER * (n + m)
-        return 9 * (n + m) + 48 * MOST_SHELVES + (most if most < for_tables else for_tables)
+        return 9 * (n + m) + 8 * FIELDS * MOST_SHELVES + (most if most < for_tables else for_tables)

@@ -4,13 +4,11 @@ import itertools
 import math
 from typing import Annotated, Literal, cast
 
-import typer
-
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.answers import Answer, Means, Problem, Question, check_question
 from neoalign.cli.options import option
-from neoalign.compiler.kernels import Engine
+from neoalign.compiler.kernels import Engine, State
 from neoalign.core.alignment import Strands
 from neoalign.core.nucleotides import is_dna
 from neoalign.formats.alignments import FORMATS, READ_FORMATS
@@ -24,8 +22,8 @@ _ANY_NUMBER = (*READ_FORMATS, "tsv", "json", "variants")
 _PAIRS_TO_JUDGE = 16
 
 
-def align(
-    context: typer.Context,
+def by_algorithm(
+    name: str,
     seq1: shared.Seq1,
     seq2: shared.Seq2,
     words: shared.Scheme = None,
@@ -108,7 +106,6 @@ def align(
 
     neoalign COMMAND asis:ACTGA asis:ACGA S 2 -3 -2 --format json
     """
-    name = str(context.info_name)
     if free_ends and free:
         raise OptionError("--free-ends frees all four ends: give it or --free, not both")
     inputs.check_one_standard_input(seq1, seq2)
@@ -153,5 +150,6 @@ def align(
             prune=not no_prune,
             max_cells=max_cells,
         )
+        State.one_pair = not pairs.several
         style = console.style(output, labelled=pairs.several, stranded=strand != "forward")
         console.write(Answer(question, problem, means, style).text(pairs), output)

@@ -1,0 +1,100 @@
+"""The commands as a Typer application, for the help and for lines that are not plainly right."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable
+from typing import Annotated, NamedTuple
+
+import typer
+
+from neoalign.cli.parsing import Parameter, parameters_of
+from neoalign.support.errors import OptionError
+from neoalign.support.version import __version__
+
+_EXAMPLES = """Examples:
+
+neoalign CLZG a.fa b.fa M blosum62.txt
+
+neoalign SW a.fa b.fa S 2 -3 -2 --gap-open -5 --format sam
+
+neoalign NW asis:ACTGA asis:ACGA
+"""
+
+
+class Command(NamedTuple):
+    name: str
+    run: Callable[..., None]
+    text: str
+    task: str
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"neoalign {__version__}")
+        raise typer.Exit
+
+
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            metavar=" ",
+            help="Show the version.",
+        ),
+    ] = False,
+) -> None:
+    """Exact sequence alignment at any length. 'neoalign COMMAND --help' explains a command."""
+
+
+def _for_typer(parameter: Parameter) -> inspect.Parameter:
+    names, text, metavar, panel, shown = parameter.option
+    if names:
+        info = typer.Option(
+            *names,
+            help=text,
+            metavar=metavar or " ",
+            rich_help_panel=panel,
+            show_default=shown or True,
+        )
+    else:
+        info = typer.Argument(metavar=metavar, help=text)
+    return inspect.Parameter(
+        parameter.name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=parameter.default,
+        annotation=Annotated[parameter.annotation, info],
+    )
+
+
+def _callback(run: Callable[..., None]) -> Callable[..., None]:
+    def callback(**arguments: object) -> None:
+        run(**arguments)
+
+    parameters = list(map(_for_typer, parameters_of(run)))
+    vars(callback)["__signature__"] = inspect.Signature(parameters)
+    callback.__annotations__ = {each.name: each.annotation for each in parameters}
+    return callback
+
+
+def run_with_typer(commands: Iterable[Command], words: list[str]) -> int:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(epilog=_EXAMPLES)(_top)
+    for name, run, text, task in commands:
+        text = re.sub(r"(?<=\S)\n(?=\S)", " ", re.sub("(?m)^ {4}", "", text)).replace(
+            "COMMAND", name
+        )
+        app.command(name, help=text, rich_help_panel=task)(_callback(run))
+    try:
+        code = app(words, prog_name="neoalign", standalone_mode=False)
+    except typer.TyperException as error:
+        command = "neoalign" if words[0].startswith("-") else f"neoalign {words[0]}"
+        cause = " ".join(error.format_message().split()).rstrip(".")
+        raise OptionError(f"{cause} (see '{command} --help')") from None
+    return code if isinstance(code, int) else 0
