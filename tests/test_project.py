@@ -16,7 +16,7 @@ from tests.oracle import EXAMPLES, ROOT
 from tests.peers import run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SOURCES = sorted((ROOT / "neoalign").glob("*/*.py"))
+SOURCES = sorted((ROOT / "neoalign").glob("*/**/*.py"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -41,7 +41,7 @@ def test_the_docstrings_examples():
 
 
 def test_public_names_are_typed_and_documented():
-    typed = re.findall(r"import (\w+) as \1\b", (ROOT / "neoalign/__init__.py").read_text())
+    typed = re.findall(r"import (\w+) as \1\b", (ROOT / "neoalign/__init__.pyi").read_text())
     assert sorted(typed) == dir(neoalign)
     manual = (ROOT / "docs/python.md").read_text()
     assert all(
@@ -53,7 +53,7 @@ def test_imports_point_down_the_documented_layers():
     rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
     depth = {name: k for k, row in enumerate(rows) for name in re.findall(r"\w+", row)}
     for path in SOURCES:
-        own = path.parent.name
+        own = path.relative_to(ROOT).parts[1]
         for other in set(re.findall(r"(?m)^ *from neoalign\.(\w+)", path.read_text())) - {own}:
             assert depth[other] > depth[own] and own != "gui", f"{path} imports {other}"
 
@@ -82,3 +82,15 @@ def test_the_wheel_works_from_any_folder(tmp_path):
         "gui/static/index.html",
     ):
         assert (site / "neoalign" / name).is_file()
+
+
+def test_no_package_reads_anothers_private_fields():
+    for path in SOURCES:
+        fields = set(
+            re.findall(
+                r"(?<!self)\._(context|path|columns|texts|rows|table|letters|parents)\b",
+                path.read_text(),
+            )
+        )
+        package = "".join(each.read_text() for each in path.parent.glob("*.py"))
+        assert all(re.search(rf"(def |self\.|    )_{name}\b", package) for name in fields), path

@@ -20,8 +20,7 @@ def connected(address: str | None) -> Iterator[Executor | None]:
         yield None
         return
     distributed = extra_module("distributed", "cluster")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    for name in ("asyncio", "tornado"):
+    for name in ("distributed", "distributed.client", "asyncio", "tornado"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", "Sending large graph")
     try:

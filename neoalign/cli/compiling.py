@@ -50,7 +50,7 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield lambda: neoalign.inverse_bwt(neoalign.bwt(dna))
     yield lambda: list(neoalign.search(proteins[0], proteins, evalue=1e-5))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="seeded"))
-    yield lambda: list(neoalign.search(dna[:500], [copy]))
+    yield lambda: list(neoalign.search(dna[:500], [copy], max_hsps=0))
 
 
 def compile(verbose: shared.Verbose = False) -> None:

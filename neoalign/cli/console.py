@@ -53,7 +53,7 @@ def prepare() -> None:
     """Set up the streams of a process that runs one command."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
-        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace", write_through=False)
     if sys.stderr.isatty():
         kernels.compile_listeners.append(_announce_compiling)
 
@@ -129,26 +129,31 @@ def working(verbose: bool = False) -> Iterator[Progress | None]:
         note(f"done in {time.perf_counter() - start:.3f} s{routes}, {loaded} the compiled kernels")
 
 
-def write(pieces: Iterable[str], output: str | None) -> None:
-    """A file is replaced only when all pieces have come."""
+def write(pieces: Iterable[str], output: str | None) -> bool:
+    """Whether there was any text. A file is replaced only when all pieces have come."""
+    wrote = False
     if output not in (None, "-"):
         with writing(destination(str(output))) as stream:
-            for piece in pieces:
-                stream.write(piece.encode(errors="backslashreplace"))
-        return
+            for piece in filter(None, pieces):
+                wrote = bool(stream.write(piece.encode(errors="backslashreplace")))
+        return wrote
     shares_terminal = sys.stdout.isatty()
-    for piece in pieces:
+    for piece in filter(None, pieces):
+        wrote = True
         if shares_terminal:
             _bar.clear()
         if not _put(piece, flush=shares_terminal):
-            return
+            break
     _put("", flush=True)
+    return wrote
 
 
 def _put(piece: str, flush: bool) -> bool:
     """False if the reader has closed the pipe, which is its way to say that it has enough."""
     try:
-        print(piece, end="", flush=flush)
+        sys.stdout.write(piece)
+        if flush:
+            sys.stdout.flush()
     except BrokenPipeError:
         return False
     except OSError as error:

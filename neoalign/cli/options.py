@@ -82,3 +82,9 @@ MaxCells = Annotated[
 Verbose = Annotated[
     bool, option("--verbose", "-v", panel="Output", help="Report the route and the time.")
 ]
+GeneticCode = Annotated[
+    int, option("--genetic-code", metavar="N", panel="Input", help="NCBI's number for it.")
+]
+Cluster = Annotated[
+    str | None, option("--cluster", metavar="ADDRESS", panel="Resources", help="A Dask scheduler.")
+]

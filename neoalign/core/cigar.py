@@ -1,7 +1,7 @@
 """CIGARs: their runs and columns, and moving their gaps along repeats."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -117,3 +117,11 @@ def _shift_gap(
     _append(done, length, operation)
     for kind in reversed(passed):
         _append(done, 1, kind)
+
+
+def paired_blocks(cigar: str, start1: int, start2: int) -> Iterator[tuple[int, int, int]]:
+    """The diagonal, the first row and the end row of each run of pairs."""
+    for length, operation in runs_of(cigar):
+        if operation in "=X":
+            yield start2 - start1, start1, start1 + length
+        start1, start2 = start1 + length * (operation != "I"), start2 + length * (operation != "D")

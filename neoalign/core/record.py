@@ -99,6 +99,8 @@ def quality_of(value: object) -> str | None:
 
 def record_of(value: SequenceLike, default_id: str) -> Record:
     """Any sequence as a `Record` with an id."""
+    if type(value) is Record and value.id and type(value.sequence) is str:
+        return value
     id, text = named_text(value, default_id)
     return Record(id, str(getattr(value, "description", "") or ""), text, quality_of(value))
 
@@ -154,3 +156,10 @@ def one_or_more(given: Any, one: str, more: str) -> tuple[Sequence[str], list[st
         return named_texts(given, more)
     id, text = named_text(given, one)
     return [id], [text]
+
+
+def records_of(given: Any, one: str, more: str) -> list[Record]:
+    """As `one_or_more`, with descriptions and qualities."""
+    if is_one_sequence(given):
+        return [record_of(given, one)]
+    return [record_of(each, f"{more}[{k}]") for k, each in enumerate(collection(given, more))]

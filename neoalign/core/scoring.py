@@ -162,6 +162,18 @@ class Scoring:
 
 def as_blastn(scoring: Scoring) -> Scoring:
     """Match and mismatch with blastn's rules: U is T, and an ambiguity code earns its average."""
+    return _changed(scoring, _as_blastn=scoring.name is None)
+
+
+def matrix_in(scoring: Scoring) -> Matrix | None:
+    return scoring._table and Matrix(scoring.name or "", *scoring._table)
+
+
+def with_matrix(scoring: Scoring, matrix: Matrix) -> Scoring:
+    return _changed(scoring, _table=matrix[1:], name=matrix.name)
+
+
+def _changed(scoring: Scoring, **fields: object) -> Scoring:
     result = Scoring.__new__(Scoring)
-    vars(result).update(scoring.__getstate__(), _as_blastn=scoring.name is None)
+    vars(result).update(scoring.__getstate__(), **fields)
     return result

@@ -1,146 +1,265 @@
-"""Searching a chunk of DNA from seeds: anchors, their final extension, and the alignments."""
+"""The seeded method: anchors, their gapped extensions, and the exact alignments of what those span."""
 
+import functools
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from neoalign.compiler.kernels import Runner, runner
-from neoalign.core.alignment import Context, columns_of
-from neoalign.core.cigar import path_cells
+from neoalign.compiler.kernels import compiled
+from neoalign.core.alignment import Path
+from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
-from neoalign.database.extension import Sides, gapped
-from neoalign.database.scanning import within
+from neoalign.database.exact import traced
+from neoalign.database.sifting import rectangles_meet, share_a_pair, size_classes
 from neoalign.database.task import Cutoffs, Found, Task
-from neoalign.database.words import Thresholds, find_anchors, index_words
+from neoalign.routes.planner import planner_for
+from neoalign.routes.route import Batch
+from neoalign.seeds import diagonals, words
+from neoalign.seeds.anchors import DOWN, HIT_FIELDS, QUERY, SCORE, Limits, extend_anchors
+from neoalign.seeds.extension import NO_LIMIT, WORK_BYTES, Sides
+from neoalign.simd.room import room_of
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all, thread_count
 
-_UNGAPPED_DROP, _GAPPED_DROP, _FINAL_DROP, _TRIGGER = 20, 30, 100, 27
-"""In bits, as blastn has them."""
-_QUERY_LETTERS, _SPAN, _NEAR, _NO_LIMIT = 1 << 23, 1 << 18, 4, 1 << 60
+_DNA_BITS, _PROTEIN_BITS = (20, 30, 100, 27), (12, 18, 30, 21.5)
+"""The ungapped, the first gapped and the final X, and the ungapped score that makes an anchor."""
+_SHARE_OF_CUTOFF = 0.7
+"""An anchor needs no more than this of a protein's cutoff.
 
-
-def seeded(task: Task, subjects: Pool, cutoffs: Cutoffs, meter: Meter) -> list[Found]:
-    found = []
-    lengths = np.array(list(map(len, task.texts)))
-    for some in even_slices(lengths + 1, _QUERY_LETTERS):
-        queries = Pool(task.ids[some], task.texts[some], subjects.alphabet)
-        run = runner(2e-6 * (len(subjects.codes) + 100 * len(queries.codes)))
-        search = _Search(task, subjects, queries, cutoffs[some], run, meter)
-        anchors = search.anchors()
-        anchors = anchors[np.lexsort(anchors[:, 3::-1].T)]
-        for group in np.split(anchors, np.flatnonzero(np.diff(anchors[:, :2], axis=0).any(1)) + 1):
-            if len(group):
-                found += [each._replace(row=some.start + each.row) for each in search.hits(group)]
-                meter.advance(
-                    len(subjects.codes) * len(queries.codes) // 2 * len(group) // len(anchors)
-                )
-    return found
+A hit this near it is aligned exactly.
+"""
+_QUERY_LETTERS, _SPAN, _NEAR, _ANCHORS_A_CALL = 1 << 24, 1 << 18, 4, 2048
+_WHOLE_PAIR, _POLISHED = 1 << 24, 1 << 28
+"""Up to so many cells, a protein pair gets its exact best path, and any other hit its exact one."""
 
 
 class _Search:
+    """Some rows against a chunk."""
+
     def __init__(
-        self, task: Task, subjects: Pool, queries: Pool, cutoffs: Cutoffs, run: Runner, meter: Meter
+        self, task: Task, subjects: Pool, rows: Array, cutoffs: Cutoffs, meter: Meter
     ) -> None:
-        self._task = task
-        self._subjects = subjects
-        self._queries = queries
-        self._run = run
-        self._meter = meter
-        longest = int(queries.lengths.max())
-        units = task.planner.request.scheme.units(longest + int(subjects.lengths.max()))
-        scale, decay = float(units.scale), task.statistics.decay
-        self._sides = Sides(
-            subjects.codes,
-            queries.codes,
-            units.pairs,
-            units.deletions,
-            units.insertions,
-            units.opening,
+        self._task, self._subjects, self._rows, self._meter = task, subjects, rows, meter
+        ids, texts, masked = (
+            [side[k] for k in rows.tolist()] for side in (task.ids, task.texts, task.masked)
         )
-        drops = [
-            math.ceil(bits * math.log(2) / decay * scale)
-            for bits in (_UNGAPPED_DROP, _GAPPED_DROP, _FINAL_DROP)
-        ]
-        whole_cutoffs = np.ceil(cutoffs * scale).clip(1, _NO_LIMIT).astype(np.int64)
-        trigger = int(task.statistics.raw(_TRIGGER) * scale)
-        self._limits = Thresholds(drops[0], trigger, drops[1], whole_cutoffs)
-        self._final_drop = drops[2]
-        self._work = np.empty((longest + 2, 2), np.int64)
-
-    def anchors(self) -> Array:
-        """Rows as for `find_anchors`. The spans are fixed, so the threads change nothing."""
-        subjects, queries, run = self._subjects, self._queries, self._run
-        words = index_words(
-            queries.codes, queries.starts, subjects.alphabet.letters, self._task.word_size, run
+        self._queries = queries = Pool(ids, texts, subjects.alphabet)
+        self._seeds = (
+            queries.codes if masked == texts else Pool(ids, masked, subjects.alphabet).codes
+        )
+        self._threads = thread_count(task.planner.request.threads)
+        self._units = units = task.planner.request.scheme.units(
+            int(queries.lengths.max() + subjects.lengths.max())
+        )
+        self._sides, scale = Sides.of(subjects.codes, queries.codes, units), float(units.scale)
+        *drops, trigger = _DNA_BITS if task.dna else _PROTEIN_BITS
+        least = cutoffs[rows] * (scale if task.dna else scale * _SHARE_OF_CUTOFF)
+        least = np.ceil(least).clip(1, NO_LIMIT).astype(np.int64)
+        typical = size_classes(np.array([subjects.letters // len(subjects)]))[0]
+        self._limits = Limits._make(
+            [
+                *(math.ceil(bits * math.log(2) / task.statistics.decay * scale) for bits in drops),
+                np.minimum(least[:, typical], int(task.statistics.raw(trigger) * scale)),
+                *(least, _NEAR, subjects.starts, queries.starts),
+            ]
         )
 
-        def scan(start: int) -> Array:
-            span = start, min(start + _SPAN, len(subjects.codes))
+    def _by_words(self) -> Iterator[Callable[[Array], int]]:
+        subjects, size, sides = (
+            self._subjects,
+            self._task.word_size,
+            self._sides._replace(queries=self._seeds),
+        )
+        # Flanks say nothing of a query that has none, or that needs little more than the word.
+        picky = (
+            self._queries.lengths.min() > 4 * words.FLANK
+            and self._limits.triggers.min() > (size + 1) * self._units.pairs.max()
+        )
+        index = words.index_words(
+            self._seeds, self._queries.starts, subjects.alphabet.letters, size, 8 if picky else 0
+        )
+
+        def scan(start: int, anchors: Array) -> int:
             record = int(np.searchsorted(subjects.starts, start, "right")) - 1
-            count, anchors = 1 << 14, np.empty((0, 5), np.int64)
-            while count > len(anchors):
+            found = words.words_in(
+                index,
+                subjects.codes,
+                subjects.starts[record:],
+                start,
+                min(start + _SPAN, subjects.letters),
+            )
+            reached = np.zeros(1 << 16, np.int64)
+            return compiled(words.find_anchors)(
+                sides, self._limits, index, found, (start, record), reached, anchors
+            )
+
+        return (functools.partial(scan, start) for start in range(0, subjects.letters, _SPAN))
+
+    def _by_diagonals(self) -> Iterator[Callable[[Array], int]]:
+        pairs, letters, sides = (
+            self._units.pairs,
+            self._subjects.letters,
+            self._sides._replace(queries=self._seeds),
+        )
+        shrink = min(1, 24 / pairs.max())
+        bytes_, starts = np.round(pairs * shrink).clip(-128).astype(np.int8), self._queries.starts
+
+        def scan(first: int, start: int, anchors: Array) -> int:
+            rows = slice(
+                *np.searchsorted(starts, (first, first + diagonals.LONGEST_RING), "right") - (1, 0)
+            )
+            alarm = min(max(int(self._limits.triggers[rows].min() * shrink) - 1, 2), 200)
+            ring, span = (
+                diagonals.new_ring(bytes_, self._seeds, first, alarm),
+                (max(0, start - diagonals.OVERLAP), min(start + 4 * _SPAN, letters)),
+            )
+            return compiled(diagonals.find_stretches)(
+                sides, self._limits, ring, span, anchors, room_of(0)
+            )
+
+        firsts = range(
+            0,
+            max(1, len(self._seeds) - diagonals.OVERLAP),
+            diagonals.LONGEST_RING - diagonals.OVERLAP,
+        )
+        return (
+            functools.partial(scan, first, start)
+            for first in firsts
+            for start in range(0, letters, 4 * _SPAN)
+        )
+
+    def _anchors(self) -> Array:
+        """By query and then by place. The jobs are fixed, so the threads change nothing."""
+        scans = list(self._by_words() if self._task.dna else self._by_diagonals())
+
+        def run(scan: Callable[[Array], int]) -> Array:
+            anchors = np.empty((1 << 16, 5), np.int64)
+            while (count := scan(anchors)) > len(anchors):
                 anchors = np.empty((count, 5), np.int64)
-                reached = np.zeros(2 << len(queries.codes).bit_length(), np.int32)
-                work = reached, np.empty_like(self._work)
-                count = run(find_anchors)(
-                    self._sides, words, self._limits, subjects.starts[record:], span, work, anchors
-                )
-            anchors[:count, 1] += record
-            self._meter.advance((span[1] - start) * len(queries.codes) // 2)
+            self._meter.advance(
+                self._subjects.letters * self._queries.letters * 3 // 4 // len(scans)
+            )
             return anchors[:count].copy()
 
-        spans = range(0, len(subjects.codes), _SPAN)
-        parts = run_all(scan, spans, thread_count(self._task.planner.request.threads))
-        return np.concatenate([np.empty((0, 5), np.int64), *parts])
+        anchors = np.concatenate(run_all(run, scans, self._threads))
+        return anchors[np.argsort(anchors[:, QUERY] << 32 | anchors[:, DOWN], kind="stable")]
 
-    def _box(self, row: int, record: int, i: int, j: int) -> tuple[int, int, int, int] | None:
-        """What the final extension of an anchor covers, in the coordinates of its two sequences."""
-        top, bottom = self._subjects.starts[record : record + 2].tolist()
-        left, right = self._queries.starts[row : row + 2].tolist()
-        limits, extend = (self._final_drop, _NO_LIMIT), self._run(gapped)
-        back, up, before = extend(
-            self._sides, i - 1, j - 1, -1, (i - top, j - left), limits, self._work
+    def _extended(self, anchors: Array) -> list[Found]:
+        """The strongest anchors go first."""
+        order, found = np.argsort(-anchors[:, SCORE], kind="stable"), list[Found]()
+        letters = int(
+            self._queries.lengths.max()
+            + min(self._subjects.lengths.max(), 4 * self._queries.lengths.max() + 4096)
         )
-        on, down, after = extend(self._sides, i, j, 1, (bottom - i, right - j), limits, self._work)
-        if back + on < self._limits.cutoffs[row]:
-            return None
-        return i - up - top, i + down - top, j - before - left, j + after - left
-
-    def hits(self, anchors: Array) -> Iterator[Found]:
-        """From the anchors of one query and record, by rising i. The strongest go first."""
-        row, record = anchors[0, :2].tolist()
-        subjects, queries, plan = self._subjects, self._queries, self._task.planner.request
-        context = Context(
-            subjects.ids[record],
-            queries.ids[row],
-            subjects.texts[record],
-            queries.texts[row],
-            "+",
-            queries.texts[row],
-            None,
-            plan.scheme.scoring,
-            plan.mode,
+        room, hits = (
+            room_of(WORK_BYTES + 16 * letters + (1 << 18)),
+            np.empty((_ANCHORS_A_CALL, HIT_FIELDS), np.int64),
         )
-        downs = anchors[:, 2] - subjects.starts[record]
-        acrosses = anchors[:, 3] - queries.starts[row]
-        spent, alignments = np.zeros(len(anchors), bool), []
-        for k in np.argsort(-anchors[:, 4], kind="stable").tolist():
-            if spent[k] or not (box := self._box(*anchors[k, :4].tolist())):
-                continue
-            alignments.append(found := within(self._task, context, box))
-            # An anchor on or beside the path would only lead to it again.
-            path = path_cells(columns_of(found), found.start1, found.start2)[1][
-                columns_of(found) != ord("I")
-            ]
-            near = slice(*np.searchsorted(downs, (found.start1, found.end1), "right"))
-            spent[near] |= abs(path[downs[near] - found.start1 - 1] - acrosses[near]) <= _NEAR
+        cigars = np.empty(1 << 20, np.uint8)
+        while len(order):
+            done, count, size = compiled(extend_anchors)(
+                self._sides, self._limits, anchors, order[:_ANCHORS_A_CALL], hits, cigars, room
+            )
+            queries, records, scores, *ends = hits[:count].T
+            texts = cigars[:size].tobytes().decode().split()
+            paths = map(
+                Path,
+                self._units.true_scores(scores).tolist(),
+                *(each.tolist() for each in ends),
+                texts,
+            )
+            found += map(Found, self._rows[queries].tolist(), records.tolist(), paths)
+            order, cigars = order[done:], cigars if done else np.empty(4 * len(cigars), np.uint8)
             self._meter.advance()
-        corners: set[tuple[int, int, int]] = set()
-        for each in sorted(alignments, key=lambda alignment: -alignment.score):
-            ends = {(0, each.start1, each.start2), (1, each.end1, each.end2)}
-            if corners.isdisjoint(ends):
-                corners |= ends
-                yield Found(row, record, each)
+        return found
+
+    def found(self) -> list[Found]:
+        if not self._queries.letters:
+            return []
+        anchors = self._anchors()
+        shares = np.searchsorted(
+            anchors[:, QUERY], anchors[:: len(anchors) // (4 * self._threads) + 1, QUERY]
+        )
+        parts = [
+            anchors[start:end]
+            for start, end in itertools.pairwise([*shares.tolist(), len(anchors)])
+            if start < end
+        ]
+        return list(itertools.chain.from_iterable(run_all(self._extended, parts, self._threads)))
+
+
+def _distinct(task: Task, paths: list[Path]) -> list[Path]:
+    """Of the paths of one row and subject, those that are not just a better one again."""
+    corners, kept = set[tuple[int, int, int]](), list[Path]()
+    # Unless all are asked for, a protein's hits lie apart, and shifted copies are left out.
+    apart = task.max_hsps is None and task.rows_a_query == 1 and task.genetic_code is None
+    for path in sorted(paths, key=lambda each: -each.score):
+        ends = {(0, path.start1, path.start2), (1, path.end1, path.end2)}
+        if corners.isdisjoint(ends) and (
+            task.dna
+            or not any(
+                (rectangles_meet if apart else share_a_pair)(better, path) for better in kept
+            )
+        ):
+            corners |= ends
+            kept.append(path)
+    return kept
+
+
+def seeded(
+    task: Task, subjects: Pool, queries: Pool, rows: Array, cutoffs: Cutoffs, meter: Meter
+) -> list[Found]:
+    groups: dict[tuple[int, int], list[Path]] = {}
+    for some in even_slices(queries.lengths[rows] + 1, _QUERY_LETTERS):
+        for row, subject, path, _ in _Search(task, subjects, rows[some], cutoffs, meter).found():
+            groups.setdefault((subject, row), []).append(path)
+    if not task.dna:
+        small = [
+            (k, row)
+            for k, row in groups
+            if subjects.lengths[k] * queries.lengths[row] <= _WHOLE_PAIR
+        ]
+        batch = Batch(subjects, queries, *np.array(small, int).reshape(-1, 2).T, meter.quiet())
+        for (k, row), best in zip(small, traced(task.planner, batch), strict=True):
+            if task.masked[row] == task.texts[row] or any(
+                rectangles_meet(best, each) for each in groups[k, row]
+            ):
+                groups[k, row].insert(0, best)
+    classes = size_classes(subjects.lengths)
+    return [
+        Found(row, k, path)
+        for (k, row), paths in groups.items()
+        for path in (_distinct(task, paths) if len(paths) > 1 else paths)
+        if path.score >= cutoffs[row, classes[k]]
+    ]
+
+
+def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> list[Found]:
+    """Each gapped path as the tie rule has it between its ends, unless that is another hit's path."""
+    chosen = [
+        k
+        for k, (row, _, (_, top, bottom, left, right, cigar), _) in enumerate(found)
+        if ("I" in cigar or "D" in cigar)
+        and not task.exact[row]
+        and (bottom - top) * (right - left) <= _POLISHED
+    ]
+    parts1 = [
+        subjects.texts[found[k].subject][found[k].path.start1 : found[k].path.end1] for k in chosen
+    ]
+    parts2 = [task.texts[found[k].row][found[k].path.start2 : found[k].path.end2] for k in chosen]
+    pools, places = (
+        (Pool([""] * len(parts), parts, subjects.alphabet) for parts in (parts1, parts2)),
+        np.arange(len(chosen)),
+    )
+    planner, found = planner_for(task.planner.request._replace(mode=Mode())), found.copy()
+    for k, path in zip(
+        chosen,
+        traced(planner, Batch(next(pools), next(pools), places, places, meter.quiet())),
+        strict=True,
+    ):
+        if path.score == found[k].path.score:
+            found[k] = found[k]._replace(path=found[k].path._replace(cigar=path.cigar))
+    return found

@@ -1,12 +1,7 @@
-"""Karlin-Altschul statistics: random local scores follow E = K m n exp(-lambda S).
-
-An alignment cannot start within its own length of an end, so that length comes off m and n. It is
-about `S lambda / H + beta`, with beta estimated from the gap scores (Altschul et al. 2001).
-"""
+"""The Karlin-Altschul parameters of a scheme: published ones, or else those of a simulation."""
 
 import functools
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,48 +9,16 @@ from neoalign.core import composition
 from neoalign.core.matrix import BundledName
 from neoalign.core.scheme import Scheme, scheme_of
 from neoalign.core.scoring import Scoring
-from neoalign.database.published import MATRIX_NAMES, published
+from neoalign.database.evalues import Statistics
+from neoalign.database.published import EVEN_SCORES, MATRIX_NAMES, published
 from neoalign.pairwise.all_pairs import score_all
 from neoalign.pairwise.batches import align_pairs
 from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 
 _SIMULATED_LENGTH, _SIMULATED_A_SIDE = 1000, 128
+_SPREAD = 3.0
 _INVALID = "E-values do not hold for this scheme"
-
-
-class Statistics(NamedTuple):
-    decay: float
-    """Lambda."""
-    k: float
-    entropy: float
-    """H, in nats a pair."""
-    beta: float
-
-    def bits(self, score: float) -> float:
-        return (self.decay * score - math.log(self.k)) / math.log(2)
-
-    def raw(self, bits: float) -> float:
-        """The score of this many bits."""
-        return (bits * math.log(2) + math.log(self.k)) / self.decay
-
-    def evalue(self, score: float, space: float) -> float:
-        return self.k * space * math.exp(-self.decay * score)
-
-    def least_scores(self, evalue: float, spaces: Array) -> Array:
-        """For each search space, a score that every hit of at most `evalue` reaches."""
-        return (np.log(self.k * spaces) - math.log(evalue)) / self.decay - 1e-6
-
-    def spaces(self, lengths: Array, letters: int, records: int) -> Array:
-        """The corrected m n of queries of these lengths. K m n stays above both m and n."""
-        low, high = np.zeros(len(lengths)), np.minimum(lengths, letters / max(records, 1))
-        for _ in range(40):
-            middle = (low + high) / 2
-            space = self.k * (lengths - middle) * (letters - records * middle)
-            longer = middle < np.log(np.maximum(space, 1)) / self.entropy + self.beta
-            longer &= space > np.maximum(lengths, letters)
-            low, high = np.where(longer, middle, low), np.where(longer, high, middle)
-        return np.maximum((lengths - low) * (letters - records * low), 1)
 
 
 def _common_pairs(scheme: Scheme, background: dict[str, float]) -> Array:
@@ -109,20 +72,45 @@ def statistics_of(scoring: Scoring, dna: bool, simulate: bool = False) -> Statis
     if gap >= 0:
         raise OptionError(f"{_INVALID}: make the gap score negative")
 
-    def with_beta(gapped_decay: float, k: float, gapped_entropy: float) -> Statistics:
-        longer = max(0.0, gapped_decay / gapped_entropy - decay / entropy)
-        return Statistics(
-            *map(float, (gapped_decay, k, gapped_entropy, 2 * (scoring.gap_open + gap) * longer))
+    def completed(parameters: list[float], step: int = 0) -> Statistics:
+        gapped_decay, k, gapped_entropy, *more = parameters
+        slope, ungapped_slope = gapped_decay / gapped_entropy, decay / entropy
+        # Across BLAST's tables the variances are about this, for want of printed ones.
+        spread, ungapped_spread = (
+            _SPREAD * slope**2 / gapped_decay,
+            _SPREAD * ungapped_slope**2 / decay,
+        )
+        slope, alpha, sigma, ungapped_slope, ungapped_spread = more or (
+            slope,
+            spread,
+            spread,
+            ungapped_slope,
+            ungapped_spread,
+        )
+        cost = 2 * (scoring.gap_open + gap)
+        intercepts = (
+            cost * max(0.0, x - y)
+            for x, y in (
+                (slope, ungapped_slope),
+                (alpha, ungapped_spread),
+                (sigma, ungapped_spread),
+            )
+        )
+        return Statistics._make(
+            map(
+                float,
+                (gapped_decay, k, gapped_entropy, slope, alpha, sigma, *intercepts, decay, step),
+            )
         )
 
     if not simulate and (parameters := _known(scoring, pairs, dna)):
-        return with_beta(*parameters)
+        return completed(parameters, 2 * (dna and tuple(pairs[0, :2]) in EVEN_SCORES))
     fitted, location, pairs_a_point = _simulated(scoring, background)
     fitted = min(fitted - 2 * pairs_a_point / _SIMULATED_LENGTH, decay)
     entropy_found = min(fitted / pairs_a_point, entropy * fitted / decay)
-    length = location * fitted / entropy_found + with_beta(fitted, 1, entropy_found).beta
+    length = location * fitted / entropy_found + completed([fitted, 1, entropy_found]).b
     k = math.exp(fitted * location) / (_SIMULATED_LENGTH - max(0, length)) ** 2
-    return with_beta(fitted, k, entropy_found)
+    return completed([fitted, k, entropy_found])
 
 
 def _simulated(scoring: Scoring, background: dict[str, float]) -> tuple[float, float, float]:

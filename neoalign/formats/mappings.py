@@ -53,15 +53,17 @@ def read_of(record: Record, alignments: Sequence[Alignment], least: float = -np.
 def reads_of(alignments: Iterable[Alignment]) -> list[Read]:
     """Alignments are of one read if its id, letters and qualities agree.
 
-    One that comes a second time is of a second such read.
+    But if such a read comes back to a reference, or repeats itself, that is a second read.
     """
     groups: dict[tuple[object, ...], list[Alignment]] = {}
     copies: dict[tuple[object, ...], int] = {}
+    visit: tuple[tuple[object, ...], Alignment] | None = None
     for alignment in alignments:
         context = context_of(alignment)
         read = context.id2, context.given2, context.quality
-        place = *read, context.id1, alignment
-        copies[place] = copies.get(place, 0) + 1
+        place = *read, context.id1
+        if not visit or visit[0] != place or visit[1] == alignment:
+            copies[place], visit = copies.get(place, 0) + 1, (place, alignment)
         groups.setdefault((*read, copies[place]), []).append(alignment)
     contexts = (context_of(group[0]) for group in groups.values())
     records = (Record(each.id2, "", each.given2, each.quality) for each in contexts)

@@ -7,7 +7,7 @@ from neoalign.core.alignment import Alignment
 from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
 from neoalign.formats.alignments import document
-from neoalign.formats.reports import HIT_TABLES, hit_document
+from neoalign.formats.reports import HIT_TABLES, by_query, hit_document
 from neoalign.formats.summary import Style
 from neoalign.fragments.result import Chain
 from neoalign.support.errors import InputError
@@ -42,7 +42,7 @@ def render(
     if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
     if all(isinstance(item, Hit) for item in items):
-        return "".join(hit_document(items, format, style))
+        return "".join(hit_document(by_query(items), format, style))
     if all(isinstance(item, Chain) for item in items):
         return "".join(chains.chain_document(items, format, style))
     raise InputError(

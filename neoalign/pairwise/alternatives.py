@@ -113,9 +113,16 @@ def top_alignments(
         raise OptionError(
             "top alignments need gap scores of 0 or less: make the gap score negative"
         )
+    return list(itertools.islice(disjoint_alignments(request, seq1, seq2, progress), k))
+
+
+def disjoint_alignments(
+    request: Request, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
+) -> Iterator[Alignment]:
+    """All of `top_alignments`, lazily."""
     filled = _filled(request, seq1, seq2, progress)
-    strands = (map(each.alignment, optima.disjoint_paths(each.table)) for each in filled)
-    return list(itertools.islice(heapq.merge(*strands, key=lambda found: -found.score), k))
+    strands = [map(each.alignment, optima.disjoint_paths(each.table)) for each in filled]
+    return heapq.merge(*strands, key=lambda found: -found.score)
 
 
 def dp_table(

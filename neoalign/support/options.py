@@ -65,3 +65,10 @@ def byte_count(option: str, value: object) -> int:
     if not 1 <= size < math.inf:
         raise OptionError(f"{option} is {value!r}: give a size in bytes, or such as 500M or 2G")
     return int(size)
+
+
+def share(option: str, value: object, whole: int = 1) -> float:
+    """`value`, if it is a number from 0 to `whole`, as a share of that."""
+    if (number := real_number(option, value)) > whole:
+        raise OptionError(f"{option} is {value!r}: give a number from 0 to {whole}")
+    return number / whole

@@ -7,8 +7,7 @@ import sys
 
 import pytest
 
-from neoalign import Scoring, align
-from tests.oracle import EXAMPLES, ROOT, example
+from tests.oracle import EXAMPLES, ROOT
 from tests.peers import interruptible, run
 
 PROTEINS = [str(EXAMPLES / f"thesis_protein_{letter}.fa") for letter in "ab"]
@@ -44,23 +43,48 @@ except neoalign.NeoalignError as error:
     assert scores == "[180, 180]" and "pip install numba" in message
 
 
-def test_a_loop_of_short_pairs_switches_to_the_kernels():
-    align("A", "A", engine="simd")
-    code = "import sys, neoalign\nfor _ in range(500): neoalign.align('ACGT' * 30, 'ACT' * 30)"
-    assert python(code + "\nprint('numba' in sys.modules)") == "True\n"
+def test_a_loop_of_short_pairs_switches_to_the_stored_kernels():
+    code = """
+import sys, neoalign
+for _ in range(500): neoalign.align('ACGT' * 30, 'ACT' * 30)
+print(neoalign.compiler.kernels.State.loaded, 'numba' in sys.modules)"""
+    python(code)
+    assert python(code) == "True False\n"
 
 
-def test_portable_vectors_give_the_same_results():
+def test_ctrl_c_during_the_imports_is_quiet():
+    code = """
+import os, signal, sys
+class Interrupter:
+    def find_spec(self, name, *_):
+        if name == "numpy": os.kill(os.getpid(), signal.SIGINT)
+sys.meta_path.insert(0, Interrupter())
+from neoalign.cli.program import main
+main()"""
+    done = subprocess.run(
+        [sys.executable, "-c", code, "info"],
+        cwd=ROOT,
+        capture_output=True,
+        preexec_fn=interruptible,
+    )
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+@pytest.mark.parametrize("width", [16, 64])
+def test_other_vector_widths_give_the_same_results(width):
+    """With 16 bytes and no shuffle, as on any processor; with 64, as with AVX-512."""
     code = """
 import neoalign
 from tests.oracle import example
 a, b = example("mito_human"), example("mito_orang")
 scoring = neoalign.Scoring(2, -3, -2, gap_open=-5)
-print(neoalign.align(a, b, scoring, mode="local", prune=False).cigar, neoalign.edit_distance(a, b))
+print(neoalign.score(a, b[900:990], scoring, mode="local", engine="simd"))
+print(neoalign.edit_distance(a, b), neoalign.edit_distance(a, b[900:1200], free_ends="seq1"))
+print(neoalign.edit_script(a[600:4000], b[:3300]))
 print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="local").tolist())"""
-    pair = example("mito_human"), example("mito_orang")
-    cigar = align(*pair, Scoring(2, -3, -2, gap_open=-5), mode="local").cigar
-    assert python(code, NUMBA_CPU_NAME="generic") == f"{cigar} 3315\n{[list(range(50, 10, -1))]}\n"
+    variables = {"NUMBA_CPU_NAME": "generic"}
+    start = f"import neoalign.compiler.target as target\ntarget.VECTOR_BYTES = {width}"
+    assert python(start + code, **variables) == python(code)
 
 
 def test_a_closed_pipe_is_no_error():

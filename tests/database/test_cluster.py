@@ -3,13 +3,16 @@
 import os
 import signal
 import socket
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
 
-from neoalign import align_pairs, score_all, search
+from neoalign import NeoalignError, NeoalignWarning, Scoring, align_pairs, score_all, search
 from tests.database.test_search import family
+from tests.oracle import ROOT
 
 QUERIES, RECORDS = family(4, 600)
 
@@ -44,6 +47,47 @@ def test_results_equal_the_local_ones(client, cli):
     Path("db.fa").write_text("".join(f">{each.id}\n{each.sequence}\n" for each in RECORDS))
     words = "search", f"asis:{QUERIES[0].sequence}", "db.fa"
     assert cli(*words, "--cluster", client.scheduler.address) == cli(*words)
+
+
+def test_a_workers_warning_reaches_the_client(client):
+    with pytest.warns(NeoalignWarning, match="score as X"):
+        list(align_pairs([("MKUV", "MKV")], Scoring.preset("blastp"), executor=client))
+
+
+def test_a_worker_of_another_release_is_noticed(client, monkeypatch):
+    monkeypatch.setattr("neoalign.support.executors.__version__", "9.9")
+    with pytest.raises(NeoalignError, match="install the same release"):
+        score_all(["A"], ["A"], executor=client)
+
+
+def test_a_scheduler_dies_part_way(tmp_path):
+    words = [
+        sys.executable,
+        "-m",
+        "distributed.cli.dask_scheduler",
+        "--host=127.0.0.1",
+        "--port=0",
+        "--no-dashboard",
+        "--dashboard-address=127.0.0.1:0",
+    ]
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as scheduler:
+        address = next(line for line in scheduler.stderr if "Scheduler at" in line).split()[-1]
+        words = [
+            sys.executable,
+            "-m",
+            "neoalign",
+            "search",
+            "asis:MKVLE",
+            "asis:MKVLE",
+            "--cluster",
+            address,
+        ]
+        with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, cwd=ROOT) as search:
+            waiting = search.stderr.readline()
+            scheduler.kill()
+            lines = search.stderr.read().splitlines()
+    assert "waiting for a worker" in waiting and search.returncode == 1
+    assert len(lines) == 1 and "the cluster failed" in lines[0]
 
 
 def test_a_worker_dies_part_way(client):

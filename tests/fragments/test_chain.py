@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neoalign import InputError, chain, chain_fragments, render
-from neoalign.compiler import kernels as jit
+from neoalign.compiler import kernels
 from neoalign.core import composition
 from tests.oracle import EXAMPLES, example, mutated, random_text
 from tests.peers import needs, run
@@ -67,7 +67,7 @@ def is_consistent(fragments):
 def test_the_optimum_of_the_quadratic_recurrence(monkeypatch, compiled, seed):
     monkeypatch.setattr(
         "neoalign.fragments.segments.runner",
-        lambda _: jit.compiled if compiled else jit.interpreted,
+        lambda _: kernels.compiled if compiled else kernels.interpreted,
     )
     monkeypatch.setattr("neoalign.fragments.segments._CELLS_A_JOB", 200)
     rng, dna = random.Random(seed), seed % 3 > 0

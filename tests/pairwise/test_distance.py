@@ -5,8 +5,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neoalign import Scoring, edit_distance, edit_script, score
-from neoalign.compiler import kernels as jit
-from tests.oracle import example, mutated, random_text
+from neoalign.compiler import kernels
+from neoalign.routes.planner import planner_for
+from neoalign.routes.request import Request
+from neoalign.routes.route import Pair
+from tests import oracle
+from tests.oracle import ENDS, Model, example, mutated, random_text
 
 CJK = "".join(map(chr, range(0x4E00, 0x5200))) + "\U0001f9ec\ud800\0"
 
@@ -32,7 +36,7 @@ def check(a, b, expected):
 
 @pytest.fixture(autouse=True)
 def _kernels(monkeypatch):
-    monkeypatch.setattr(jit.State, "eager", True)
+    monkeypatch.setattr(kernels.State, "eager", True)
 
 
 def test_published_distances():
@@ -62,3 +66,25 @@ def test_bands_against_the_aligner(seed):
         rng, a[shift:] + a[:shift], rng.choice([0.002, 0.05, 0.9]), longest_gap=rng.choice([1, 150])
     )
     check(a, b, -score(a, b, Scoring(0, -1, -1), prune=False))
+
+
+@given(st.text("ab\u00e9\n"), st.text("ab"), st.sets(st.sampled_from(ENDS)), st.booleans())
+def test_free_ends_against_a_naive_dp(a, b, ends, compiled):
+    request = Request.checked(
+        Scoring(0, -1, -1, case_sensitive=True),
+        free_ends=ends,
+        engine="simd" if compiled else "numpy",
+    )
+    expected = oracle.naive(a, b, Model.simple(0, -1, -1, letters="ab\u00e9\n"), False, ends)[0]
+    assert planner_for(request._replace(literal=True)).score(Pair("", "", a, b)) == expected
+    assert edit_distance(a, b, free_ends=ends) == -expected
+
+
+@pytest.mark.parametrize("route", ["wavefront", "bits"])
+def test_the_script_is_the_same_on_every_route(route):
+    rng, request = random.Random(0), Request.checked(Scoring(0, -1, -1))._replace(literal=True)
+    for size in [0, 5, 40, 300, 900] * 20:
+        a = random_text(rng, size, "AC")
+        pair = Pair("", "", a, mutated(rng, a, 0.2, "AC"))
+        plain = planner_for(request._replace(engine="numpy")).path(pair)
+        assert planner_for(request._replace(engine="simd", route=route)).path(pair) == plain

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import neoalign
 from neoalign import InputError, bwt, inverse_bwt, lcp_array, mums, suffix_array
-from neoalign.compiler import kernels as jit
+from neoalign.compiler import kernels
 from neoalign.core.nucleotides import reverse_complement
 from tests.oracle import example, mutated, random_text
 from tests.peers import needs, run
@@ -21,12 +21,12 @@ TEXTS = (
 )
 
 
-@pytest.fixture(params=[jit.interpreted, jit.compiled], scope="module", autouse=True)
+@pytest.fixture(params=[kernels.interpreted, kernels.compiled], scope="module", autouse=True)
 def _runner(request):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
             "neoalign.suffixes.texts.runner",
-            lambda seconds: request.param if seconds < 0.1 else jit.compiled,
+            lambda seconds: request.param if seconds < 0.1 else kernels.compiled,
         )
         yield
 

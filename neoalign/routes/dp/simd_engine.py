@@ -65,12 +65,13 @@ def lanes_for(units: Units) -> Lanes:
 class SimdFiller:
     """A `Filler` whose tables of paths take at most `budget` bytes."""
 
-    parts = 40
     width = 4096
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.problem, self._lanes = problem, lanes_for(problem.units)
         self.run: Runner = compiled
+        # The way back is serial. On a long pair, a finer grid is worth its memory.
+        self.parts = 40 if min(len(problem.codes1), len(problem.codes2)) > 1 << 17 else 16
         self.height, self._fill = self._lanes.height, compiled(fill_striped)
         self._budget = min(budget, _LARGEST_TABLE)
         cell_bytes = self._lanes.flag_bytes(1024, 1023, problem.mode.local) / 1024**2

@@ -30,8 +30,8 @@ ROW, PAST_THE_END = 32, 31
 COLUMNS = 4
 
 
-Gaps = tuple[int, int] | None
-"""The score of a gap's first letter, with the opening, and of each next one; None for no gaps."""
+Gaps = tuple[int, int]
+"""The score of a gap's first letter, with the opening, and of each next one."""
 
 
 class Sequences(NamedTuple):
@@ -136,8 +136,6 @@ def _lay_profile(table: Array, columns: Array, start: int, profile: Array) -> No
 @inline
 def _cell(diagonal: Any, pair: Any, left: Any, above: Any, gaps: Any) -> tuple[Any, Any, Any]:
     """A cell's best score, and the best gaps that leave it to the right and downwards."""
-    if gaps is None:
-        return add_saturating(diagonal, pair), left, above
     first_gap, next_gap = gaps
     # No gap opens after one to the right: the other order ties, and this one waits for less.
     entered = maximum(add_saturating(diagonal, pair), above)
@@ -152,14 +150,14 @@ def fill_columns(
 ) -> Any:
     """Each lane's best score. `state` holds each row's latest best score and rightward gap."""
     lanes, zero = lane_count(table), splat(table, ZERO)
-    steps = None if gaps is None else (splat(table, gaps[0]), splat(table, gaps[1]))
+    steps = splat(table, gaps[0]), splat(table, gaps[1])
     peak = zero
     for start in range(0, len(columns), COLUMNS * lanes):
         _lay_profile(table, columns, start, profile)
         corner = best0 = best1 = best2 = above0 = above1 = above2 = above3 = zero
         for i in range(len(rows)):
-            at, pairs = (i if gaps is None else 2 * i) * lanes, rows[i] + 0
-            left = zero if gaps is None else load(state, at + lanes)
+            at, pairs = 2 * i * lanes, rows[i] + 0
+            left = load(state, at + lanes)
             new0, left, above0 = _cell(corner, load(profile, pairs), left, above0, steps)
             new1, left, above1 = _cell(best0, load(profile, pairs + lanes), left, above1, steps)
             new2, left, above2 = _cell(best1, load(profile, pairs + 2 * lanes), left, above2, steps)
@@ -167,8 +165,7 @@ def fill_columns(
             peak = maximum(peak, maximum(maximum(new0, new1), maximum(new2, new3)))
             corner, best0, best1, best2 = load(state, at), new0, new1, new2
             store(state, at, new3)
-            if gaps is not None:
-                store(state, at + lanes, left)
+            store(state, at + lanes, left)
     return peak
 
 

@@ -22,8 +22,8 @@ from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all
 
-Kind = Literal["exact", "ungapped", "bound"]
-"""Local scores with gaps, without, or an upper bound of the first."""
+Kind = Literal["exact", "bound"]
+"""Local scores, or upper bounds of them."""
 
 _CELLS_A_JOB = 5e8
 _COST_SINGLY = 5
@@ -67,10 +67,9 @@ def fill_local_scores(
     gap, opening = int(gap_scores[0]), units.opening
     gaps, slack = {
         "exact": ((opening + gap, gap), None),
-        "ungapped": (None, None),
         "bound": ((opening - gap, 2 * gap), -opening - gap),
     }[kind]
-    if gaps and ((gap_scores != gap).any() or gap > 0 or gaps[0] > 0 or opening + gap <= ZERO):
+    if (gap_scores != gap).any() or gap > 0 or gaps[0] > 0 or opening + gap <= ZERO:
         return
     swapped = len(pool1) > len(pool2)
     queries, targets = (pool2, pool1) if swapped else (pool1, pool2)

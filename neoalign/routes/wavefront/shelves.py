@@ -17,7 +17,7 @@ from neoalign.support.arrays import Array
 MOST_SHELVES, FIELDS = 192, 8
 LAST = 5
 """A row of the stack is a `Shelf`, the last cost on it, and that front's outer diagonals."""
-_KEPT_CELLS = 3 << 19
+_KEPT_CELLS = 5 << 18
 """A shelf that keeps all its fronts stays within the processor's cache."""
 
 
@@ -57,7 +57,7 @@ def push(
     if (
         count == len(stack)
         or end > len(cells)
-        or (depth > 3 * space.memory and end - below.end > _KEPT_CELLS)
+        or (depth > 3 * space.memory and end - below.end > min(_KEPT_CELLS, len(cells) // 2))
     ):
         return False
     shelf = Shelf(
