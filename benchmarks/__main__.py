@@ -5,13 +5,13 @@ import os
 import platform
 import sys
 
-from benchmarks import agreement, clz, genomes, grid, pairs, scaling, searches
+from benchmarks import agreement, blast, clz, genomes, grid, pairs, scaling, searches
 from benchmarks.data import MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
     for number in range(1, 34)
-    for module in (pairs, clz, genomes, searches)
+    for module in (pairs, clz, genomes, searches, blast)
     if hasattr(module, f"w{number}")
 }
 STUDIES = {
@@ -19,7 +19,7 @@ STUDIES = {
     for study in (
         *(grid.grid, scaling.lengths, scaling.thesis, scaling.crossovers, scaling.memory),
         *(agreement.neobio, agreement.proteins, agreement.reading),
-        *(searches.calibration, searches.blastn),
+        searches.calibration,
     )
 }
 _AVX2 = "+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse2,+sse3,+sse4.1,+sse4.2,+ssse3"

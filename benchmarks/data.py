@@ -19,13 +19,14 @@ _PACKAGES = {
     "mummer-doc": "H_pylori26695_Bslice.fasta H_pyloriJ99_Bslice.fasta "
     "H_pylori26695_Eslice.fasta H_pyloriJ99_Eslice.fasta",
     "mmseqs2-examples": "DB.fasta QUERY.fasta",
-    "ragout-examples": "MG1655-K12.fasta DH1.fasta",
-    "bowtie2-examples": "lambda_virus.fa",
+    "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta",
+    "bowtie2-examples": "lambda_virus.fa reads_1.fq",
     "emboss-test": "globins.fasta seq.dat",
 }
 MITO, HEPATITIS = ("MT-human.fa", "MT-orang.fa"), ("hepatitis_a.txt", "hepatitis_b.txt")
 PYLORI_B = "H_pylori26695_Bslice.fasta", "H_pyloriJ99_Bslice.fasta"
 PYLORI_E = "H_pylori26695_Eslice.fasta", "H_pyloriJ99_Eslice.fasta"
+CHOLERAE = "O395.fasta", "O1_biovar.fasta"
 E_COLI = "MG1655-K12.fasta", "DH1.fasta"
 
 _scratch = tempfile.TemporaryDirectory(prefix="neoalign-benchmarks-")

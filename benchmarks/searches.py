@@ -15,7 +15,7 @@ from benchmarks.timing import NEOALIGN, Row, Timed, agree, process
 
 
 @functools.cache
-def _queries() -> Path:
+def protein_queries() -> Path:
     records = itertools.islice(neoalign.read(data.path("QUERY.fasta")), 100)
     return data.saved("queries.fa", {record.id: record.sequence for record in records})
 
@@ -29,11 +29,11 @@ def _pairs(run: Timed) -> set[tuple[str, str]]:
 
 
 @functools.cache
-def _blastp(queries: Path, evalue: str = "1e-3") -> Timed:
+def _blastp(queries: Path) -> Timed:
     """Its index is built beforehand, and not timed."""
     index = data.SCRATCH / "index"
     process(["makeblastdb", "-in", data.path("DB.fasta"), "-dbtype", "prot", "-out", index], runs=1)
-    flags = f"-seg no -comp_based_stats 0 -evalue {evalue} -max_target_seqs 20000".split()
+    flags = "-seg no -comp_based_stats 0 -evalue 1e-3 -max_target_seqs 20000".split()
     return process(
         ["blastp", "-query", queries, "-db", index, *flags, "-outfmt", "6 std score"],
         "blastp",
@@ -43,9 +43,11 @@ def _blastp(queries: Path, evalue: str = "1e-3") -> Timed:
 
 @functools.cache
 def _ours(method: str) -> Timed:
-    command = [*NEOALIGN, "search", _queries(), data.path("DB.fasta"), "--method", method]
+    command = [*NEOALIGN, "search", protein_queries(), data.path("DB.fasta"), "--method", method]
     process([*command[:4], "asis:" + data.texts("DB.fasta")[0], *command[5:]], runs=1)  # compiles
-    return process([*command, "--evalue=1e-3", "--max-hits=20000", "--threads=1"], runs=1)
+    return process(
+        [*command, "--evalue=1e-3", "--max-hits=20000", "--threads=1", "--no-composition"], runs=1
+    )
 
 
 def w17() -> Iterator[Row]:
@@ -61,7 +63,7 @@ def w17() -> Iterator[Row]:
     )
     matrix = parasail.Matrix(str(matrix))
     bits = {(row[0], row[1]): float(row[11]) for row in _rows(ours)}
-    for query in itertools.islice(neoalign.read(_queries()), 0, None, 20):
+    for query in itertools.islice(neoalign.read(protein_queries()), 0, None, 20):
         profile = parasail.profile_create_16(query.sequence, matrix)
         true = {
             r.id: parasail.sw_striped_profile_16(profile, r.sequence, 12, 1).score for r in records
@@ -70,11 +72,8 @@ def w17() -> Iterator[Row]:
             id: round((0.267 * score - np.log(0.041)) / np.log(2), 1) for id, score in true.items()
         }
         found = {id: value for (name, id), value in bits.items() if name == query.id}
-        agree(
-            found,
-            {id: value for id, value in true.items() if value >= min(found.values(), default=50)},
-        )
-    peer = _blastp(_queries())
+        agree(found, {id: value for id, value in true.items() if value >= 50 or id in found})
+    peer = _blastp(protein_queries())
     agree(
         max(
             abs((0.267 * int(r[12]) - np.log(0.041)) / np.log(2) - float(r[11]))
@@ -88,45 +87,30 @@ def w17() -> Iterator[Row]:
 
 
 def w18() -> Iterator[Row]:
-    ours, peer, exact = _ours("seeded"), _blastp(_queries()), _pairs(_ours("exact"))
+    ours, peer, exact = _ours("seeded"), _blastp(protein_queries()), _pairs(_ours("exact"))
     missed = [len(exact - _pairs(run)) for run in (ours, peer)]
     remark = f"misses {missed[0]} of {len(exact):,} exact hits, and blastp {missed[1]}"
-    yield Row("100 queries, seeded search, process", ours, peer, 2, remark)
+    yield Row("100 queries, seeded search, process", ours, peer, 3, remark)
 
 
 def calibration() -> Iterator[str]:
-    """Hits of shuffled queries, against what the E-values predict."""
+    """Hits of shuffled queries, against what the E-values predict, and what real ones lose."""
     rng, database = random.Random(0), neoalign.Database(neoalign.read(data.path("DB.fasta")))
-    queries = ["".join(rng.sample(r.sequence, len(r))) for r in neoalign.read(_queries())]
-    found = list(neoalign.search(queries, database, evalue=10))
-    counts = collections.Counter(hit.query_id for hit in found)
-    median = np.median([counts[f"queries[{k}]"] for k in range(len(queries))])
-    yield f"E <= 10: a median of {median:.0f} hits, and a mean of {len(found) / len(queries):.0f}"
-    path = data.saved("shuffled.fa", {f"q{k}": text for k, text in enumerate(queries)})
-    theirs = collections.Counter(row[0] for row in _rows(_blastp(path, "10")))
-    median = np.median([theirs[f"q{k}"] for k in range(len(queries))])
-    yield f"blastp: a median of {median:.0f}, and a mean of {theirs.total() / len(queries):.0f}"
-
-
-def blastn() -> Iterator[str]:
-    """Lambda against E. coli: which of blastn's hits ours cover, on their strand."""
-    files = data.path("lambda_virus.fa"), data.path(data.E_COLI[0])
-    flags = "-task blastn -dust no -outfmt 6 -evalue 1e-3".split()
-    peer = process(["blastn", "-query", files[0], "-subject", files[1], *flags], runs=1)
-    ours = process([*NEOALIGN, "search", *files, "--threads=1"], runs=2)
-    boxes = [(*map(int, row[6:10]),) for row in _rows(ours)]
-    for limit in (1e-20, 1e-3):
-        theirs = [(*map(int, row[6:10]),) for row in _rows(peer) if float(row[10]) <= limit]
-        found = sum(any(_covers(box, hit) for box in boxes) for hit in theirs)
-        yield f"E <= {limit:g}: {found} of blastn's {len(theirs)} hits"
-    yield f"{ours.seconds:.2f} s against blastn's {peer.seconds:.2f} s, as processes"
-
-
-def _covers(box: tuple[int, ...], hit: tuple[int, ...]) -> bool:
-    overlaps = (
-        min(max(box[k : k + 2]), max(hit[k : k + 2]))
-        - max(min(box[k : k + 2]), min(hit[k : k + 2]))
-        >= 0.9 * abs(hit[k + 1] - hit[k])
-        for k in (0, 2)
-    )
-    return (box[2] < box[3]) == (hit[2] < hit[3]) and all(overlaps)
+    real = list(neoalign.read(protein_queries()))
+    shuffled, strong = ["".join(rng.sample(each.sequence, len(each))) for each in real], []
+    for composition in (True, False):
+        found = list(neoalign.search(shuffled, database, composition=composition))
+        counts = collections.Counter(hit.query_id for hit in found)
+        median = np.median([counts[f"queries[{k}]"] for k in range(len(real))])
+        mean = len(found) / len(real)
+        yield f"composition={composition}: a mean of {mean:.1f} hits, and a median of {median:.0f}"
+        strong.append(
+            len(
+                list(
+                    neoalign.search(
+                        real, database, evalue=1e-10, max_hits=None, composition=composition
+                    )
+                )
+            )
+        )
+    yield f"real queries keep {strong[0] / strong[1]:.1%} of their {strong[1]:,} hits at E <= 1e-10"

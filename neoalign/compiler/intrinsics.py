@@ -1,7 +1,7 @@
 """The operations that `simd` declares, as portable LLVM IR. Each is described there."""
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -116,18 +116,50 @@ def shift_in(_: Any, x: Any, number: Any) -> Any:
     return x(x, types.int64), _emitter(emit)
 
 
+def _scan_steps(count: int) -> Iterator[list[int]]:
+    """At each step, the upper half of each group takes in the last lane of its lower half."""
+    for half in (1 << step for step in range(count.bit_length() - 1)):
+        yield [k // half * half - 1 if k & half else k for k in range(count)]
+
+
 @intrinsic
 def running_maximum(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
-        half = 1
-        while half < x.count:
-            # The upper half of each group takes in the last lane of its lower half.
-            order = (k // half * half - 1 if k & half else k for k in range(x.count))
+        for order in _scan_steps(x.count):
             value = _llvm(builder, "smax", value, _shuffle(builder, value, value, order))
-            half *= 2
         return value
 
     return x(x), _emitter(emit)
+
+
+@intrinsic
+def fading_maximum(_: Any, x: Any, step: Any) -> Any:
+    def emit(builder: Any, value: Any, loss: Any) -> Any:
+        losses = [_broadcast(builder, x, loss)]  # of 1, 2, 4 and so on lanes
+        for order in _scan_steps(x.count):
+            total = x.llvm([0] * x.count)
+            for bit, each in enumerate(losses):
+                has = x.llvm([-(k - source >> bit & 1) for k, source in enumerate(order)])
+                total = _llvm(builder, "sadd.sat", total, builder.and_(each, has))
+            faded = _llvm(builder, "sadd.sat", _shuffle(builder, value, value, order), total)
+            value = _llvm(builder, "smax", value, faded)
+            losses.append(_llvm(builder, "sadd.sat", losses[-1], losses[-1]))
+        return value
+
+    return x(x, types.int64), _emitter(emit)
+
+
+@intrinsic
+def interleaved(_: Any, x: Any, y: Any) -> Any:
+    result = types.UniTuple(x, 2)
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        order = [k // 2 + k % 2 * x.count for k in range(2 * x.count)]
+        halves = order[: x.count], order[x.count :]
+        shuffled = [_shuffle(builder, operands[0], operands[1], half) for half in halves]
+        return context.make_tuple(builder, result, shuffled)
+
+    return result(x, x), emit
 
 
 @intrinsic

@@ -14,11 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.composition import PROTEIN
 from neoalign.support.arrays import Array
 
 CLASSES = 14
 """A record of n letters is in the class of the bits of n, or else in the last."""
 _LEAST_RATIO = 0.5
+_PRIOR = tuple(20 * share / sum(PROTEIN.values()) for share in PROTEIN.values())
+"""A few typical letters join each count, for any short sequence has an unusual composition."""
 
 
 class Statistics(NamedTuple):
@@ -73,7 +76,7 @@ def _beyond(statistics: Statistics, score: float, size: int) -> tuple[float, flo
 
 @inline
 def log_rate(statistics: Statistics, score: float, m: int, n: int) -> float:
-    """The log of a protein hit's E-value for each letter of the database; n is its record's size."""
+    """The log of a protein hit's E-value for each letter of the database. Its record has n."""
     (left1, chance1), (left2, chance2) = (
         _beyond(statistics, score, n),
         _beyond(statistics, score, m),
@@ -101,10 +104,10 @@ def least_scores(statistics: Statistics, rate: float, lengths: Array, scores: Ar
 
 
 @inline
-def _count(codes: Array, kinds: Array, counts: Array) -> int:
-    total = 0
-    for k in range(len(counts)):
-        counts[k] = 0.0
+def _count(codes: Array, kinds: Array, counts: Array) -> float:
+    total = sum(_PRIOR)
+    for k in range(len(_PRIOR)):
+        counts[k] = _PRIOR[k]
     for k in range(len(codes)):
         counts[kinds[codes[k]]] += 1.0
         total += kinds[codes[k]] < len(counts) - 1

@@ -115,7 +115,7 @@ def exact(
             good = np.flatnonzero((column >= lowest) & (column > 0))
             pairs += [(k, row) for k in _worth_tracing(task, subjects, queries, row, column, good)]
     batch, found = (
-        Batch(subjects, masked, *np.array(pairs, int).reshape(-1, 2).T, meter.quiet()),
+        Batch.of(subjects, masked, pairs, meter.quiet()),
         [],
     )
     for (k, row), best in zip(pairs, traced(planner, batch), strict=True):

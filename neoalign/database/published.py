@@ -1,4 +1,5 @@
-"""What NCBI BLAST 2.12 prints for its standard schemes, and how it scores the ambiguous amino acids.
+"""What NCBI BLAST 2.12 prints for its standard schemes, and how it scores the ambiguous amino
+acids.
 
 BLOSUM80 is absent: BLAST has it in half bits, but the file that NCBI distributes, which is bundled,
 in third bits.

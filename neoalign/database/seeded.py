@@ -1,4 +1,4 @@
-"""The seeded method: anchors, their gapped extensions, and the exact alignments of what those span."""
+"""The seeded method: anchors, their gapped extensions, and exact alignments of what those span."""
 
 import functools
 import itertools
@@ -12,11 +12,11 @@ from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
 from neoalign.database.exact import traced
-from neoalign.database.sifting import rectangles_meet, share_a_pair, size_classes
+from neoalign.database.sifting import Pairs, rectangles_meet, size_classes
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.routes.planner import planner_for
 from neoalign.routes.route import Batch
-from neoalign.seeds import diagonals, words
+from neoalign.seeds import neighbours, words
 from neoalign.seeds.anchors import DOWN, HIT_FIELDS, QUERY, SCORE, Limits, extend_anchors
 from neoalign.seeds.extension import NO_LIMIT, WORK_BYTES, Sides
 from neoalign.simd.room import room_of
@@ -24,14 +24,19 @@ from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all, thread_count
 
-_DNA_BITS, _PROTEIN_BITS = (20, 30, 100, 27), (12, 18, 30, 21.5)
+_DNA_BITS, _PROTEIN_BITS = (20, 30, 100, 27), (8, 15, 25, 21.5)
 """The ungapped, the first gapped and the final X, and the ungapped score that makes an anchor."""
+_SIMILAR_BITS, _SHARE_IN_WINDOW, _PROTEIN_SPAN = 5, 0.95, 1 << 21
+"""What makes two words similar (13 in BLOSUM62), and how much of an anchor must lie close by."""
 _SHARE_OF_CUTOFF = 0.7
 """An anchor needs no more than this of a protein's cutoff.
 
 A hit this near it is aligned exactly.
 """
-_QUERY_LETTERS, _SPAN, _NEAR, _ANCHORS_A_CALL = 1 << 24, 1 << 18, 4, 2048
+_QUERY_LETTERS, _SPAN, _ANCHORS_A_CALL = 1 << 24, 1 << 18, 2048
+_NEAR, _NEAR_IN_DNA = 4, 32
+"""As in `Limits`. The second spares a microsatellite a hit for every shift, unless all are wanted.
+"""
 _WHOLE_PAIR, _POLISHED = 1 << 24, 1 << 28
 """Up to so many cells, a protein pair gets its exact best path, and any other hit its exact one."""
 
@@ -54,17 +59,20 @@ class _Search:
         self._units = units = task.planner.request.scheme.units(
             int(queries.lengths.max() + subjects.lengths.max())
         )
-        self._sides, scale = Sides.of(subjects.codes, queries.codes, units), float(units.scale)
-        *drops, trigger = _DNA_BITS if task.dna else _PROTEIN_BITS
+        scale, nats = float(units.scale), math.log(2) / task.statistics.decay
+        *bits, trigger = _DNA_BITS if task.dna else _PROTEIN_BITS
+        drops = [math.ceil(each * nats * scale) for each in bits]
+        self._sides = Sides.of(
+            subjects.codes, queries.codes, units, subjects.alphabet.letters, max(drops)
+        )
+        self._similar = round(_SIMILAR_BITS * nats * scale * self._sides.rounded.scale)
         least = cutoffs[rows] * (scale if task.dna else scale * _SHARE_OF_CUTOFF)
         least = np.ceil(least).clip(1, NO_LIMIT).astype(np.int64)
         typical = size_classes(np.array([subjects.letters // len(subjects)]))[0]
+        triggers = np.minimum(least[:, typical], int(task.statistics.raw(trigger) * scale))
+        near = _NEAR_IN_DNA if task.dna and task.max_hsps is None else _NEAR
         self._limits = Limits._make(
-            [
-                *(math.ceil(bits * math.log(2) / task.statistics.decay * scale) for bits in drops),
-                np.minimum(least[:, typical], int(task.statistics.raw(trigger) * scale)),
-                *(least, _NEAR, subjects.starts, queries.starts),
-            ]
+            [*drops, triggers, least, near, subjects.starts, queries.starts]
         )
 
     def _by_words(self) -> Iterator[Callable[[Array], int]]:
@@ -98,45 +106,28 @@ class _Search:
 
         return (functools.partial(scan, start) for start in range(0, subjects.letters, _SPAN))
 
-    def _by_diagonals(self) -> Iterator[Callable[[Array], int]]:
-        pairs, letters, sides = (
-            self._units.pairs,
-            self._subjects.letters,
-            self._sides._replace(queries=self._seeds),
-        )
-        shrink = min(1, 24 / pairs.max())
-        bytes_, starts = np.round(pairs * shrink).clip(-128).astype(np.int8), self._queries.starts
+    def _by_neighbours(self) -> Iterator[Callable[[Array], int]]:
+        sides, codes = self._sides._replace(queries=self._seeds), self._subjects.codes
+        alarm = int(self._limits.triggers.min() * sides.rounded.scale * _SHARE_IN_WINDOW)
+        scores = self._similar, min(max(alarm, 1), 200)
+        classes = sides.rounded.classes
+        queries = neighbours.sorted_words(self._seeds, classes, 0, len(self._seeds))
 
-        def scan(first: int, start: int, anchors: Array) -> int:
-            rows = slice(
-                *np.searchsorted(starts, (first, first + diagonals.LONGEST_RING), "right") - (1, 0)
-            )
-            alarm = min(max(int(self._limits.triggers[rows].min() * shrink) - 1, 2), 200)
-            ring, span = (
-                diagonals.new_ring(bytes_, self._seeds, first, alarm),
-                (max(0, start - diagonals.OVERLAP), min(start + 4 * _SPAN, letters)),
-            )
-            return compiled(diagonals.find_stretches)(
-                sides, self._limits, ring, span, anchors, room_of(0)
+        def scan(start: int, anchors: Array) -> int:
+            both = neighbours.sorted_words(codes, classes, start, start + _PROTEIN_SPAN), queries
+            room = room_of(neighbours.ROOM_BYTES)
+            return compiled(neighbours.find_stretches)(
+                sides, self._limits, both, scores, anchors, room
             )
 
-        firsts = range(
-            0,
-            max(1, len(self._seeds) - diagonals.OVERLAP),
-            diagonals.LONGEST_RING - diagonals.OVERLAP,
-        )
-        return (
-            functools.partial(scan, first, start)
-            for first in firsts
-            for start in range(0, letters, 4 * _SPAN)
-        )
+        return (functools.partial(scan, start) for start in range(0, len(codes), _PROTEIN_SPAN))
 
     def _anchors(self) -> Array:
         """By query and then by place. The jobs are fixed, so the threads change nothing."""
-        scans = list(self._by_words() if self._task.dna else self._by_diagonals())
+        scans = list(self._by_words() if self._task.dna else self._by_neighbours())
 
         def run(scan: Callable[[Array], int]) -> Array:
-            anchors = np.empty((1 << 16, 5), np.int64)
+            anchors = np.empty((1 << 22, 5), np.int64)  # untouched pages cost nothing
             while (count := scan(anchors)) > len(anchors):
                 anchors = np.empty((count, 5), np.int64)
             self._meter.advance(
@@ -145,15 +136,13 @@ class _Search:
             return anchors[:count].copy()
 
         anchors = np.concatenate(run_all(run, scans, self._threads))
-        return anchors[np.argsort(anchors[:, QUERY] << 32 | anchors[:, DOWN], kind="stable")]
+        anchors = anchors[np.argsort(anchors[:, QUERY] << 32 | anchors[:, DOWN], kind="stable")]
+        return anchors[np.diff(anchors[:, DOWN:SCORE], axis=0, prepend=-1).any(axis=1)]
 
     def _extended(self, anchors: Array) -> list[Found]:
         """The strongest anchors go first."""
         order, found = np.argsort(-anchors[:, SCORE], kind="stable"), list[Found]()
-        letters = int(
-            self._queries.lengths.max()
-            + min(self._subjects.lengths.max(), 4 * self._queries.lengths.max() + 4096)
-        )
+        letters = int(self._queries.lengths.max())
         room, hits = (
             room_of(WORK_BYTES + 16 * letters + (1 << 18)),
             np.empty((_ANCHORS_A_CALL, HIT_FIELDS), np.int64),
@@ -193,17 +182,17 @@ class _Search:
 
 def _distinct(task: Task, paths: list[Path]) -> list[Path]:
     """Of the paths of one row and subject, those that are not just a better one again."""
-    corners, kept = set[tuple[int, int, int]](), list[Path]()
+    corners, kept, pairs = set[tuple[int, int, int]](), list[Path](), Pairs()
     # Unless all are asked for, a protein's hits lie apart, and shifted copies are left out.
-    apart = task.max_hsps is None and task.rows_a_query == 1 and task.genetic_code is None
+    apart = not task.dna and task.max_hsps is None and task.rows_a_query == 1
+    apart = apart and task.genetic_code is None
     for path in sorted(paths, key=lambda each: -each.score):
         ends = {(0, path.start1, path.start2), (1, path.end1, path.end2)}
-        if corners.isdisjoint(ends) and (
-            task.dna
-            or not any(
-                (rectangles_meet if apart else share_a_pair)(better, path) for better in kept
-            )
+        if not corners.isdisjoint(ends) or (
+            apart and any(rectangles_meet(each, path) for each in kept)
         ):
+            continue
+        if task.dna or apart or pairs.claim(path):
             corners |= ends
             kept.append(path)
     return kept
@@ -222,7 +211,7 @@ def seeded(
             for k, row in groups
             if subjects.lengths[k] * queries.lengths[row] <= _WHOLE_PAIR
         ]
-        batch = Batch(subjects, queries, *np.array(small, int).reshape(-1, 2).T, meter.quiet())
+        batch = Batch.of(subjects, queries, small, meter.quiet())
         for (k, row), best in zip(small, traced(task.planner, batch), strict=True):
             if task.masked[row] == task.texts[row] or any(
                 rectangles_meet(best, each) for each in groups[k, row]
@@ -238,7 +227,7 @@ def seeded(
 
 
 def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> list[Found]:
-    """Each gapped path as the tie rule has it between its ends, unless that is another hit's path."""
+    """Each gapped path as the tie rule has it between its ends, unless that is another hit's."""
     chosen = [
         k
         for k, (row, _, (_, top, bottom, left, right, cigar), _) in enumerate(found)

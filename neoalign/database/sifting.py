@@ -101,17 +101,21 @@ def sifted(task: Task, found: list[Found]) -> list[Found]:
     return kept
 
 
-def share_a_pair(first: Path, second: Path) -> bool:
-    if not rectangles_meet(first, second):
-        return False
-    blocks: dict[int, list[tuple[int, int]]] = {}
-    for diagonal, start, end in paired_blocks(first.cigar, first.start1, first.start2):
-        blocks.setdefault(diagonal, []).append((start, end))
-    return any(
-        start < other_end and other_start < end
-        for diagonal, start, end in paired_blocks(second.cigar, second.start1, second.start2)
-        for other_start, other_end in blocks.get(diagonal, ())
-    )
+class Pairs:
+    """The pairs of letters that some paths have taken."""
+
+    def __init__(self) -> None:
+        self._by_diagonal: dict[int, list[tuple[int, int]]] = {}
+
+    def claim(self, path: Path) -> bool:
+        """Take this path's too, unless one of them is taken."""
+        blocks = list(paired_blocks(path.cigar, path.start1, path.start2))
+        for diagonal, start, end in blocks:
+            if any(start < e and s < end for s, e in self._by_diagonal.get(diagonal, ())):
+                return False
+        for diagonal, start, end in blocks:
+            self._by_diagonal.setdefault(diagonal, []).append((start, end))
+        return True
 
 
 def rectangles_meet(first: Path, second: Path) -> bool:

@@ -30,7 +30,7 @@ class Outfmt(NamedTuple):
         number, *names = text.split() or [""]
         if number not in ("0", "5", "6", "7", "10") or (names and number in ("0", "5")):
             raise OptionError(
-                f"outfmt is {text!r}: give 0 or 5, or 6, 7 or 10 with any columns, as in '6 std qlen'"
+                f"outfmt is {text!r}: give 0 or 5, or 6, 7 or 10 with columns, as in '6 std qlen'"
             )
         if unknown := [name for name in names if name not in (*COLUMNS, "std")]:
             raise OptionError(
@@ -90,7 +90,8 @@ def _report(search: Search, database: str) -> Iterator[str]:
     statistics, scoring = search.task.statistics, search.task.planner.request.scheme.scoring
     for number, (query, hits) in enumerate(search.by_query):
         if not number:
-            yield f"{search.program.name.upper()} {_VERSION}\n\n\nDatabase: {database}\n{'':11}{_size(search)}\n\n"
+            yield f"{search.program.name.upper()} {_VERSION}\n\n\n"
+            yield f"Database: {database}\n{'':11}{_size(search)}\n\n"
         lines, groups = (
             ["", "", f"Query= {_title(query)}", "", f"Length={len(query)}"],
             by_subject(hits),
@@ -125,7 +126,8 @@ def _described(hsp: Hsp) -> Iterator[str]:
         hsp.hit,
         {"Identities": hsp.counts.matches, "Positives": hsp.positives, "Gaps": hsp.gaps},
     )
-    yield f"\n Score = {bits_text(hit.bit_score)} bits ({hit.score}),  Expect = {evalue_text(hit.evalue, True)}"
+    expect = evalue_text(hit.evalue, True)
+    yield f"\n Score = {bits_text(hit.bit_score)} bits ({hit.score}),  Expect = {expect}"
     yield " " + ", ".join(
         f"{name} = {count}/{hsp.length} ({percent(count, hsp.length)}%)"
         for name, count in parts.items()
@@ -190,9 +192,11 @@ def _xml(search: Search, database: str) -> Iterator[str]:
             yield '<?xml version="1.0"?>\n<BlastOutput>\n' + _elements(
                 "BlastOutput", program | about, 2
             )
-            yield f"  <BlastOutput_param>\n    <Parameters>\n{_elements('Parameters', options, 6)}    </Parameters>\n"
+            yield f"  <BlastOutput_param>\n    <Parameters>\n{_elements('Parameters', options, 6)}"
+            yield "    </Parameters>\n"
             yield "  </BlastOutput_param>\n<BlastOutput_iterations>\n"
-        yield f"<Iteration>\n{_elements('Iteration', {'iter-num': number} | about, 2)}<Iteration_hits>\n"
+        yield f"<Iteration>\n{_elements('Iteration', {'iter-num': number} | about, 2)}"
+        yield "<Iteration_hits>\n"
         yield "".join(_xml_hit(k, group) for k, group in enumerate(by_subject(hits), 1))
         figures = {"db-num": search.ranking.records, "db-len": search.ranking.letters, "hsp-len": 0}
         figures |= {"eff-space": len(query) * search.ranking.letters}
@@ -201,7 +205,8 @@ def _xml(search: Search, database: str) -> Iterator[str]:
             "lambda": statistics.decay,
             "entropy": statistics.entropy,
         }
-        yield f"</Iteration_hits>\n  <Iteration_stat>\n    <Statistics>\n{_elements('Statistics', {**figures, **constants}, 6)}"
+        yield "</Iteration_hits>\n  <Iteration_stat>\n    <Statistics>\n"
+        yield _elements("Statistics", {**figures, **constants}, 6)
         yield "    </Statistics>\n  </Iteration_stat>\n"
         yield (
             "  <Iteration_message>No hits found</Iteration_message>\n" * (not hits)

@@ -32,7 +32,8 @@ def _frames(hit: Hit) -> str:
 
 def _blast(hsp: Hsp) -> str:
     fields = "\t".join([str(value(hsp)) for value in _VALUES])
-    return f"{fields}\t{f'{hsp.hit.evalue:.3g}' if hsp.hit.evalue else '0.0'}\t{hsp.hit.bit_score:.1f}\n"
+    evalue = f"{hsp.hit.evalue:.3g}" if hsp.hit.evalue else "0.0"
+    return f"{fields}\t{evalue}\t{hsp.hit.bit_score:.1f}\n"
 
 
 def _table(query: Record, hits: list[Hit], style: Style) -> str:

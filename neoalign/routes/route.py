@@ -41,6 +41,11 @@ class Batch(NamedTuple):
     columns: Array
     meter: Meter = SILENT
 
+    @classmethod
+    def of(cls, pool1: Pool, pool2: Pool, pairs: list[tuple[int, int]], meter: Meter) -> "Batch":
+        rows, columns = np.array(pairs, np.int64).reshape(-1, 2).T
+        return cls(pool1, pool2, rows, columns, meter)
+
     def subset(self, chosen: Array | slice) -> "Batch":
         return self._replace(rows=self.rows[chosen], columns=self.columns[chosen])
 

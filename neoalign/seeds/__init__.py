@@ -1,1 +1,1 @@
-"""Seeds and their extension, for search and for mapping: words, diagonals, X-drop and chains."""
+"""Seeds and their extension, for search and for mapping: words, X-drop and chains."""

@@ -92,31 +92,22 @@ def extend_anchors(
         cutoff = limits.cutoffs[
             query, min(64 - leading_zeros(bottom - top), limits.cutoffs.shape[1] - 1)
         ]
-        if 0 < strength < cutoff:
-            rest = (
-                cutoff
-                - gapped(
-                    sides, i - 1, j - 1, -1, before, (limits.gapped_drop, cutoff), work, runs[:0], 0
-                )[0]
-            )
-            if (
-                rest > 0
-                and gapped(sides, i, j, 1, after, (limits.gapped_drop, rest), work, runs[:0], 0)[0]
-                < rest
-            ):
-                continue
         if not strength:
             continue
+        if strength < cutoff:
+            drop = limits.gapped_drop
+            rest = (
+                cutoff - gapped(sides, i - 1, j - 1, -1, before, (drop, cutoff), work, runs[:0])[0]
+            )
+            if rest > 0 and gapped(sides, i, j, 1, after, (drop, rest), work, runs[:0])[0] < rest:
+                continue
         # The runs are kept last first: so those ahead are turned round, and those behind follow.
-        on, down, across, ahead = gapped(
-            sides, i, j, 1, after, (limits.final_drop, NO_LIMIT), work, runs, 0
-        )
+        final = limits.final_drop, NO_LIMIT
+        on, down, across, ahead = gapped(sides, i, j, 1, after, final, work, runs)
         for k in range(ahead // 2):
             runs[k], runs[ahead - 1 - k] = runs[ahead - 1 - k], runs[k]
         behind = runs[ahead + 1 :]
-        back, up, behind_j, more = gapped(
-            sides, i - 1, j - 1, -1, before, (limits.final_drop, NO_LIMIT), work, behind, 0
-        )
+        back, up, behind_j, more = gapped(sides, i - 1, j - 1, -1, before, final, work, behind)
         if ahead and more and behind[0] & 255 == runs[ahead - 1] & 255 in (INSERTED, DELETED):
             back -= sides.opening
         for k in range(more):

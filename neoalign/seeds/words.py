@@ -41,7 +41,7 @@ def bucket_of(word: int, buckets: Array) -> int:
 
 
 def _list_words(words: Words, codes: Array, starts: Array, first: int, found: Array) -> None:
-    """For each place from `first` on: the bucket of the word that ends there or -1, and its flanks."""
+    """For each place from `first` on: the bucket of the word that ends there or -1, its flanks."""
     history = future = run = record = 0
     for i in range(first - words.size - FLANK, first + len(found)):
         base = words.bases[codes[unsigned(i)]] if i >= 0 else -1

@@ -69,6 +69,16 @@ def running_maximum(x: Vector) -> Vector:
 
 
 @native
+def fading_maximum(x: Vector, step: int) -> Vector:
+    """Lane k becomes the maximum of `x[j] + (k - j) * step` for j up to k. Sums saturate."""
+
+
+@native
+def interleaved(x: Vector, y: Vector) -> tuple[Vector, Vector]:
+    """x[0], y[0], x[1], y[1] and so on."""
+
+
+@native
 def last_lane(x: Vector) -> int:
     """The value in the highest lane."""
 

@@ -12,6 +12,7 @@ from distributed import Client, LocalCluster
 
 from neoalign import NeoalignError, NeoalignWarning, Scoring, align_pairs, score_all, search
 from tests.database.test_search import family
+from tests.database.test_translated import GLOBIN, gene
 from tests.oracle import ROOT
 
 QUERIES, RECORDS = family(4, 600)
@@ -42,6 +43,8 @@ def test_results_equal_the_local_ones(client, cli):
     assert (
         score_all(QUERIES, RECORDS[:40], executor=client) == score_all(QUERIES, RECORDS[:40])
     ).all()
+    dna = [gene(), "ACGT" * 3000, gene(6)]
+    assert list(search(GLOBIN, iter(dna), executor=client)) == list(search(GLOBIN, dna)) != []
     pairs = [(QUERIES[0], record) for record in RECORDS[:9]]
     assert list(align_pairs(pairs, executor=client)) == list(align_pairs(pairs))
     Path("db.fa").write_text("".join(f">{each.id}\n{each.sequence}\n" for each in RECORDS))

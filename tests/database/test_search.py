@@ -123,7 +123,7 @@ def test_random_queries_give_as_many_hits_as_predicted(monkeypatch, scoring):
     monkeypatch.setattr("neoalign.database.chunks.CHUNK_LETTERS", 1 << 22)
     rng = random.Random(2)
     records, queries = ([protein(rng, 300) for _ in range(count)] for count in (600, 40))
-    assert 130 < len(list(search(queries, records, scoring, evalue=5))) < 300
+    assert 0.5 < len(list(search(queries, records, scoring, evalue=5))) / (5 * 40) < 1.5
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,8 @@ def test_random_queries_give_as_many_hits_as_predicted(monkeypatch, scoring):
         ({"method": "fast"}, "choose from"),
         ({"evalue": 0}, "above 0"),
         ({"database": "db.fa"}, "read\\(path\\)"),
-        ({"queries": example("hba_human")}, "queries look like protein"),
+        ({"genetic_code": 7, "translate": "both"}, "genetic.code"),
+        ({"min_identity": 90, "method": "exact"}, "0 to 1"),
     ],
 )
 def test_refusals(options, message):
@@ -211,7 +212,7 @@ def test_the_bound_that_screens_records_is_never_too_low(gaps):
 def test_screening_changes_no_hit(monkeypatch):
     queries, records = family(6)
     expected = list(search(queries, records, evalue=0.05))
-    monkeypatch.setattr("neoalign.database.scanning._BOUND_FROM_RECORDS", 1)
+    monkeypatch.setattr("neoalign.database.exact._BOUND_FROM_RECORDS", 1)
     assert list(search(queries, records, evalue=0.05)) == expected
 
 
