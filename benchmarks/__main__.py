@@ -5,13 +5,13 @@ import os
 import platform
 import sys
 
-from benchmarks import agreement, blast, clz, genomes, grid, pairs, scaling, searches
+from benchmarks import agreement, blast, clz, genomes, grid, mapping, pairs, scaling, searches
 from benchmarks.data import MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
     for number in range(1, 34)
-    for module in (pairs, clz, genomes, searches, blast)
+    for module in (pairs, clz, genomes, searches, blast, mapping)
     if hasattr(module, f"w{number}")
 }
 STUDIES = {

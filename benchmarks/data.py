@@ -19,7 +19,7 @@ _PACKAGES = {
     "mummer-doc": "H_pylori26695_Bslice.fasta H_pyloriJ99_Bslice.fasta "
     "H_pylori26695_Eslice.fasta H_pyloriJ99_Eslice.fasta",
     "mmseqs2-examples": "DB.fasta QUERY.fasta",
-    "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta",
+    "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta mg1655_contigs.fasta",
     "bowtie2-examples": "lambda_virus.fa reads_1.fq",
     "emboss-test": "globins.fasta seq.dat",
 }

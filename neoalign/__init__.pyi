@@ -14,6 +14,9 @@ from neoalign.fragments.result import Chain as Chain
 from neoalign.fragments.result import Fragment as Fragment
 from neoalign.fragments.segments import chain as chain
 from neoalign.fragments.supplied import chain_fragments as chain_fragments
+from neoalign.mapping.reads import map_reads as map_reads
+from neoalign.mapping.reference import Reference as Reference
+from neoalign.mapping.result import Mapping as Mapping
 from neoalign.pairwise.all_pairs import score_all as score_all
 from neoalign.pairwise.alternatives import count_optimal as count_optimal
 from neoalign.pairwise.alternatives import dp_table as dp_table

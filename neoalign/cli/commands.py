@@ -23,7 +23,7 @@ _TASKS = {
         "distance": "distance",
         "chain": "chain",
     },
-    "Search and map": {"search": "search", "mums": "indexes"},
+    "Search and map": {"search": "search", "map": "map", "mums": "indexes"},
     "See": {"plot": "plot", "gui": "gui"},
     "Repeats and compression": {
         **dict.fromkeys(("suffixes", "repeat", "common", "bwt"), "indexes"),

@@ -14,6 +14,7 @@ from neoalign.formats.endings import format_named_by
 from neoalign.formats.summary import Style
 from neoalign.support.destination import writing
 from neoalign.support.errors import NeoalignError, OptionError, plain
+from neoalign.support.options import choice
 from neoalign.support.progress import Progress
 
 _QUIET_SECONDS = 0.4
@@ -100,6 +101,19 @@ def format_of(format: str | None, output: str | None, formats: Iterable[str], de
         fix = f"add --format {named}" if named in formats else "choose another ending"
         note(f"warning: {plain(str(output))} gets the {default} format, not {named}: {fix}")
     return format or default
+
+
+def format_by_ending(
+    format: str | None, output: str | None, formats: tuple[str, ...], default: str
+) -> str:
+    """For a command that takes its format from the file's ending."""
+    named = None if format else format_named_by(output or "")
+    if named and named not in formats:
+        raise OptionError(
+            f"-o {plain(str(output))} names the {named} format, which this command does not write: "
+            f"choose from {', '.join(formats)}"
+        )
+    return choice("format", format or named or default, formats)
 
 
 def style(output: str | None, labelled: bool = False, stranded: bool = False) -> Style:

@@ -317,3 +317,8 @@ def path_of(alignment: Alignment) -> Path:
 def columns_of(alignment: Alignment) -> Array:
     """The operation of each column, as a byte."""
     return alignment._columns
+
+
+def fields_of(alignment: Alignment) -> tuple[_ContextFields, _PathFields]:
+    """`context_of` and `path_of` as plain tuples, for a writer of many short alignments."""
+    return alignment._context, alignment._path

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,13 @@ from neoalign.support.arrays import Array
 Run = tuple[int, str]
 """A length, and one of `=`, `X`, `I` and `D`."""
 
-_RUN = re.compile(r"(\d+)([=XID])")
+Tables = tuple[Any, ...]
+"""A scheme's scores of pairs, its identities, its two kinds of gap letter, and whether gaps open.
+"""
+
+SAME, DIFFERENT, INSERTED, DELETED = b"=XID"
+_RUN, _NO_OPERATIONS = re.compile(r"(\d+)([=XID])"), str.maketrans("=XID", "    ")
+_NO_DIGITS = str.maketrans("", "", "0123456789")
 
 
 class Counts(NamedTuple):
@@ -46,10 +52,14 @@ def _append(runs: list[Run], length: int, operation: str) -> None:
 
 
 def counts_of(cigar: str) -> Counts:
-    totals = dict.fromkeys("=XID", 0)
-    for length, operation in runs_of(cigar):
+    totals, lengths = dict.fromkeys("=XID", 0), cigar.translate(_NO_OPERATIONS).split()
+    for operation, length in zip(cigar.translate(_NO_DIGITS), map(int, lengths), strict=True):
         totals[operation] += length
     return Counts._make([*totals.values(), cigar.count("I") + cigar.count("D")])
+
+
+def columns_in(cigar: str) -> int:
+    return sum(map(int, cigar.translate(_NO_OPERATIONS).split()))
 
 
 def cigar_columns(cigar: str) -> Array:
@@ -79,44 +89,56 @@ def split_free_gaps(cigar: str, mode: Mode) -> tuple[Run, str, Run]:
     return head, cigar, tail
 
 
+def add_run(runs: Any, count: int, operation: int, length: int) -> int:
+    """Append to `runs[:count]`, each a length above a byte; returns their new number."""
+    if count and runs[count - 1] & 255 == operation:
+        runs[count - 1] += length << 8
+        return count
+    runs[count] = length << 8 | operation
+    return count + (length > 0)
+
+
+def shift_left(runs: Any, codes1: Any, codes2: Any, tables: Tables, done: Any) -> int:
+    """Move each gap back for as long as its last letter can stand in for the letter before it.
+
+    This is a kernel too. Runs are as for `add_run`, and it returns how many it has put in `done`,
+    which needs an item for each run and each column. Passed pairs wait at the far end of that.
+    """
+    pairs, same, deletions, insertions, opens = tables
+    count = end1 = end2 = 0
+    for run in runs:
+        length, operation, passed = run >> 8, run & 255, len(done)
+        down, across = operation != INSERTED, operation != DELETED
+        i, j = end1, end2 = end1 + length * down, end2 + length * across
+        while count and down != across and done[count - 1] & 255 != INSERTED + DELETED - operation:
+            if done[count - 1] & 255 == operation:
+                count, length = count - 1, length + (done[count - 1] >> 8)
+                continue
+            a, b = codes1[i - 1], codes2[j - 1]
+            old1, old2 = codes1[i - 1 - length * down], codes2[j - 1 - length * across]
+            last = done[count - 1] >> 8 == 1
+            if (
+                pairs[old1, old2] != pairs[a, b]
+                or deletions[old1] != deletions[a]
+                or insertions[old2] != insertions[b]
+                or (opens and last and count > 1 and done[count - 2] & 255 == operation)
+            ):
+                break
+            done[count - 1] -= 256
+            done[passed - 1] = SAME if same[a, b] else DIFFERENT
+            count, passed, i, j = count - last, passed - 1, i - 1, j - 1
+        count = add_run(done, count, operation, length)
+        for k in range(passed, len(done)):
+            count = add_run(done, count, done[k], 1)
+    return count
+
+
 def shifted_left(runs: list[Run], codes1: bytes, codes2: bytes, scheme: Scheme) -> list[Run]:
-    """Move each gap back for as long as its last letter can stand in for the letter before it."""
-    done: list[Run] = []
-    i = j = 0
-    for length, operation in runs:
-        i, j = i + length * (operation != "I"), j + length * (operation != "D")
-        if operation in "ID":
-            _shift_gap(done, (length, operation), i, j, (codes1, codes2), scheme)
-        else:
-            _append(done, length, operation)
-    return done
-
-
-def _shift_gap(
-    done: list[Run], gap: Run, i: int, j: int, codes: tuple[bytes, bytes], scheme: Scheme
-) -> None:
-    """Append the gap that ends in cell (i, j), and after it the pairs that it has passed."""
-    (length, operation), passed, side = gap, [], int(gap[1] == "I")
-    while done and done[-1][1] != "DI"[1 - side]:
-        count, kind = done[-1]
-        if kind == operation:
-            length += done.pop()[0]
-            continue
-        new = codes[0][i - 1], codes[1][j - 1]
-        old = codes[0][i - 1 - length * (1 - side)], codes[1][j - 1 - length * side]
-        saves_opening = count == 1 and len(done) > 1 and done[-2][1] == operation
-        if (
-            scheme.pair_scores[old] != scheme.pair_scores[new]
-            or scheme.gap_scores[side, old[side]] != scheme.gap_scores[side, new[side]]
-            or (saves_opening and scheme.scoring.gap_open)
-        ):
-            break
-        _append(done, -1, kind)
-        passed.append("=" if scheme.same[new] else "X")
-        i, j = i - 1, j - 1
-    _append(done, length, operation)
-    for kind in reversed(passed):
-        _append(done, 1, kind)
+    tables = scheme.pair_scores, scheme.same, *scheme.gap_scores, bool(scheme.scoring.gap_open)
+    packed = [length << 8 | ord(operation) for length, operation in runs]
+    done = [0] * (len(runs) + 2 * len(codes1) + 1)
+    count = shift_left(packed, codes1, codes2, tables, done)
+    return [(run >> 8, chr(run & 255)) for run in done[:count]]
 
 
 def paired_blocks(cigar: str, start1: int, start2: int) -> Iterator[tuple[int, int, int]]:

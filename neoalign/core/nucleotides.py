@@ -1,7 +1,7 @@
 """The IUPAC nucleotide codes, the other strand, and telling DNA or RNA from protein."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -27,6 +27,8 @@ def _complement(code: str) -> str:
 
 _OTHERS = "".join(map(_complement, _LETTERS))
 _COMPLEMENTS = str.maketrans(_LETTERS + _LETTERS.lower(), _OTHERS + _OTHERS.lower())
+_BYTE_COMPLEMENTS = bytes(_COMPLEMENTS.get(point, point) for point in range(256))
+_DNA_BYTES = bytes(point for point in _COMPLEMENTS if chr(point) not in "Uu")
 _NO_CODES = dict.fromkeys(_COMPLEMENTS)
 
 
@@ -75,6 +77,15 @@ def reverse_complement(text: str, name: str = "the sequence") -> str:
     return other
 
 
+def other_strands(texts: Sequence[str], names: Sequence[str]) -> list[str]:
+    """`reverse_complement` of each. Plain DNA is turned all at once, which is far quicker."""
+    joined = " ".join(texts).encode("ascii", "replace")
+    if len(joined.translate(None, _DNA_BYTES)) != len(texts) - 1:
+        return list(map(reverse_complement, texts, names))
+    others = joined.translate(_BYTE_COMPLEMENTS)[::-1].decode().split(" ")[::-1]
+    return others if len(others) == len(texts) else list(map(reverse_complement, texts, names))
+
+
 def as_dna(text: str) -> str:
     """With T for U."""
     return text.replace("U", "T").replace("u", "t")
@@ -84,6 +95,11 @@ def base_sets(letters: Iterable[str]) -> Array:
     """For each letter, in either case, a bit for each base that it stands for; 0 if none."""
     sets = (IUPAC.get(letter.upper(), ()) for letter in letters)
     return np.array([sum(1 << "ACGT".index(base) for base in bases) for bases in sets], np.uint8)
+
+
+def compared_bases(letters: Iterable[str]) -> Array:
+    """`base_sets` as samtools compares letters: N, and what is no nucleotide, equals nothing."""
+    return base_sets(letters) % 15
 
 
 def base_numbers(letters: Iterable[str]) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from neoalign.core.alphabet import Alphabet
-from neoalign.core.nucleotides import reverse_complement
+from neoalign.core.nucleotides import other_strands
 from neoalign.support.arrays import Array, starts_of
 from neoalign.support.text import present
 
@@ -21,7 +21,7 @@ class Pool:
         self.letters = int(self.starts[-1])
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self.lengths)
 
     @cached_property
     def codes(self) -> Array:
@@ -47,8 +47,29 @@ class Pool:
 
     @cached_property
     def other_strand(self) -> "Pool":
-        return Pool(self.ids, list(map(reverse_complement, self.texts, self.ids)), self.alphabet)
+        return Pool(self.ids, other_strands(self.texts, self.ids), self.alphabet)
 
     def subset(self, chosen: Array) -> "Pool":
         places = chosen.tolist()
         return Pool([self.ids[k] for k in places], [self.texts[k] for k in places], self.alphabet)
+
+
+class Pieces(Pool):
+    """Spans of another pool's text, which are not copied until something asks for their letters."""
+
+    def __init__(self, whole: Pool, starts: Array, ends: Array) -> None:
+        self.ids, self.alphabet, self._whole = [""] * len(starts), whole.alphabet, whole
+        self.starts, self.lengths, self.letters = starts, ends - starts, int((ends - starts).sum())
+
+    @cached_property
+    def texts(self) -> list[str]:  # type: ignore[override]
+        spans = zip(self.starts.tolist(), (self.starts + self.lengths).tolist(), strict=True)
+        return [self._whole.text[start:end] for start, end in spans]
+
+    @cached_property
+    def codes(self) -> Array:
+        return self._whole.codes
+
+    @cached_property
+    def text(self) -> str:
+        return self._whole.text

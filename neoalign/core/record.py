@@ -33,6 +33,11 @@ class Record:
     def __len__(self) -> int:
         return len(self.sequence)
 
+    @property
+    def circular(self) -> bool:
+        """Whether its file says that it is a circle."""
+        return False
+
 
 # Twice as quick as a frozen dataclass's own way, which counts in a file of short records.
 _set_id, _set_description, _set_sequence, _set_quality = (
@@ -158,8 +163,13 @@ def one_or_more(given: Any, one: str, more: str) -> tuple[Sequence[str], list[st
     return [id], [text]
 
 
-def records_of(given: Any, one: str, more: str) -> list[Record]:
-    """As `one_or_more`, with descriptions and qualities."""
+def each_record(given: Any, one: str, more: str) -> Iterator[Record]:
+    """As `one_or_more`, with descriptions and qualities, and one at a time."""
     if is_one_sequence(given):
-        return [record_of(given, one)]
-    return [record_of(each, f"{more}[{k}]") for k, each in enumerate(collection(given, more))]
+        return iter([record_of(given, one)])
+    return (
+        each
+        if type(each) is Record and each.id and type(each.sequence) is str
+        else record_of(each, f"{more}[{k}]")
+        for k, each in enumerate(collection(given, more))
+    )

@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from neoalign.core.nucleotides import IUPAC, base_sets, reverse_complement
+from neoalign.core.nucleotides import IUPAC, base_sets, other_strands
 from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 from neoalign.support.options import whole_number
@@ -86,7 +86,7 @@ def translated(text: str, genetic_code: int = 1) -> str:
 
 def six_frames(texts: list[str], ids: list[str], genetic_code: int) -> list[str]:
     """For each text in turn, its translation in each of `FRAMES`."""
-    others = list(map(reverse_complement, texts, ids))
+    others = other_strands(texts, ids)
     strands = [_at_each_base("".join(side), genetic_code) for side in (texts, others)]
     ends = itertools.accumulate(map(len, texts), initial=0)
     return [

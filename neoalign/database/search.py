@@ -10,7 +10,7 @@ import numpy as np
 from neoalign.core.alignment import STRANDS, Strands
 from neoalign.core.nucleotides import AlphabetName
 from neoalign.core.pool import Pool
-from neoalign.core.record import Record, SequenceLike, records_of
+from neoalign.core.record import Record, SequenceLike, each_record
 from neoalign.core.scoring import Scoring
 from neoalign.core.translation import checked_code
 from neoalign.database.chunks import Chunk, Database, chunks_of
@@ -99,7 +99,7 @@ def search(
     if checked_executor(executor) is not None and threads is None:
         threads = 1
 
-    records, chunks = records_of(queries, "query", "queries"), chunks_of(database)
+    records, chunks = list(each_record(queries, "query", "queries")), chunks_of(database)
     first = next(chunks, Chunk([], [], []))
     program = program_for([each.sequence for each in records], first.texts, alphabet, translate)
     scoring = search_scoring(scoring, program.dna)

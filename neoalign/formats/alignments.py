@@ -1,11 +1,13 @@
 """A document of any number of alignments, in any format, a piece at a time."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.formats import exchange, html, mappings, tables, views
 from neoalign.formats.summary import Style, word
+from neoalign.mapping.result import Mapping
+from neoalign.support.arrays import new_tuple
 from neoalign.support.errors import warn
 from neoalign.support.options import choice
 
@@ -30,6 +32,7 @@ _WRITERS = {
 }
 READ_FORMATS = ("sam", "paf")
 FORMATS = (*_WRITERS, *READ_FORMATS)
+MAPPING_FORMATS = (*READ_FORMATS, "vcf", *_WRITERS)
 
 
 def document(alignments: Iterable[Alignment], format: str, style: Style) -> Iterator[str]:
@@ -55,3 +58,20 @@ def document(alignments: Iterable[Alignment], format: str, style: Style) -> Iter
         yield (writer.between if count else writer.head) + writer.body(alignment, style)
         count += 1
     yield ("" if count else writer.head) + writer.tail
+
+
+def mapping_document(
+    groups: Iterable[Sequence[Mapping]], format: str, style: Style, references: mappings.References
+) -> Iterator[str]:
+    """From each query's mappings. Only SAM and PAF have lines for the unmapped."""
+    reads = (
+        new_tuple(mappings.Read, (group[0].query, group if group[0].alignment else (), None))
+        for group in groups
+    )
+    if choice("format", format, MAPPING_FORMATS) == "vcf":
+        from neoalign.formats.vcf import vcf_document
+
+        return vcf_document(reads, references)
+    if format in READ_FORMATS:
+        return mappings.read_document(reads, format, references)
+    return document((m.alignment for group in groups for m in group if m.alignment), format, style)

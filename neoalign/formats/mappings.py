@@ -1,43 +1,39 @@
 """The formats of read mappers, SAM 1.6 and PAF. seq1 is the reference and seq2 the read."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
-from neoalign.core.nucleotides import as_dna, base_sets, is_dna
+from neoalign.core.alignment import Alignment, context_of, fields_of, on_strand, path_of
+from neoalign.core.cigar import columns_in
+from neoalign.core.nucleotides import as_dna, compared_bases, is_dna
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
 from neoalign.core.units import Number
 from neoalign.formats.summary import word
+from neoalign.mapping.result import Mapping
 from neoalign.support.errors import InputError, warn
 from neoalign.support.version import __version__
 
-Kind = Literal["primary", "secondary", "supplementary"]
 References = Iterable[tuple[str, str]]
 """Ids and letters."""
 
 _FLAGS = {"primary": 0, "secondary": 256, "supplementary": 2048}
-_REVERSE, _UNMAPPED, _NO_MAPQ = 16, 4, 255
-_BASES = base_sets(map(chr, range(256))) % 15
-"""As samtools compares letters: N, and what is no nucleotide, equals nothing."""
-
-
-class Placement(NamedTuple):
-    """An alignment with no free end gaps, and with some letters paired."""
-
-    alignment: Alignment
-    kind: Kind
-    mapq: int = _NO_MAPQ
+_REVERSE, _UNMAPPED = 16, 4
+_LONGEST_IN_A_TAG, _LONGEST_REPEATED = 40, 2000
+_BASES = compared_bases(map(chr, range(256)))
+_NOT_IN_A_NAME, _QUALITIES = re.compile("[^!-?A-~]"), bytes(range(33, 127))
 
 
 class Read(NamedTuple):
-    """The first of its placements is the primary one. With none, it is unmapped."""
+    """The first of its mappings is the primary one. With none, it is unmapped."""
 
     record: Record
-    placements: Sequence[Placement]
+    mappings: Sequence[Mapping]
+    """Their alignments have no free end gaps, and pair some letters."""
     score: Number | None = None
     """Of an unmapped read's best try."""
 
@@ -46,8 +42,8 @@ def read_of(record: Record, alignments: Sequence[Alignment], least: float = -np.
     """From all of a read's alignments. The best is primary, and the first of those on a tie."""
     mapped = [a.trimmed() for a in alignments if a.score >= least and re.search("[=X]", a.cigar)]
     mapped.sort(key=lambda each: -each.score)
-    placements = [Placement(each, "secondary" if k else "primary") for k, each in enumerate(mapped)]
-    return Read(record, placements, max((each.score for each in alignments), default=None))
+    mappings = [Mapping(record, a, "secondary" if k else "primary") for k, a in enumerate(mapped)]
+    return Read(record, mappings, max((each.score for each in alignments), default=None))
 
 
 def reads_of(alignments: Iterable[Alignment]) -> list[Read]:
@@ -93,31 +89,37 @@ def _score_tag(score: Number) -> str:
     return f"AS:i:{int(score)}" if score == int(score) and abs(score) < 1 << 31 else f"ZS:f:{score}"
 
 
+@functools.lru_cache(maxsize=4096)
 def reference_name(name: str) -> str:
     return re.sub(r"^[*=]|[^0-9A-Za-z!#$%&*+./:;=?@^_|~-]", "_", name)
 
 
-def sam_head(references: References) -> str:
+def named_references(references: References) -> dict[str, str]:
     known: dict[str, str] = {}
     for id, text in references:
         if known.setdefault(reference_name(id), text) != text:
             raise InputError(
-                f"two references are named '{word(id)}', which SAM forbids: rename one"
+                f"two references are named '{word(id)}', which SAM and VCF forbid: rename one"
             )
-    lines = [f"@SQ\tSN:{name}\tLN:{len(text)}\n" for name, text in known.items() if text]
+    return {name: text for name, text in known.items() if text}
+
+
+def sam_head(references: References) -> str:
+    known = named_references(references)
+    lines = [f"@SQ\tSN:{name}\tLN:{len(text)}\n" for name, text in known.items()]
     return f"@HD\tVN:1.6\n{''.join(lines)}@PG\tID:neoalign\tPN:neoalign\tVN:{__version__}\n"
 
 
 def _sequence(text: str) -> str:
-    if not text.isalpha():
+    if not text.encode().isalpha():
         text = re.sub("[^A-Za-z]", "N", text)
     return (as_dna(text) if ("U" in text or "u" in text) and is_dna([text]) else text) or "*"
 
 
 def _quality(record: Record) -> str:
     quality = record.quality
-    if quality is not None and not (
-        len(quality) == len(record) and re.fullmatch("[!-~]*", quality)
+    if quality is not None and (
+        len(quality) != len(record.sequence) or quality.encode().translate(None, _QUALITIES)
     ):
         raise InputError(
             f"{word(record.id)}: its quality is not a Phred+33 character a letter: correct it"
@@ -125,65 +127,82 @@ def _quality(record: Record) -> str:
     return quality or "*"
 
 
-def _clipped(alignment: Alignment) -> str:
-    path, size = path_of(alignment), len(context_of(alignment).text2)
+def _clipped(cigar: str, before: int, after: int) -> str:
     return (
-        f"{path.start2}S" * (path.start2 > 0)
-        + path.cigar
-        + f"{size - path.end2}S" * (path.end2 < size)
+        f"{before}S" * (before > 0) + cigar + f"{after}S" * (after > 0)
+        if before or after
+        else cigar
     )
 
 
-def _part(placement: Placement) -> str:
-    """An entry of the SA tag."""
-    alignment = placement.alignment
-    fields = (
-        alignment.start1 + 1,
-        alignment.strand,
-        _clipped(alignment),
-        placement.mapq,
-        _edits(alignment),
-    )
-    return ",".join(map(str, (reference_name(alignment.id1), *fields))) + ";"
+def _counted(mapping: Mapping) -> tuple[Alignment, int]:
+    """The alignment of a mapping that has one, and its NM."""
+    assert mapping.alignment is not None
+    return mapping.alignment, _edits(mapping.alignment) if mapping.edits is None else mapping.edits
+
+
+def _part(mapping: Mapping) -> str:
+    """An entry of the SA tag. Its CIGAR has only the spans, or a genome's would fill the file."""
+    alignment, edits = _counted(mapping)
+    _, start1, end1, start2, end2, cigar = path_of(alignment)
+    if len(cigar) > _LONGEST_IN_A_TAG:
+        gap, paired = end1 - start1 - end2 + start2, min(end1 - start1, end2 - start2)
+        cigar = f"{paired}M" + f"{abs(gap)}{'D' if gap > 0 else 'I'}" * (gap != 0)
+    cigar = _clipped(cigar, start2, len(mapping.query) - end2)
+    fields = reference_name(alignment.id1), start1 + 1, alignment.strand, cigar, mapping.mapq, edits
+    return ",".join(map(str, fields)) + ";"
 
 
 def sam(read: Read) -> str:
-    record, placements, score = read
-    name, quality = re.sub("[^!-?A-~]", "_", record.id)[:254] or "*", _quality(record)
-    if not placements:
+    """The primary line holds the whole query. The other parts of a long one hold their own."""
+    record, mappings, score = read
+    name, quality = _NOT_IN_A_NAME.sub("_", record.id)[:254] or "*", _quality(record)
+    if not mappings:
         tag = "" if score is None else f"\t{_score_tag(score)}"
         letters = _sequence(record.sequence)
         return f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{letters}\t{quality}{tag}\n"
-    if scheme_of(context_of(placements[0].alignment).scoring).protein:
-        warn("SAM is for nucleotides, and samtools will turn amino acids into N: use tsv or paf")
-    parts = {k: each for k, each in enumerate(placements) if each.kind != "secondary"}
-    entries = {k: _part(each) for k, each in parts.items()} if len(parts) > 1 else {}
-    lines = []
-    for k, (alignment, kind, mapq) in enumerate(placements):
-        minus = alignment.strand == "-"
-        others = "\tSA:Z:" + "".join(entries[n] for n in entries if n != k) if k in entries else ""
+    entries, lines = [], []
+    if len(mappings) > 1 and mappings[1].kind == "supplementary":
+        entries = list(map(_part, mappings))
+    for k, mapping in enumerate(mappings):
+        alignment, edits = _counted(mapping)
+        (id1, _, _, text, strand, _, _, scoring, _), (score, start1, _, start, end, cigar) = (
+            fields_of(alignment)
+        )
+        if scoring.name and scheme_of(scoring).protein:
+            warn(
+                "SAM is for nucleotides, and samtools will turn amino acids into N: use tsv or paf"
+            )
+        cigar, shown = (
+            _clipped(cigar, start, len(text) - end),
+            quality if strand == "+" else quality[::-1],
+        )
+        others = "\tSA:Z:" + "".join(entries[:k] + entries[k + 1 :]) if entries else ""
+        if entries and k and len(text) > _LONGEST_REPEATED:
+            cigar, text = cigar.replace("S", "H"), text[start:end]
+            shown = shown[start:end] if record.quality else shown
         lines.append(
-            f"{name}\t{_FLAGS[kind] | _REVERSE * minus}\t{reference_name(alignment.id1)}\t"
-            f"{alignment.start1 + 1}\t{mapq}\t{_clipped(alignment)}\t*\t0\t0\t"
-            f"{_sequence(context_of(alignment).text2)}\t{quality[::-1] if minus else quality}\t"
-            f"NM:i:{_edits(alignment)}\t{_score_tag(alignment.score)}{others}\n"
+            f"{name}\t{_FLAGS[mapping.kind] | _REVERSE * (strand == '-')}\t{reference_name(id1)}\t"
+            f"{start1 + 1}\t{mapping.mapq}\t{cigar}\t*\t0\t0\t{_sequence(text)}\t{shown}\t"
+            f"NM:i:{edits}\t{_score_tag(score)}{others}\n"
         )
     return "".join(lines)
 
 
 def paf(read: Read) -> str:
     """An unmapped read has `*` for its strand and target. Several lines are told apart by `tp`."""
-    record, placements, score = read
+    record, mappings, score = read
     rows: list[list[object]] = []
-    for alignment, kind, mapq in placements:
-        path, columns, edits = path_of(alignment), sum(alignment.counts[:4]), _edits(alignment)
+    for mapping in mappings:
+        (alignment, edits), kind, mapq = _counted(mapping), mapping.kind, mapping.mapq
+        path, columns = path_of(alignment), columns_in(alignment.cigar)
         row: list[object] = [
             *on_strand(path.start2, path.end2, len(record), alignment.strand),
             alignment.strand,
         ]
         row += [word(alignment.id1), len(context_of(alignment).text1), path.start1, path.end1]
         row += [columns - edits, columns, mapq, f"NM:i:{edits}", _score_tag(alignment.score)]
-        row += [f"tp:A:{'S' if kind == 'secondary' else 'P'}"] * (len(placements) > 1)
+        row += [f"tp:A:{'S' if kind == 'secondary' else 'P'}"] * (len(mappings) > 1)
         rows.append([*row, f"cg:Z:{path.cigar}"])
     if not rows:
         rows.append(
@@ -201,7 +220,7 @@ def read_document(
         return
     if references is None:
         reads = list(reads)
-        placed = (context_of(each.alignment) for read in reads for each in read.placements)
+        placed = (context_of(m.alignment) for read in reads for m in read.mappings if m.alignment)
         references = [(context.id1, context.text1) for context in placed]
     head = sam_head(references)
     for read in reads:

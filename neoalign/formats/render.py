@@ -1,19 +1,21 @@
 """`render`: any result as text."""
 
+import itertools
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
-from neoalign.core.alignment import Alignment
+from neoalign.core.alignment import Alignment, context_of
 from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
-from neoalign.formats.alignments import document
+from neoalign.formats.alignments import document, mapping_document
 from neoalign.formats.reports import HIT_TABLES, by_query, hit_document
 from neoalign.formats.summary import Style
 from neoalign.fragments.result import Chain
+from neoalign.mapping.result import Mapping
 from neoalign.support.errors import InputError
 from neoalign.support.options import whole_number, yes_or_no
 
-Result = Alignment | Chain | Hit
+Result = Alignment | Chain | Hit | Mapping
 
 
 def render(
@@ -23,21 +25,21 @@ def render(
     width: int = 60,
     colour: bool = False,
 ) -> str:
-    """An `Alignment`, `Chain` or `Hit`, or several as one document, as lines of text.
+    """An `Alignment`, `Chain`, `Hit` or `Mapping`, or several as one document, as lines of text.
 
     Args:
         format: `classic` (NeoBio's five lines), `pair`, `emboss`, `fasta`, `clustal`, `sam`,
             `paf`, `tsv`, `json`, `variants`, `html`, or `html-section` for a page of your own.
-            Hits also have `blast` and `table`; chains have no `emboss`, `clustal`, `sam`, `paf`
-            or `variants`.
+            Hits also have `blast` and `table`, and mappings `vcf`; chains have no `emboss`,
+            `clustal`, `sam`, `paf` or `variants`.
         width: the columns in a line of `pair` or `html`.
         colour: colour `pair` for a terminal.
     """
     if format == "html-section":
         page = render(alignment, "html", width=width)
         return html.STYLE + page.removeprefix(html.HEAD).removesuffix(html.TAIL)
-    several = isinstance(alignment, Iterable)
-    items: list[Any] = list(alignment) if isinstance(alignment, Iterable) else [alignment]
+    several = isinstance(alignment, Iterable) and not isinstance(alignment, Mapping)
+    items: list[Any] = list(cast(Iterable[Result], alignment)) if several else [alignment]
     style = Style(several, False, whole_number("width", width), yes_or_no("colour", colour))
     if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
@@ -45,6 +47,12 @@ def render(
         return "".join(hit_document(by_query(items), format, style))
     if all(isinstance(item, Chain) for item in items):
         return "".join(chains.chain_document(items, format, style))
+    if all(isinstance(item, Mapping) for item in items):
+        starts = [k for k, item in enumerate(items) if not k or item.kind != "supplementary"]
+        groups = [items[start:end] for start, end in itertools.pairwise([*starts, len(items)])]
+        contexts = (context_of(item.alignment) for item in items if item.alignment)
+        references = [(context.id1, context.text1) for context in contexts]
+        return "".join(mapping_document(groups, format, style, references))
     raise InputError(
-        f"cannot render a {type(alignment).__name__}: give results of align, chain or search"
+        f"cannot render a {type(alignment).__name__}: give the results of a neoalign function"
     )

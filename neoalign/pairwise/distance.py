@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple, cast
 
 from neoalign.compiler.kernels import runner
+from neoalign.core.cigar import DELETED, INSERTED, SAME
 from neoalign.core.modes import FreeEnds
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scoring import Scoring
@@ -15,7 +16,6 @@ from neoalign.simd.objects import append_row
 from neoalign.support.arrays import new_tuple
 from neoalign.support.limits import MAX_CELLS, check_cells
 from neoalign.support.progress import SILENT, Meter, Progress
-from neoalign.tiles.ends import DELETED, INSERTED, SAME
 
 _UNIT_COSTS = Scoring(0, -1, -1, case_sensitive=True)
 _SUBSTITUTE, _INSERT, _DELETE = range(3)

@@ -110,16 +110,6 @@ def penalties_of(scheme: Scheme, units: Units, mode: Mode) -> Penalties | None:
     return Penalties(costs, table1, table2, pairs)
 
 
-@inline
-def add_run(runs: Array, count: int, operation: int, length: int) -> int:
-    """Put a run before those of `runs[:count]`, which are last first; returns their new number."""
-    if count and runs[count - 1] & 255 == operation:
-        runs[count - 1] += length << 8
-        return count
-    runs[count] = length << 8 | operation
-    return count + (length > 0)
-
-
 def write_runs(runs: Array, count: int, cigar: Array) -> int:
     size = 0
     for k in range(count - 1, -1, -1):

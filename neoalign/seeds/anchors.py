@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
-from neoalign.routes.penalties import add_run, write_runs
+from neoalign.core.cigar import DELETED, INSERTED, add_run
+from neoalign.routes.penalties import write_runs
 from neoalign.seeds.extension import NO_LIMIT, Sides, gapped, new_work
+from neoalign.simd.lines import unsigned
 from neoalign.simd.room import take
 from neoalign.simd.vector import leading_zeros
 from neoalign.support.arrays import Array
-from neoalign.tiles.ends import DELETED, INSERTED
 
 QUERY, RECORD, DOWN, ACROSS, SCORE = range(5)
 """The fields of an anchor. `DOWN` and `ACROSS` are places in the codes of all the sequences."""
@@ -39,6 +40,16 @@ class Limits(NamedTuple):
 def bounds_of(limits: Limits, record: int, query: int) -> tuple[int, int, int, int]:
     first, second = limits.subject_starts, limits.query_starts
     return first[record], first[record + 1], second[query], second[query + 1]
+
+
+@inline
+def owner(starts: Array, place: int) -> int:
+    """The sequence that holds a place."""
+    low, size = 0, len(starts) - 1
+    while size > 1:
+        half = size // 2
+        low, size = low + half * (starts[unsigned(low + half)] <= place), size - half
+    return low
 
 
 @inline

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.cigar import DELETED, DIFFERENT, INSERTED, SAME, add_run
 from neoalign.core.units import Units
-from neoalign.routes.penalties import add_run
 from neoalign.simd.lines import unsigned
 from neoalign.simd.room import take
 from neoalign.simd.vector import (
@@ -33,7 +33,6 @@ from neoalign.simd.vector import (
     store,
 )
 from neoalign.support.arrays import Array
-from neoalign.tiles.ends import DELETED, DIFFERENT, INSERTED, SAME
 
 NO_LIMIT, FENCE, ROW, DEAD = 1 << 60, 31, 32, -128
 """`FENCE` is the class of what lies past a sequence's end."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.anchors import Limits, add_anchor, bounds_of
+from neoalign.seeds.anchors import Limits, add_anchor, bounds_of, owner
 from neoalign.seeds.extension import DEAD, FENCE, ROW, Sides, ungapped
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.room import take
@@ -66,16 +66,6 @@ def sorted_words(codes: Array, classes: Array, first: int, end: int) -> Sorted:
     return words
 
 
-@inline
-def _owner(starts: Array, place: int) -> int:
-    """The sequence that holds a place."""
-    low, size = 0, len(starts) - 1
-    while size > 1:
-        half = size // 2
-        low, size = low + half * (starts[unsigned(low + half)] <= place), size - half
-    return low
-
-
 def _look_into(
     sides: Sides, limits: Limits, i: int, j: int, least: int, anchors: Array, count: int
 ) -> int:
@@ -86,12 +76,10 @@ def _look_into(
     for k in range(-1, 2 if min(i, j) > 0 and j % _REACH else -1):
         a, b = classes[sides.subjects[i + k]], classes[sides.queries[j + k]]
         earlier += sides.rounded.pairs[unsigned(ROW * a + b)]
-    if earlier >= least and _owner(limits.query_starts, j - 1) == _owner(
-        limits.query_starts, j + 2
-    ):
+    if earlier >= least and owner(limits.query_starts, j - 1) == owner(limits.query_starts, j + 2):
         return count  # the word before has seen to this stretch
     i, j, drop = i + 1, j + 1, limits.ungapped_drop
-    record, query = _owner(limits.subject_starts, i), _owner(limits.query_starts, j)
+    record, query = owner(limits.subject_starts, i), owner(limits.query_starts, j)
     top, bottom, left, right = bounds_of(limits, record, query)
     back, behind = ungapped(sides, i - 1, j - 1, -1, min(i - top, j - left, _REACH), drop)
     on, ahead = ungapped(sides, i, j, 1, min(bottom - i, right - j, _REACH), drop)

@@ -4,7 +4,7 @@ import contextlib
 import os
 import pickle
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
 from neoalign.support.errors import NeoalignError, OptionError, collected_warnings, plain, warn
@@ -50,7 +50,7 @@ def run_job(release: str, job: bytes | Callable[[], Result]) -> tuple[Result, li
 
 def ordered_results(
     executor: Executor | None, jobs: Iterable[Callable[[], Result]]
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """The result of each job, here if there is no executor.
 
     A job travels inside its task, so a Dask scheduler can hand it on when a worker dies.

@@ -4,11 +4,12 @@ import numpy as np
 
 from neoalign.compiler.kernels import Runner, interpreted
 from neoalign.compiler.marks import inline
+from neoalign.core.cigar import DELETED, DIFFERENT, INSERTED, SAME
 from neoalign.core.modes import Mode
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, DIAGONAL, DONE, LEFT, UP
 
-SAME, DIFFERENT, INSERTED, DELETED, _ZERO = b"=XID0"
+_ZERO = ord("0")
 
 
 @inline

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.cigar import DELETED, DIFFERENT, INSERTED, SAME, add_run
 from neoalign.routes.bits.strips import (
     FALLS,
     HEIGHT,
@@ -23,12 +24,10 @@ from neoalign.routes.bits.strips import (
     set_steps,
     word_of,
 )
-from neoalign.routes.penalties import add_run
 from neoalign.simd.lines import copy_run, unsigned
 from neoalign.simd.room import take
 from neoalign.support.arrays import Array
 from neoalign.support.threads import ALL_DONE, DONE, STOP
-from neoalign.tiles.ends import DELETED, DIFFERENT, INSERTED, SAME
 
 STOPPED, CRAMPED = -1, -2
 """In place of a distance."""

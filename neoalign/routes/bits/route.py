@@ -6,6 +6,7 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.core.alignment import Path
+from neoalign.core.cigar import DELETED, INSERTED, add_run
 from neoalign.core.modes import Mode
 from neoalign.routes.bits.bands import CRAMPED, Goal, distance_in_band, distance_within, trace
 from neoalign.routes.bits.scan import best_end
@@ -22,13 +23,12 @@ from neoalign.routes.one_call import (
     translate,
     unsolved,
 )
-from neoalign.routes.penalties import FIRST_ODD, Costs, add_run, penalties_of, score_of, write_runs
+from neoalign.routes.penalties import FIRST_ODD, Costs, penalties_of, score_of, write_runs
 from neoalign.routes.route import Pair, Rival, Route
 from neoalign.simd.room import take
 from neoalign.simd.vector import leading_zeros
 from neoalign.support.arrays import Array
 from neoalign.support.text import code_points, ranks
-from neoalign.tiles.ends import DELETED, INSERTED
 
 _SECONDS_A_STEP, _FIRST_SLACK = 7e-9, 96
 

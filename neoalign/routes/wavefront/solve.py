@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.core.cigar import DELETED, INSERTED, add_run
 from neoalign.core.modes import Mode
 from neoalign.routes.one_call import (
     GIVES_WAY,
@@ -24,7 +25,7 @@ from neoalign.routes.one_call import (
     translate,
     unsolved,
 )
-from neoalign.routes.penalties import FIRST_ODD, Penalties, add_run, score_of, write_runs
+from neoalign.routes.penalties import FIRST_ODD, Penalties, score_of, write_runs
 from neoalign.routes.wavefront.fronts import (
     NO_GOAL,
     Focus,
@@ -56,7 +57,6 @@ from neoalign.routes.wavefront.way_back import Walker, walk_back
 from neoalign.simd.room import take
 from neoalign.simd.vector import lane_count, leading_zeros, splat, store
 from neoalign.support.arrays import Array
-from neoalign.tiles.ends import DELETED, INSERTED
 
 _ALL_KEPT, _CELLS_AT_ONCE = 768, 1 << 25
 """At most so many fronts are kept whole; at most so many cells go between two checks."""

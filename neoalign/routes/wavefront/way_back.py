@@ -6,11 +6,10 @@ That rule only ever asks whether a cell costs at most so much, which is one look
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.routes.penalties import add_run
+from neoalign.core.cigar import DELETED, DIFFERENT, INSERTED, SAME, add_run
 from neoalign.routes.wavefront.fronts import LEFT, Shelf, Space, place
 from neoalign.simd.vector import leading_zeros, word_at
 from neoalign.support.arrays import Array
-from neoalign.tiles.ends import DELETED, DIFFERENT, INSERTED, SAME
 
 
 class Walker(NamedTuple):

@@ -1,0 +1,65 @@
+"""`neoalign map`."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+from neoalign.cli import console, inputs
+from neoalign.cli import options as shared
+from neoalign.cli.cluster import connected
+from neoalign.cli.options import option
+from neoalign.core.record import each_record
+from neoalign.formats.alignments import MAPPING_FORMATS, mapping_document
+from neoalign.mapping.reads import by_query
+from neoalign.mapping.reference import Reference
+from neoalign.mapping.result import Mapping
+from neoalign.support.threads import thread_count
+
+
+def _counted(groups: Iterable[list[Mapping]], counts: Counter[str]) -> Iterator[list[Mapping]]:
+    for group in groups:
+        counts["split" if len(group) > 1 else group[0].kind] += 1
+        yield group
+
+
+def map(
+    reference: Annotated[str, shared.sequence("REFERENCE")],
+    queries: Annotated[list[str], shared.sequence("QUERIES...")],
+    circular: Annotated[
+        bool, option("--circular", panel="Input", help="The reference's records are circles.")
+    ] = False,
+    format: Annotated[str | None, shared.format_option(", ".join(MAPPING_FORMATS))] = None,
+    output: shared.Output = None,
+    verbose: shared.Verbose = False,
+    threads: shared.Threads = None,
+    cluster: shared.Cluster = None,
+) -> None:
+    """Map reads, contigs or a genome to a reference.
+
+    This is a heuristic, for reads of any length and on both strands. It writes SAM, or what the
+    ending of -o names; vcf lists the differences. Mates are mapped singly, and reads are not
+    spliced. Example:
+
+    neoalign map genome.fa reads.fq.gz -o reads.sam
+    """
+    inputs.check_one_standard_input(reference, *queries)
+    chosen = console.format_by_ending(format, output, MAPPING_FORMATS, "sam")
+    thread_count(threads)
+    counts = Counter[str]()
+    with console.working(verbose) as progress, connected(cluster) as executor:
+        files = [inputs.records(each, "query", may_be_empty=True) for each in queries]
+        indexed = Reference(inputs.records(reference, "reference"), circular=circular)
+        records = each_record(itertools.chain.from_iterable(files), "query", "queries")
+        groups = by_query(indexed, records, threads, progress, executor)
+        if watched := verbose or progress is not None:
+            groups = _counted(groups, counts)
+        references = [(each.id, each.sequence) for each in indexed.records]
+        style = console.style(output, labelled=True, stranded=True)
+        console.write(mapping_document(groups, chosen, style, references), output)
+    if watched and (total := counts.total()):
+        mapped = total - counts["unmapped"]
+        console.note(
+            f"mapped {mapped:,} of {total:,} queries ({mapped / total:.1%}), "
+            f"{counts['split']:,} of them in several parts"
+        )

@@ -1,0 +1,1 @@
+"""Reads, contigs and genomes against a reference: match, chain, choose, join, and rank."""

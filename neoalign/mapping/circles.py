@@ -1,0 +1,57 @@
+"""A circular record is mapped to twice over. This brings its alignments back to the one turn."""
+
+from collections.abc import Iterator
+
+from neoalign.core.alignment import Alignment, Path, context_of, path_of
+from neoalign.core.cigar import Run, cigar_of_runs, runs_of
+from neoalign.core.scheme import scheme_of
+from neoalign.mapping.result import Mapping
+
+
+def _cut(path: Path, row: int) -> Iterator[tuple[int, int, list[Run]]]:
+    """The start and the runs of what lies before a row, and of what lies after it."""
+    i, j = path.start1, path.start2
+    starts, sides = [(i, j), (0, 0)], (list[Run](), list[Run]())
+    for length, kind in runs_of(path.cigar):
+        before = length * (i < row) if kind == "I" else min(max(row - i, 0), length)
+        for side, size in enumerate((before, length - before)):
+            if size and (sides[side] or kind in "=X"):
+                starts[side] = starts[side] if sides[side] else (i, j)
+                sides[side].append((size, kind))
+            i, j = i + size * (kind != "I"), j + size * (kind != "D")
+    for start, runs in zip(starts, sides, strict=True):
+        while runs and runs[-1][1] in "ID":
+            runs.pop()
+        if runs:
+            yield *start, runs
+
+
+def _turns(alignment: Alignment) -> Iterator[Alignment]:
+    context, path = context_of(alignment), path_of(alignment)
+    scheme, size = scheme_of(context.scoring), len(context.text1)
+    if path.end1 <= size or path.start1 >= size:
+        yield Alignment(context, path.moved(-size * (path.start1 >= size), 0))
+        return
+    units = scheme.units(0)
+    for start1, start2, runs in _cut(path, size):
+        score, i, j = 0, start1 % size, start2
+        for length, kind in runs:
+            if kind in "ID":
+                score += units.opening + length * int(units.gaps[0, 0])
+            else:
+                letters = context.text1[i : i + length], context.text2[j : j + length]
+                score += int(
+                    units.pairs[tuple(list(scheme.alphabet.recode(t)) for t in letters)].sum()
+                )
+            i, j = i + length * (kind != "I"), j + length * (kind != "D")
+        yield Alignment(context, Path(score, start1 % size, i, start2, j, cigar_of_runs(runs)))
+
+
+def around_the_origin(mappings: list[Mapping]) -> list[Mapping]:
+    """One query's, with each that crosses the origin as two parts."""
+    parts = [(turn, each) for each in mappings if each.alignment for turn in _turns(each.alignment)]
+    parts.sort(key=lambda part: (part[1].kind != "primary", -part[0].score))
+    return [
+        Mapping(each.query, turn, "supplementary" if k else "primary", each.mapq)
+        for k, (turn, each) in enumerate(parts)
+    ]
