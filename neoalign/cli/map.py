@@ -11,16 +11,16 @@ from neoalign.cli.cluster import connected
 from neoalign.cli.options import option
 from neoalign.core.record import each_record
 from neoalign.formats.alignments import MAPPING_FORMATS, mapping_document
-from neoalign.mapping.reads import by_query
+from neoalign.mapping.reads import mapped_batches
 from neoalign.mapping.reference import Reference
 from neoalign.mapping.result import Mapping
 from neoalign.support.threads import thread_count
 
 
-def _counted(groups: Iterable[list[Mapping]], counts: Counter[str]) -> Iterator[list[Mapping]]:
-    for group in groups:
-        counts["split" if len(group) > 1 else group[0].kind] += 1
-        yield group
+def _counted(batches: Iterable[list[Mapping]], counts: Counter[str]) -> Iterator[list[Mapping]]:
+    for batch in batches:
+        counts.update([each.kind for each in batch])
+        yield batch
 
 
 def map(
@@ -51,15 +51,15 @@ def map(
         files = [inputs.records(each, "query", may_be_empty=True) for each in queries]
         indexed = Reference(inputs.records(reference, "reference"), circular=circular)
         records = each_record(itertools.chain.from_iterable(files), "query", "queries")
-        groups = by_query(indexed, records, threads, progress, executor)
+        batches = mapped_batches(indexed, records, threads, progress, executor)
         if watched := verbose or progress is not None:
-            groups = _counted(groups, counts)
+            batches = _counted(batches, counts)
         references = [(each.id, each.sequence) for each in indexed.records]
         style = console.style(output, labelled=True, stranded=True)
-        console.write(mapping_document(groups, chosen, style, references), output)
-    if watched and (total := counts.total()):
-        mapped = total - counts["unmapped"]
+        console.write(mapping_document(batches, chosen, style, references), output)
+    if watched and (total := counts["primary"] + counts["unmapped"]):
+        mapped = counts["primary"]
         console.note(
             f"mapped {mapped:,} of {total:,} queries ({mapped / total:.1%}), "
-            f"{counts['split']:,} of them in several parts"
+            f"with {counts['supplementary']:,} supplementary parts"
         )

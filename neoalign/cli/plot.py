@@ -15,7 +15,7 @@ from neoalign.support.errors import InputError, OptionError
 from neoalign.support.extras import extra_module
 from neoalign.support.options import choice
 
-_PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN")
+_PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN", "MAP")
 
 
 def _only_record(argument: str, name: str, join: bool) -> Any:
@@ -34,7 +34,7 @@ def plot(
     words: shared.Scheme = None,
     path: Annotated[
         str | None,
-        option("--path", metavar="ALGORITHM", help="Lay NW, SW, CLZG, CLZL or chain on top."),
+        option("--path", metavar="ALGORITHM", help="Lay NW, SW, CLZG, CLZL, chain or map on top."),
     ] = None,
     word_size: Annotated[
         int | None,
@@ -49,23 +49,27 @@ def plot(
 ) -> None:
     """Draw a dot plot of both strands.
 
-    The scheme and --strand are for the alignment of --path. Example:
+    The scheme and --strand are for the alignment of --path. For two genomes, --path map draws the
+    mapped parts, with each file's records end to end. Example:
 
     neoalign plot a.fa b.fa --path NW -o dots.png
     """
     inputs.check_one_standard_input(seq1, seq2)
     format = choice("file type", os.path.splitext(output)[1].lower(), (".png", ".svg", ".pdf"))[1:]
     name = path and choice("--path", path.upper(), _PATHS)
-    if (words or gap_open or gap or preset) and name in (None, "CHAIN"):
+    if (words or gap_open or gap or preset) and name in (None, "CHAIN", "MAP"):
         raise OptionError("a scoring scheme is for an alignment's path: add --path NW or --path SW")
     figure = extra_module("matplotlib.figure", "plot").Figure(figsize=(7, 7), layout="constrained")
     with console.working() as progress, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        pair = _only_record(seq1, "seq1", join_records), _only_record(seq2, "seq2", join_records)
+        join = join_records or name == "MAP"
+        pair = _only_record(seq1, "seq1", join), _only_record(seq2, "seq2", join)
         axes = neoalign.dot_plot(*pair, ax=figure.add_subplot(), word_size=word_size)
         options: Any = {"threads": threads, "progress": progress}
         if name == "CHAIN":
             neoalign.plot_path(neoalign.chain(*pair, **options), ax=axes)
+        elif name == "MAP":
+            neoalign.plot_path(list(neoalign.map_reads(*pair, **options)), ax=axes)
         elif name:
             choices, (mode, method) = (
                 scheme.Choices(words, gap_open, gap, preset),

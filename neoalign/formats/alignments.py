@@ -7,7 +7,6 @@ from neoalign.core.alignment import Alignment, context_of
 from neoalign.formats import exchange, html, mappings, tables, views
 from neoalign.formats.summary import Style, word
 from neoalign.mapping.result import Mapping
-from neoalign.support.arrays import new_tuple
 from neoalign.support.errors import warn
 from neoalign.support.options import choice
 
@@ -61,17 +60,22 @@ def document(alignments: Iterable[Alignment], format: str, style: Style) -> Iter
 
 
 def mapping_document(
-    groups: Iterable[Sequence[Mapping]], format: str, style: Style, references: mappings.References
+    batches: Iterable[Sequence[Mapping]], format: str, style: Style, references: mappings.References
 ) -> Iterator[str]:
-    """From each query's mappings. Only SAM and PAF have lines for the unmapped."""
-    reads = (
-        new_tuple(mappings.Read, (group[0].query, group if group[0].alignment else (), None))
-        for group in groups
-    )
+    """From lists of whole queries' mappings. Only SAM and PAF have lines for the unmapped."""
+    reads = (read for batch in batches for read in mappings.reads_in(batch))
     if choice("format", format, MAPPING_FORMATS) == "vcf":
         from neoalign.formats.vcf import vcf_document
 
-        return vcf_document(reads, references)
-    if format in READ_FORMATS:
-        return mappings.read_document(reads, format, references)
-    return document((m.alignment for group in groups for m in group if m.alignment), format, style)
+        yield from vcf_document(reads, references)
+    elif format == "sam":
+        head = mappings.sam_head(references)
+        for batch in batches:
+            yield head + mappings.sam_of_batch(batch)
+            head = ""
+        yield head
+    elif format == "paf":
+        yield from map(mappings.paf, reads)
+    else:
+        found = (each.alignment for batch in batches for each in batch if each.alignment)
+        yield from document(found, format, style)

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from neoalign.core.record import Record
 from neoalign.formats.fasta import Blocks, id_and_description, numbered_lines
@@ -22,7 +22,10 @@ def _plain_records(lines: list[str]) -> list[Record] | None:
         and not "".join(qualities).encode().translate(None, bytes(range(33, 127)))
     ):
         return None
-    names = zip(*(id_and_description(header[1:]) for header in headers), strict=True)
+    ids = "\n".join(headers)[1:].replace("\n@", "\n").split()
+    names: Iterable[Sequence[str]] = ids, [""] * len(ids)
+    if len(ids) + sum(map(len, ids)) != sum(map(len, headers)) or len(ids) != len(headers):
+        names = zip(*(id_and_description(header[1:]) for header in headers), strict=True)
     return list(map(Record, *names, sequences, qualities))
 
 

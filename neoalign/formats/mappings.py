@@ -1,6 +1,7 @@
 """The formats of read mappers, SAM 1.6 and PAF. seq1 is the reference and seq2 the read."""
 
 import functools
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -186,6 +187,48 @@ def sam(read: Read) -> str:
             f"{start1 + 1}\t{mapping.mapq}\t{cigar}\t*\t0\t0\t{_sequence(text)}\t{shown}\t"
             f"NM:i:{edits}\t{_score_tag(score)}{others}\n"
         )
+    return "".join(lines)
+
+
+def reads_in(mappings: Sequence[Mapping]) -> Iterator[Read]:
+    """From `map_reads`, where a query's further parts follow its first."""
+    starts = [k for k, each in enumerate(mappings) if not k or each.kind != "supplementary"]
+    for start, end in itertools.pairwise([*starts, len(mappings)]):
+        first = mappings[start]
+        yield Read(first.query, mappings[start:end] if first.alignment else ())
+
+
+def sam_of_batch(mappings: Sequence[Mapping]) -> str:
+    """`sam` of each of `reads_in`. If no text needs cleaning, a whole read takes a single step."""
+    ids, letters, qualities = zip(
+        *[(q.id, q.sequence, q.quality or "*") for q, _, _, _, _ in mappings], strict=True
+    )
+    if (
+        _NOT_IN_A_NAME.search("".join(ids))
+        or max(map(len, ids)) > 254
+        or "".join(letters).encode().translate(None, b"ACGTNacgtn")
+        or "".join(qualities).encode().translate(None, _QUALITIES)
+        or (set(qualities) != {"*"} and list(map(len, letters)) != list(map(len, qualities)))
+    ):
+        return "".join(map(sam, reads_in(mappings)))
+    lines, start = list[str](), 0
+    for end, (_, alignment, _, mapq, edits) in enumerate(mappings, 1):
+        if end < len(mappings) and mappings[end][2] == "supplementary":
+            continue
+        if alignment is None or edits is None or end - start > 1:
+            lines += map(sam, reads_in(mappings[start:end]))
+        else:
+            context, (score, start1, _, start2, end2, cigar) = fields_of(alignment)
+            text, quality, flag = context[3], qualities[start], "0"
+            if context[4] == "-":
+                quality, flag = quality[::-1], "16"
+            if end2 - start2 < len(text):
+                cigar = _clipped(cigar, start2, len(text) - end2)
+            lines.append(
+                f"{ids[start]}\t{flag}\t{reference_name(context[0])}\t{start1 + 1}\t{mapq}\t{cigar}"
+                f"\t*\t0\t0\t{text}\t{quality}\tNM:i:{edits}\tAS:i:{score}\n"
+            )
+        start = end
     return "".join(lines)
 
 

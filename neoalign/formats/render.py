@@ -1,6 +1,5 @@
 """`render`: any result as text."""
 
-import itertools
 from collections.abc import Iterable
 from typing import Any, cast
 
@@ -48,11 +47,9 @@ def render(
     if all(isinstance(item, Chain) for item in items):
         return "".join(chains.chain_document(items, format, style))
     if all(isinstance(item, Mapping) for item in items):
-        starts = [k for k, item in enumerate(items) if not k or item.kind != "supplementary"]
-        groups = [items[start:end] for start, end in itertools.pairwise([*starts, len(items)])]
         contexts = (context_of(item.alignment) for item in items if item.alignment)
         references = [(context.id1, context.text1) for context in contexts]
-        return "".join(mapping_document(groups, format, style, references))
+        return "".join(mapping_document([items], format, style, references))
     raise InputError(
         f"cannot render a {type(alignment).__name__}: give the results of a neoalign function"
     )

@@ -9,20 +9,22 @@ import math
 from neoalign.compiler.marks import inline
 from neoalign.mapping.joining import EDITS, END1, END2, MAPQ, START1, START2, WORTH
 from neoalign.seeds.chains import NO_MATCH
-from neoalign.seeds.minimizers import ACROSS, DOWN, LENGTH, RECORD, ROW, Layout
+from neoalign.seeds.minimizers import (
+    ACROSS,
+    DOWN,
+    LENGTH,
+    RECORD,
+    ROW,
+    Layout,
+    on_forward,
+    query_of,
+)
 from neoalign.support.arrays import Array
 
 _MOST_RIVALS, _COVERED_GAP, _BEST_MAPQ = 6, 200, 60
 _DECAY, _K, _CHANCE = 0.625, 0.41, 1e-6
 """The scheme's lambda and K, and how seldom a random query may be mapped."""
 _POINTS_A_DIFFERENCE = 5
-
-
-@inline
-def _forward(layout: Layout, start: int, end: int) -> tuple[int, int]:
-    """A span of either strand, on the forward one."""
-    total = layout.rows[len(layout.rows) - 1]
-    return (start, end) if 2 * start < total else (total - end, total - start)
 
 
 def choose_chains(
@@ -37,7 +39,7 @@ def choose_chains(
         first, score = chains[number, 0], chains[number, 1]
         k, letters, owned, strongest = first, 0, 0, count
         while k != NO_MATCH:
-            start, end = _forward(
+            start, end = on_forward(
                 layout, matches[k, ACROSS], matches[k, ACROSS] + matches[k, LENGTH]
             )
             for place in range(start, end, 8):
@@ -55,7 +57,7 @@ def choose_chains(
                 down = matches[after, DOWN] - matches[k, DOWN] - matches[k, LENGTH]
                 if min(down, matches[after, ACROSS] - end) < _COVERED_GAP:
                     end = max(end, matches[after, ACROSS])
-            start, end = _forward(layout, matches[k, ACROSS], end)
+            start, end = on_forward(layout, matches[k, ACROSS], end)
             for place in range(start, end):
                 owners[place] = owners[place] or count
             k = after
@@ -65,7 +67,7 @@ def choose_chains(
 @inline
 def _span(layout: Layout, part: Array) -> tuple[int, int]:
     start = layout.rows[part[ROW]]
-    return _forward(layout, start + part[START2], start + part[END2])
+    return on_forward(layout, start + part[START2], start + part[END2])
 
 
 @inline
@@ -101,11 +103,11 @@ def rank_parts(layout: Layout, periods: Array, parts: Array, common: Array, kept
     A row of `kept` is an alignment's number, its lead over its best rival, and how many tie that.
     """
     count = first = 0
-    query, last_row = -1, len(layout.rows) - 2
+    query = -1
     for k in range(len(parts)):
         part = parts[k]
-        if min(part[ROW], last_row - part[ROW]) != query:
-            query, first = min(part[ROW], last_row - part[ROW]), count
+        if query_of(layout, part[ROW]) != query:
+            query, first = query_of(layout, part[ROW]), count
         (start, end), covered = _span(layout, part), 0
         for better in kept[first:count]:
             other = parts[better[0]]
@@ -119,7 +121,5 @@ def rank_parts(layout: Layout, periods: Array, parts: Array, common: Array, kept
             kept[count, 0], kept[count, 1], kept[count, 2] = k, part[WORTH], 0
             count += 1
     for k, lead, rivals in kept[:count]:
-        parts[k, MAPQ] = _quality(
-            parts[k], lead, rivals, common[min(parts[k, ROW], last_row - parts[k, ROW])]
-        )
+        parts[k, MAPQ] = _quality(parts[k], lead, rivals, common[query_of(layout, parts[k, ROW])])
     return count

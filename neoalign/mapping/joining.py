@@ -13,7 +13,16 @@ from neoalign.compiler.marks import inline
 from neoalign.core.cigar import DELETED, DIFFERENT, INSERTED, SAME, add_run, shift_left
 from neoalign.seeds.chains import NO_MATCH, overlap
 from neoalign.seeds.extension import NO_LIMIT, Sides, Work, gapped, new_work
-from neoalign.seeds.minimizers import ACROSS, DOWN, LENGTH, RECORD, ROW, Layout
+from neoalign.seeds.minimizers import (
+    ACROSS,
+    DOWN,
+    LENGTH,
+    RECORD,
+    ROW,
+    Layout,
+    on_forward,
+    query_of,
+)
 from neoalign.simd.lines import unsigned
 from neoalign.simd.room import take
 from neoalign.support.arrays import Array
@@ -28,6 +37,7 @@ SCORE, START1, END1, START2, END2, EDITS, WORTH, MAPQ, PART_FIELDS = range(2, 11
 DROP, POOR_PIECE = 100, -100
 _LONG_GAP, _LONG_PIECE, _SHORT_MATCH, _MARGIN = 40, 400, 32, 8
 _FEW, _UNRELATED, _END_BONUS, _SPACE = 20, 100, 8, ord(" ")
+STRETCH, _TIMES_OVER, _SPARE_LETTERS = 32, 3, 2000
 
 
 @inline
@@ -94,6 +104,8 @@ class Joining(NamedTuple):
     """The CIGAR of each piece in turn, and a space."""
     parts: Array
     cigars: Array
+    depths: Array
+    """How many alignments cover each `STRETCH` letters of the queries, up to 2."""
 
 
 @inline
@@ -194,16 +206,49 @@ def _add_piece(pieces: Array, at: int, runs: Array, count: int) -> tuple[int, in
     return at + 1, count
 
 
+@inline
+def _cover(job: Joining, start: int, end: int) -> int:
+    start, end = on_forward(job.layout, start, end)
+    for stretch in range(-(-start // STRETCH), end // STRETCH):
+        job.depths[stretch] = min(job.depths[stretch] + 1, 2)
+    return end - start
+
+
+@inline
+def _is_idle(job: Joining, blocks: Array, k: int, spent: int) -> bool:
+    """Whether the chain from block k on has nothing to add to a query that has had its share.
+
+    In a tandem repeat, each of thousands of short chains would grow to the repeat's whole length.
+    """
+    rows, row = job.layout.rows, blocks[k, ROW]
+    if spent < _TIMES_OVER * (rows[row + 1] - rows[row]) + _SPARE_LETTERS:
+        return False
+    for block in blocks[k:]:
+        start, end = on_forward(job.layout, block[ACROSS], block[ACROSS] + block[LENGTH])
+        if job.depths[(start + end) // (2 * STRETCH)] < 2:
+            return False
+        if block[NEXT] == END:
+            break
+    return True
+
+
 def join_blocks(job: Joining, blocks: Array, most_runs: int, room: Array) -> tuple[int, int, int]:
     """Returns how many alignments there are, their CIGARs' size, and 1 if those did not fit."""
     sides, (work, room) = job.sides, new_work(room)
     runs, room = take(room, np.int64, most_runs)
     spare = take(room, np.int64, most_runs)[0]
     filled, limits, starts_chain = (0, 0), (DROP, NO_LIMIT), True
-    at = count = start1 = start2 = 0
+    at = count = start1 = start2 = query = spent = idle = 0
     for k in range(len(blocks)):
         block = blocks[k]
         record, row, i, j = block[RECORD], block[ROW], block[DOWN], block[ACROSS]
+        if starts_chain:
+            spent, query = spent * (query == query_of(job.layout, row)), query_of(job.layout, row)
+            idle = _is_idle(job, blocks, k, spent)
+        if idle:
+            at = _add_piece(job.pieces, at, spare, 0)[0] if block[NEXT] == PIECE else at
+            starts_chain = block[NEXT] == END
+            continue
         if starts_chain:
             before = i - job.layout.records[record], j - job.layout.rows[row]
             down, across, more = _to_the_end(sides, i - 1, j - 1, -1, before, work, spare)
@@ -229,6 +274,7 @@ def join_blocks(job: Joining, blocks: Array, most_runs: int, room: Array) -> tup
             if filled[1] + 11 * count >= len(job.cigars):
                 return 0, 0, 1
             filled = _finish(job, block, start1, start2, runs[:count], runs[count:], filled)
+            spent += _cover(job, start2, j)
             start1, start2, count = end1 - down, end2 - across, 0
         else:
             paired = min(left) if min(left) <= _FEW or abs(left[0] - left[1]) < _FEW else 0

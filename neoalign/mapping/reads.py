@@ -15,7 +15,7 @@ from neoalign.core.nucleotides import other_strands
 from neoalign.core.record import Record, SequenceLike, each_record
 from neoalign.mapping.circles import around_the_origin
 from neoalign.mapping.joining import EDITS, END1, MAPQ, SCORE
-from neoalign.mapping.reference import SCORING, Reference, indexed
+from neoalign.mapping.reference import SCORING, Reference, indexed, lengths_of
 from neoalign.mapping.result import Mapping
 from neoalign.mapping.stages import Placed, placed
 from neoalign.seeds.minimizers import RECORD, ROW
@@ -26,7 +26,7 @@ from neoalign.support.progress import Meter, Progress
 from neoalign.support.threads import thread_count
 
 _BATCH_LETTERS, _MOST_FOR_A_WORKER, _LONGEST_QUERY = 1 << 19, 1 << 26, 500_000_000
-_LOCAL = parse_mode("local", False)
+_LOCAL, _KINDS = parse_mode("local", False), np.array(["supplementary", "primary"], object)
 
 
 def _batches(queries: Iterator[Record], letters: int) -> Iterator[list[Record]]:
@@ -61,39 +61,45 @@ def _alignments(reference: Reference, queries: list[Record], found: Placed) -> l
     return alignments_of(contexts, list(paths))  # type: ignore[arg-type]
 
 
-def _mappings(reference: Reference, batch: list[Record], found: Placed) -> list[list[Mapping]]:
+def _mappings(reference: Reference, batch: list[Record], found: Placed) -> list[Mapping]:
     parts = found.parts
     parts[parts[:, ROW] >= len(batch), ROW] -= 2 * len(batch)
-    numbers = np.maximum(parts[:, ROW], ~parts[:, ROW]).tolist()
-    alignments = _alignments(reference, [batch[k] for k in numbers], found)
-    groups: list[list[Mapping]] = [[] for _ in batch]
-    for k, alignment, mapq, edits in zip(
-        numbers, alignments, *parts.T[[MAPQ, EDITS]].tolist(), strict=True
+    numbers = np.maximum(parts[:, ROW], ~parts[:, ROW])
+    queries = [batch[k] for k in numbers.tolist()]
+    alignments = _alignments(reference, queries, found)
+    kinds = _KINDS[np.diff(numbers, prepend=-1).clip(0, 1)].tolist()
+    fields = zip(queries, alignments, kinds, *parts.T[[MAPQ, EDITS]].tolist(), strict=True)
+    mapped = list(map(new_tuple, itertools.repeat(Mapping), fields))
+    # What is left to do concerns few queries: those without a part, and those past an origin.
+    special = np.bincount(numbers, minlength=len(batch)) == 0
+    special[numbers[parts[:, END1] > lengths_of(reference)[parts[:, RECORD]]]] = True
+    done, start, chosen = list[Mapping](), 0, np.flatnonzero(special)
+    for k, first, end in zip(
+        chosen.tolist(), *np.searchsorted(numbers, [chosen, chosen + 1]).tolist(), strict=True
     ):
-        kind = "supplementary" if groups[k] else "primary"
-        groups[k].append(new_tuple(Mapping, (batch[k], alignment, kind, mapq, edits)))
-    lengths = np.array([len(reference.records[k]) for k in parts[:, RECORD].tolist()])
-    for k in {numbers[place] for place in np.flatnonzero(parts[:, END1] > lengths).tolist()}:
-        groups[k] = around_the_origin(groups[k])
-    return [
-        group or [Mapping(query, None, "unmapped", 0)]
-        for query, group in zip(batch, groups, strict=True)
-    ]
+        done += mapped[start:first]
+        done += (
+            around_the_origin(mapped[first:end])
+            if first < end
+            else [Mapping(batch[k], None, "unmapped", 0)]
+        )
+        start = end
+    return done + mapped[start:]
 
 
-def by_query(
+def mapped_batches(
     reference: Reference,
     queries: Iterator[Record],
     threads: int | None,
     progress: Progress | None,
     executor: Executor | None,
 ) -> Iterator[list[Mapping]]:
-    """Each query's mappings, with the primary one first."""
+    """The mappings of some queries at a time."""
     meter, waiting, letters = Meter(progress), deque[list[Record]](), _BATCH_LETTERS
     if executor is None:
         indexed(reference, meter)
     else:  # the reference travels with each job, and should be the lesser part of it
-        letters = min(max(letters, 2 * sum(map(len, reference.records))), _MOST_FOR_A_WORKER)
+        letters = min(max(letters, 2 * int(lengths_of(reference).sum())), _MOST_FOR_A_WORKER)
 
     def jobs() -> Iterator[Callable[[], Placed]]:
         for batch in _batches(queries, letters):
@@ -106,7 +112,7 @@ def by_query(
             executor = stack.enter_context(ThreadPoolExecutor(thread_count(threads)))
         for found in stack.enter_context(contextlib.closing(ordered_results(executor, jobs()))):
             meter.advance(len(batch := waiting.popleft()))
-            yield from _mappings(reference, batch, found)
+            yield _mappings(reference, batch, found)
     meter.finish()
 
 
@@ -133,5 +139,5 @@ def map_reads(
         reference = Reference(reference)
     thread_count(threads), Meter(progress)
     records = each_record(queries, "query", "queries")
-    groups = by_query(reference, records, threads, progress, checked_executor(executor))
-    return itertools.chain.from_iterable(groups)
+    batches = mapped_batches(reference, records, threads, progress, checked_executor(executor))
+    return itertools.chain.from_iterable(batches)

@@ -25,8 +25,6 @@ SCORING = Scoring.preset("blastn")
 class Indexed(NamedTuple):
     pool: Pool
     """A circular record stands in it twice over, so that every stretch of it is in one piece."""
-    periods: Array
-    """The records' own lengths."""
     words: Index
 
 
@@ -58,6 +56,7 @@ class Reference:
         if not self._letters:
             raise InputError("the reference has no letters: give at least one sequence")
         self._records, self._lock = tuple(kept), threading.Lock()
+        self._lengths = np.array([len(each) for each in kept])
         self._indexed: Indexed | None = None
 
     @property
@@ -79,8 +78,12 @@ class Reference:
                 ]
                 pool = Pool([each.id for each in records], texts, alphabet)
                 index = index_of(pool.codes, pool.starts, base_numbers(alphabet.letters), meter)
-                self._indexed = Indexed(pool, np.array(list(map(len, records))), index)
+                self._indexed = Indexed(pool, index)
             return self._indexed
+
+
+def lengths_of(reference: Reference) -> Array:
+    return reference._lengths
 
 
 def indexed(reference: Reference, meter: Meter = SILENT) -> Indexed:

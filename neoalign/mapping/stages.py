@@ -9,7 +9,7 @@ from neoalign.core.nucleotides import compared_bases, other_strands
 from neoalign.core.pool import Pieces, Pool
 from neoalign.mapping import choosing, joining
 from neoalign.mapping.joining import NEXT, PIECE, WIDE
-from neoalign.mapping.reference import SCORING, Indexed, Reference, indexed
+from neoalign.mapping.reference import SCORING, Indexed, Reference, indexed, lengths_of
 from neoalign.routes.batches import solve_batch
 from neoalign.routes.planner import planner_for
 from neoalign.routes.request import Request
@@ -104,18 +104,17 @@ class _Stages:
         size, full = self._rows.letters + 4096, 1
         while full:
             cigars, size = np.empty(size, np.uint8), 4 * size
-            job = joining.Joining(self._sides, self._layout, sets, pieces, parts, cigars)
+            depths = np.zeros(self._rows.letters // joining.STRETCH + 1, np.uint8)
+            job = joining.Joining(self._sides, self._layout, sets, pieces, parts, cigars, depths)
             count, used, full = compiled(joining.join_blocks)(job, blocks, most_runs, room)
         return Placed(parts[:count], cigars[:used].tobytes().decode().split())
 
-    def ranked(self, found: Placed) -> Placed:
+    def ranked(self, found: Placed, periods: Array) -> Placed:
         order = self._by_query(
             found.parts[:, [ROW, ROW, joining.START1]], found.parts[:, joining.WORTH]
         )
         parts, kept = found.parts[order], np.empty((len(order), 3), np.int64)
-        count = compiled(choosing.rank_parts)(
-            self._layout, self._reference.periods, parts, self._common, kept
-        )
+        count = compiled(choosing.rank_parts)(self._layout, periods, parts, self._common, kept)
         return Placed(
             parts[kept[:count, 0]], [found.cigars[k] for k in order[kept[:count, 0]].tolist()]
         )
@@ -123,4 +122,4 @@ class _Stages:
 
 def placed(reference: Reference, ids: list[str], texts: list[str]) -> Placed:
     stages = _Stages(indexed(reference), ids, texts)
-    return stages.ranked(stages.alignments(stages.blocks(stages.matches())))
+    return stages.ranked(stages.alignments(stages.blocks(stages.matches())), lengths_of(reference))

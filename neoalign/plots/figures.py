@@ -1,6 +1,7 @@
 """A dot plot of both strands, and an alignment's path or a chain to lay over it."""
 
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ from neoalign.core.cigar import runs_of
 from neoalign.core.nucleotides import IUPAC, as_dna, is_dna, reverse_complement
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.fragments.result import Chain
+from neoalign.mapping.result import Mapping
 from neoalign.plots.dots import WordIndex, default_word_size
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, plain
@@ -87,15 +89,26 @@ def _corners(alignment: Alignment) -> tuple[Array, Array]:
     )
 
 
-def plot_path(result: Alignment | Chain, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw an alignment's path, or a chain's fragments, in the coordinates of `dot_plot`."""
+def _parts(mappings: Iterable[Mapping]) -> tuple[Array, int]:
+    lines = [np.array(_corners(each.alignment), float) for each in mappings if each.alignment]
+    breaks = [np.c_[line, [np.nan] * 2] for line in lines]
+    return np.concatenate([np.empty((2, 0)), *breaks], axis=1), len(lines)
+
+
+def plot_path(result: Alignment | Chain | list[Mapping], *, ax: "Axes | None" = None) -> "Axes":
+    """Draw an alignment's path, a chain's fragments or a query's mappings, over a `dot_plot`."""
     if isinstance(result, Alignment):
         (x, y), label = _corners(result), f"Alignment (score {result.score})"
     elif isinstance(result, Chain):
         ends = [((i, j), (i + n, j + n), (np.nan, np.nan)) for i, j, n, _ in result.fragments]
         (x, y), label = np.array(ends).reshape(-1, 2).T, f"Chain (score {result.score:.1f})"
+    elif isinstance(result, list) and all(isinstance(each, Mapping) for each in result):
+        (x, y), count = _parts(result)
+        label = f"Mapped parts ({count:,})"
     else:
-        raise InputError(f"cannot plot a {type(result).__name__}: give an Alignment or a Chain")
+        raise InputError(
+            f"cannot plot a {type(result).__name__}: give an Alignment, a Chain or a list of mappings"
+        )
     ax = _axes(ax)
     ax.plot(x, y, color=_PATH, linewidth=4, alpha=0.35, label=label)
     _legend(ax)

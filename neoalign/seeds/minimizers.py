@@ -155,6 +155,18 @@ class Layout(NamedTuple):
 
 
 @inline
+def query_of(layout: Layout, row: int) -> int:
+    return min(row, len(layout.rows) - 2 - row)
+
+
+@inline
+def on_forward(layout: Layout, start: int, end: int) -> tuple[int, int]:
+    """A span of either strand, on the forward one."""
+    total = layout.rows[len(layout.rows) - 1]
+    return (start, end) if 2 * start < total else (total - end, total - start)
+
+
+@inline
 def _widen(
     sides: Sides,
     index: Index,

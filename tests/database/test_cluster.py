@@ -10,7 +10,15 @@ from pathlib import Path
 import pytest
 from distributed import Client, LocalCluster
 
-from neoalign import NeoalignError, NeoalignWarning, Scoring, align_pairs, score_all, search
+from neoalign import (
+    NeoalignError,
+    NeoalignWarning,
+    Scoring,
+    align_pairs,
+    map_reads,
+    score_all,
+    search,
+)
 from tests.database.test_search import family
 from tests.database.test_translated import GLOBIN, gene
 from tests.oracle import ROOT
@@ -45,6 +53,7 @@ def test_results_equal_the_local_ones(client, cli):
     ).all()
     dna = [gene(), "ACGT" * 3000, gene(6)]
     assert list(search(GLOBIN, iter(dna), executor=client)) == list(search(GLOBIN, dna)) != []
+    assert list(map_reads(dna, dna[::2], executor=client)) == list(map_reads(dna, dna[::2]))
     pairs = [(QUERIES[0], record) for record in RECORDS[:9]]
     assert list(align_pairs(pairs, executor=client)) == list(align_pairs(pairs))
     Path("db.fa").write_text("".join(f">{each.id}\n{each.sequence}\n" for each in RECORDS))
