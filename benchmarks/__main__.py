@@ -4,14 +4,26 @@ import argparse
 import os
 import platform
 import sys
+from pathlib import Path
 
-from benchmarks import agreement, blast, clz, genomes, grid, mapping, pairs, scaling, searches
+from benchmarks import (
+    agreement,
+    blast,
+    clz,
+    families,
+    genomes,
+    grid,
+    mapping,
+    pairs,
+    scaling,
+    searches,
+)
 from benchmarks.data import MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
     for number in range(1, 34)
-    for module in (pairs, clz, genomes, searches, blast, mapping)
+    for module in (pairs, clz, genomes, searches, blast, mapping, families)
     if hasattr(module, f"w{number}")
 }
 STUDIES = {
@@ -27,10 +39,13 @@ _AVX2 = "+avx,+avx2,+bmi,+bmi2,+fma,+lzcnt,+popcnt,+sse2,+sse3,+sse4.1,+sse4.2,+
 
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    names = ", ".join(["W1 to W19 (the default: all)", *STUDIES])
+    names = ", ".join(["W1 to W33 (the default: all)", *STUDIES])
     parser.add_argument("names", nargs="*", metavar="NAME", help=names)
     parser.add_argument("--avx2", action="store_true", help="compile for AVX2, without AVX-512")
+    parser.add_argument("--families", type=Path, metavar="FOLDER", help="for W30 to W33")
+    parser.add_argument("--slow-peers", action="store_true", help="add MUSCLE and Clustal to W30")
     arguments = parser.parse_args()
+    families.Options.folder, families.Options.slow_peers = arguments.families, arguments.slow_peers
     known = {name.upper(): run for name, run in (WORKLOADS | STUDIES).items()}
     if unknown := [name for name in arguments.names if name.upper() not in known]:
         parser.error(f"unknown name {unknown[0]!r}: choose from {names}")

@@ -6,6 +6,7 @@ from neoalign.core.scoring import Scoring as Scoring
 from neoalign.database.chunks import Database as Database
 from neoalign.database.hits import Hit as Hit
 from neoalign.database.search import search as search
+from neoalign.formats.family_files import read_alignment as read_alignment
 from neoalign.formats.lz78_file import write_factors as write_factors
 from neoalign.formats.render import render as render
 from neoalign.formats.sequences import read as read
@@ -17,6 +18,10 @@ from neoalign.fragments.supplied import chain_fragments as chain_fragments
 from neoalign.mapping.reads import map_reads as map_reads
 from neoalign.mapping.reference import Reference as Reference
 from neoalign.mapping.result import Mapping as Mapping
+from neoalign.multiple.family import align_multiple as align_multiple
+from neoalign.multiple.phylogeny import build_tree as build_tree
+from neoalign.multiple.result import MultipleAlignment as MultipleAlignment
+from neoalign.multiple.tree import Tree as Tree
 from neoalign.pairwise.all_pairs import score_all as score_all
 from neoalign.pairwise.alternatives import count_optimal as count_optimal
 from neoalign.pairwise.alternatives import dp_table as dp_table

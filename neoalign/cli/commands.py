@@ -24,6 +24,7 @@ _TASKS = {
         "chain": "chain",
     },
     "Search and map": {"search": "search", "map": "map", "mums": "indexes"},
+    "Align a family": {"msa": "family", "tree": "family"},
     "See": {"plot": "plot", "gui": "gui"},
     "Repeats and compression": {
         **dict.fromkeys(("suffixes", "repeat", "common", "bwt"), "indexes"),

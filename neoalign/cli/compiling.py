@@ -51,6 +51,10 @@ def _jobs() -> Iterator[Callable[[], object]]:
     yield lambda: list(neoalign.search(proteins[0], proteins, evalue=1e-5))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="seeded"))
     yield lambda: list(neoalign.search(dna[:500], [copy], max_hsps=0))
+    yield lambda: list(neoalign.search(dna[:900], proteins))
+    yield lambda: list(neoalign.map_reads(dna, [copy, dna[:99] + dna[102:200]]))
+    yield call(neoalign.align_multiple, proteins[:5], method="fast")
+    yield lambda: neoalign.build_tree(neoalign.align_multiple(proteins[:5]))
 
 
 def compile(verbose: shared.Verbose = False) -> None:

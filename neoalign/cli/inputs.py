@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from neoalign.cli import console
 from neoalign.core.nucleotides import kind_of
-from neoalign.core.record import Record
+from neoalign.core.record import Record, record_of
 from neoalign.formats import lz78_file
 from neoalign.formats.letters import MAX_LETTERS, too_long, without_end_labels
 from neoalign.formats.sequences import FIRST_RECORD, bare_id, entries, parse_text
@@ -61,6 +61,15 @@ def records(
     if (bare := without_end_labels(text)) != text and bare.replace(" ", "").isalpha():
         text = bare.replace(" ", "")
     return iter([Record(default_id, "", text)])
+
+
+def family(argument: str) -> list[Record]:
+    """The records of a file of sequences, or the rows of an alignment with their gaps."""
+    from neoalign.formats.family_files import family_records
+
+    if argument.startswith(LITERAL):
+        return [record_of(each, "seq") for each in records(argument, "seq")]
+    return family_records(_source(argument))
 
 
 def texts(

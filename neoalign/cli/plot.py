@@ -1,18 +1,14 @@
 """`neoalign plot`."""
 
 import itertools
-import os
-import warnings
 from typing import Annotated, Any
 
 import neoalign
-from neoalign.cli import console, inputs, scheme
+from neoalign.cli import console, inputs, pictures, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
 from neoalign.core.nucleotides import is_dna
-from neoalign.support.destination import writing
 from neoalign.support.errors import InputError, OptionError
-from neoalign.support.extras import extra_module
 from neoalign.support.options import choice
 
 _PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN", "MAP")
@@ -55,16 +51,13 @@ def plot(
     neoalign plot a.fa b.fa --path NW -o dots.png
     """
     inputs.check_one_standard_input(seq1, seq2)
-    format = choice("file type", os.path.splitext(output)[1].lower(), (".png", ".svg", ".pdf"))[1:]
     name = path and choice("--path", path.upper(), _PATHS)
     if (words or gap_open or gap or preset) and name in (None, "CHAIN", "MAP"):
         raise OptionError("a scoring scheme is for an alignment's path: add --path NW or --path SW")
-    figure = extra_module("matplotlib.figure", "plot").Figure(figsize=(7, 7), layout="constrained")
-    with console.working() as progress, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
+    with console.working() as progress, pictures.drawn(output, 7, 7) as axes:
         join = join_records or name == "MAP"
         pair = _only_record(seq1, "seq1", join), _only_record(seq2, "seq2", join)
-        axes = neoalign.dot_plot(*pair, ax=figure.add_subplot(), word_size=word_size)
+        neoalign.dot_plot(*pair, ax=axes, word_size=word_size)
         options: Any = {"threads": threads, "progress": progress}
         if name == "CHAIN":
             neoalign.plot_path(neoalign.chain(*pair, **options), ax=axes)
@@ -81,5 +74,3 @@ def plot(
             neoalign.plot_path(
                 neoalign.align(*pair, scoring, free_ends=free_ends, **options), ax=axes
             )
-        with writing(console.destination(output)) as stream:
-            figure.savefig(stream, format=format, dpi=150)

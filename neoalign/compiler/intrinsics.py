@@ -11,22 +11,24 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numba.np.arrayobj import populate_array
 
 from neoalign.compiler import target
+from neoalign.compiler.marks import REAL_LANES
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
-_CACHE_LINE = 64
+_REAL, _CACHE_LINE = ir.FloatType(), 64
 
 
 class Vector(types.Type):
     """Numba's type for a register full of `lane`."""
 
     def __init__(self, lane: Any) -> None:
-        self.lane = lane
-        self.count = target.VECTOR_BYTES * 8 // lane.bitwidth
+        self.lane, self.real = lane, isinstance(lane, types.Float)
+        self.count = REAL_LANES if self.real else target.VECTOR_BYTES * 8 // lane.bitwidth
+        self.number = types.float32 if self.real else types.int64
         super().__init__(f"Vector({lane})")
 
     @property
     def llvm(self) -> Any:
-        return ir.VectorType(ir.IntType(self.lane.bitwidth), self.count)
+        return ir.VectorType(_REAL if self.real else ir.IntType(self.lane.bitwidth), self.count)
 
 
 @register_model(Vector)
@@ -46,6 +48,9 @@ def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
 
 
 def _llvm(builder: Any, name: str, x: Any, *others: Any, result: Any = None) -> Any:
+    if x.type.element == _REAL:
+        relation = {"smax": ">", "smin": "<"}[name]
+        return builder.select(builder.fcmp_ordered(relation, x, *others), x, *others)
     suffix = f"v{x.type.count}i{x.type.element.width}"
     return _call(builder, f"llvm.{name}.{suffix}", result or x.type, x, *others)
 
@@ -56,7 +61,7 @@ def _shuffle(builder: Any, x: Any, y: Any, picks: Iterable[int]) -> Any:
 
 
 def _broadcast(builder: Any, vector: Vector, number: Any) -> Any:
-    lane = builder.trunc(number, vector.llvm.element)
+    lane = number if vector.real else builder.trunc(number, vector.llvm.element)
     first = builder.insert_element(vector.llvm(ir.Undefined), lane, _I32(0))
     return _shuffle(builder, first, first, [0] * vector.count)
 
@@ -104,7 +109,7 @@ def touch(_: Any, array: Any, index: Any) -> Any:
 def splat(_: Any, like: Any, number: Any) -> Any:
     vector = Vector(like.dtype)
     emit = _emitter(lambda builder, _like, value: _broadcast(builder, vector, value))
-    return vector(like, types.int64), emit
+    return vector(like, vector.number), emit
 
 
 @intrinsic
@@ -113,7 +118,31 @@ def shift_in(_: Any, x: Any, number: Any) -> Any:
         order = [x.count, *range(x.count - 1)]
         return _shuffle(builder, value, _broadcast(builder, x, first), order)
 
+    return x(x, x.number), _emitter(emit)
+
+
+@intrinsic
+def moved(_: Any, x: Any, places: Any) -> Any:
+    def emit(builder: Any, value: Any, by: Any) -> Any:
+        result = zeros = x.llvm([0] * x.count)
+        for step in (sign << bit for bit in range(x.count.bit_length() - 1) for sign in (1, -1)):
+            order = (k - step if 0 <= k - step < x.count else x.count for k in range(x.count))
+            wanted = builder.icmp_signed("==", by, _I64(step))
+            result = builder.select(wanted, _shuffle(builder, value, zeros, order), result)
+        return result
+
     return x(x, types.int64), _emitter(emit)
+
+
+@intrinsic
+def logarithm(_: Any, x: Any) -> Any:
+    def emit(builder: Any, value: Any) -> Any:
+        # Read as a whole number, a float is its exponent, and then a straight line to the next.
+        bits = builder.sitofp(builder.bitcast(value, ir.VectorType(_I32, x.count)), x.llvm)
+        line = builder.fmul(bits, x.llvm([2.0**-23] * x.count))
+        return builder.fsub(line, x.llvm([127.0] * x.count))
+
+    return x(x), _emitter(emit)
 
 
 def _scan_steps(count: int) -> Iterator[list[int]]:
@@ -165,9 +194,10 @@ def interleaved(_: Any, x: Any, y: Any) -> Any:
 @intrinsic
 def last_lane(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
-        return builder.sext(builder.extract_element(value, _I32(x.count - 1)), _I64)
+        lane = builder.extract_element(value, _I32(x.count - 1))
+        return lane if x.real else builder.sext(lane, _I64)
 
-    return types.int64(x), _emitter(emit)
+    return x.number(x), _emitter(emit)
 
 
 @intrinsic
@@ -370,7 +400,8 @@ maximum, minimum, add_saturating = _named("smax"), _named("smin"), _named("sadd.
 
 def _comparison(relation: str) -> Callable[..., Any]:
     def emit(builder: Any, x: Any, y: Any) -> Any:
-        bits = builder.bitcast(builder.icmp_signed(relation, x, y), ir.IntType(x.type.count))
+        compare = builder.fcmp_ordered if x.type.element == _REAL else builder.icmp_signed
+        bits = builder.bitcast(compare(relation, x, y), ir.IntType(x.type.count))
         return builder.zext(bits, _I64)
 
     return emit
@@ -384,8 +415,14 @@ def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
     lower_builtin(symbol, Vector, Vector)(_emitter(emit))
 
 
-_define(operator.add, ir.IRBuilder.add)
-_define(operator.sub, ir.IRBuilder.sub)
+def _arithmetic(name: str) -> Callable[..., Any]:
+    return lambda builder, x, y: getattr(builder, "f" * (x.type.element == _REAL) + name)(x, y)
+
+
+_define(operator.add, _arithmetic("add"))
+_define(operator.sub, _arithmetic("sub"))
+_define(operator.mul, _arithmetic("mul"))
+_define(operator.truediv, ir.IRBuilder.fdiv)
 _define(operator.and_, ir.IRBuilder.and_)
 _define(operator.or_, ir.IRBuilder.or_)
 _define(operator.xor, ir.IRBuilder.xor)

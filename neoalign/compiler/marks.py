@@ -9,6 +9,8 @@ from types import CodeType, FunctionType
 from typing import TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., object])
+REAL_LANES = 16
+"""In a vector of floats, on every processor: sums then come in one order, and round alike."""
 
 
 def inline(function: Function) -> Function:

@@ -30,18 +30,13 @@ def _common_pairs(scheme: Scheme, background: dict[str, float]) -> Array:
 
 
 def _ungapped_entropy(pairs: Array, chances: Array) -> tuple[float, float]:
-    """Lambda, the positive root of sum(p exp(lambda s)) = 1, and H."""
+    """Lambda and H."""
     if (chances * pairs).sum() >= 0 or pairs.max() <= 0:
         raise OptionError(
             f"{_INVALID}: a random pair must lose on average, and some pair must gain"
         )
-    low, high = 0.0, 20 / pairs.max()
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (
-            (middle, high) if (chances * np.exp(middle * pairs)).sum() < 1 else (low, middle)
-        )
-    return high, float(high * (chances * pairs * np.exp(high * pairs)).sum())
+    decay = composition.ungapped_decay(pairs, chances)
+    return decay, float(decay * (chances * pairs * np.exp(decay * pairs)).sum())
 
 
 def _known(scoring: Scoring, pairs: Array, dna: bool) -> list[float] | None:

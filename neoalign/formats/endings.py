@@ -17,6 +17,10 @@ _FORMATS = {
     "emboss": ".needle .water .emboss",
     "phylip": ".phy .phylip",
     "stockholm": ".sto .stk .stockholm",
+    "newick": ".nwk .newick .tree .tre .nh .dnd",
+    "svg": ".svg",
+    "png": ".png",
+    "pdf": ".pdf",
 }
 _BY_ENDING = {ending: format for format, endings in _FORMATS.items() for ending in endings.split()}
 

@@ -1,6 +1,7 @@
 """The pairwise formats of other programs: EMBOSS's srspair, aligned FASTA and Clustal."""
 
 import re
+from collections.abc import Iterator, Sequence
 
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.formats.summary import Style, shares, word, wrapped
@@ -58,10 +59,18 @@ def fasta(alignment: Alignment, style: Style) -> str:
 def clustal(alignment: Alignment, style: Style) -> str:
     """The format has no field for the strand, so the title gives it."""
     strand = f", strand {alignment.strand}" if style.names_strand(alignment) else ""
-    names = word(alignment.id1), word(alignment.id2)
-    indent, marks = max(10, *map(len, names)) + 6, column_kinds(alignment).translate(_CLUSTAL_MARKS)
-    rows = (names[0], alignment.gapped1), (names[1], alignment.gapped2), ("", marks)
-    lines = [f"CLUSTAL format alignment by neoalign ({__version__}){strand}", ""]
+    ids, rows = (alignment.id1, alignment.id2), (alignment.gapped1, alignment.gapped2)
+    return "".join(
+        clustal_blocks(ids, rows, column_kinds(alignment).translate(_CLUSTAL_MARKS), strand)
+    )
+
+
+def clustal_blocks(
+    ids: Sequence[str], rows: Sequence[str], marks: str, remark: str = ""
+) -> Iterator[str]:
+    lines = [*zip(map(word, ids), rows, strict=True), ("", marks)]
+    indent = max(10, *(len(name) for name, _ in lines)) + 6
+    yield f"CLUSTAL format alignment by neoalign ({__version__}){remark}\n\n"
     for start in range(0, len(marks), 60):
-        lines += ["", *(f"{name:{indent}}{row[start : start + 60]}" for name, row in rows)]
-    return "\n".join(lines) + "\n\n"
+        yield "\n" + "".join(f"{name:{indent}}{row[start : start + 60]}\n" for name, row in lines)
+    yield "\n"

@@ -17,6 +17,9 @@ background:none;color:inherit;content-visibility:auto;contain-intrinsic-size:aut
 .neoalign .similar{background:#cfe6f7}
 .neoalign .different{background:#fbd9a5;font-weight:bold}
 .neoalign .gap{background:#eceef1;color:#555}
+.neoalign i{font-style:normal}
+.neoalign .c1{background:#cfe6f7}.neoalign .c2{background:#fbd9a5}.neoalign .c3{background:#c4ead9}
+.neoalign .c4{background:#f0cfe2}.neoalign .c5{background:#f6f0a6}.neoalign .c6{background:#dcd9f3}
 </style>
 """
 HEAD = (

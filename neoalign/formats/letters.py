@@ -29,6 +29,7 @@ _END_LABEL = re.compile(
 )
 _BACKWARDS = re.compile(rf"^[^\S\n]*3{_PRIME}", re.MULTILINE)
 _NO_LETTER = bytes(byte for byte in range(256) if not bytes([byte]).isalpha() and byte not in b"*.")
+_IN_A_ROW = bytes(set(range(256)) - set(_NO_LETTER)) + b"-"
 
 
 def without_end_labels(text: str) -> str:
@@ -68,6 +69,9 @@ class Collector:
         letters = text.replace("\n", "")
         if self._ended or not (letters.isascii() and letters.encode().isalpha()):
             letters = self._clean(text, line)
+        self._keep(letters, line)
+
+    def _keep(self, letters: str, line: Callable[[], int]) -> None:
         self._parts.append(letters)
         self.size += len(letters)
         if self.size > MAX_LETTERS:
@@ -77,10 +81,7 @@ class Collector:
         self, id: str, description: str, line: Callable[[], int], quality: str | None = None
     ) -> Iterator[Record]:
         """The record of the letters since the last one, if there are any."""
-        sequence = "".join(self._parts)
-        if self._first_dot:
-            sequence = self._without_dots(sequence)
-        sequence = sequence.rstrip("*")
+        sequence = self._finished("".join(self._parts))
         self._parts, self.size, self._ended, self._first_dot = [], 0, False, ""
         if sequence:
             yield Record(id, description, sequence, quality and quality[: len(sequence)])
@@ -88,6 +89,9 @@ class Collector:
             warn(f"{self.name}, line {line()}: '{plain(id[:60])}' has no sequence and is skipped")
             if self._empty == "keep":
                 yield Record(id, description, "")
+
+    def _finished(self, sequence: str) -> str:
+        return (self._without_dots(sequence) if self._first_dot else sequence).rstrip("*")
 
     def _without_dots(self, sequence: str) -> str:
         """Gene predictors write a stop as a dot. In DNA, or beside other gaps, it is a gap."""
@@ -123,6 +127,20 @@ class Collector:
         if not self._first_dot and "." in text:
             self._first_dot = place(text.index("."))
         return text.encode("ascii", "ignore").translate(None, _NO_LETTER).decode()
+
+
+class RowCollector(Collector):
+    """For the rows of an alignment, which keep each gap, as `-`, and a last `*`."""
+
+    def add(self, text: str, line: Callable[[], int]) -> None:
+        letters = text.replace("\n", "")
+        if not letters.isascii() or letters.encode().translate(None, _IN_A_ROW):
+            self._noted_gaps = True
+            letters = self._clean(re.sub(f"[{_GAPS}]", ".", without_end_labels(text)), line)
+        self._keep(letters.replace(".", "-"), line)
+
+    def _finished(self, sequence: str) -> str:
+        return sequence
 
 
 def _complaint(text: str, at: int) -> str:

@@ -11,20 +11,22 @@ _FIRST_LINES = {
     "Clustal": r"(CLUSTAL|MUSCLE|PROBCONS)\b.*(?i:alignment|\))",
     "GCG": r"!![NA]A_|PileUp\s",
     "Stockholm": r"# STOCKHOLM",
+    "PHYLIP": r"\d+[ \t]+\d+[ \tIS]*\n\s*\S+[ \t]*[A-Za-z?*.-]",
     "NEXUS": r"(?i:#nexus)",
     "SAM": r"@(HD|SQ|PG)\t[A-Z]{2}:",
     "VCF": r"##fileformat=VCF",
 }
 
 
+def other_format(head: str) -> str | None:
+    first = head.lstrip()
+    return next((name for name, pattern in _FIRST_LINES.items() if re.match(pattern, first)), None)
+
+
 def refuse_other_formats(head: str, name: str) -> None:
-    start = len(head) - len(head.lstrip())
-    for format, pattern in _FIRST_LINES.items():
-        if re.compile(pattern).match(head, start):
-            line = 1 + head.count("\n", 0, start)
-            raise InputError(
-                f"{name}, line {line}: this is the {format} format: convert it to FASTA"
-            )
+    if format := other_format(head):
+        line = 1 + head.count("\n", 0, len(head) - len(head.lstrip()))
+        raise InputError(f"{name}, line {line}: this is the {format} format: convert it to FASTA")
 
 
 def _labels(label: str, sequence: str) -> bool:

@@ -24,7 +24,7 @@ References = Iterable[tuple[str, str]]
 
 _FLAGS = {"primary": 0, "secondary": 256, "supplementary": 2048}
 _REVERSE, _UNMAPPED = 16, 4
-_LONGEST_IN_A_TAG, _LONGEST_REPEATED = 40, 2000
+_LONGEST_IN_A_TAG, _MOST_IN_A_TAG, _LONGEST_REPEATED = 40, 100, 2000
 _BASES = compared_bases(map(chr, range(256)))
 _NOT_IN_A_NAME, _QUALITIES = re.compile("[^!-?A-~]"), bytes(range(33, 127))
 
@@ -164,7 +164,7 @@ def sam(read: Read) -> str:
         return f"{name}\t{_UNMAPPED}\t*\t0\t0\t*\t*\t0\t0\t{letters}\t{quality}{tag}\n"
     entries, lines = [], []
     if len(mappings) > 1 and mappings[1].kind == "supplementary":
-        entries = list(map(_part, mappings))
+        entries = list(map(_part, mappings[:_MOST_IN_A_TAG]))
     for k, mapping in enumerate(mappings):
         alignment, edits = _counted(mapping)
         (id1, _, _, text, strand, _, _, scoring, _), (score, start1, _, start, end, cigar) = (
@@ -174,10 +174,8 @@ def sam(read: Read) -> str:
             warn(
                 "SAM is for nucleotides, and samtools will turn amino acids into N: use tsv or paf"
             )
-        cigar, shown = (
-            _clipped(cigar, start, len(text) - end),
-            quality if strand == "+" else quality[::-1],
-        )
+        cigar = _clipped(cigar, start, len(text) - end)
+        shown = quality if strand == "+" else quality[::-1]
         others = "\tSA:Z:" + "".join(entries[:k] + entries[k + 1 :]) if entries else ""
         if entries and k and len(text) > _LONGEST_REPEATED:
             cigar, text = cigar.replace("S", "H"), text[start:end]

@@ -7,10 +7,14 @@ from neoalign.core.alignment import Alignment, context_of
 from neoalign.database.hits import Hit
 from neoalign.formats import chains, html
 from neoalign.formats.alignments import document, mapping_document
+from neoalign.formats.families import family_document
 from neoalign.formats.reports import HIT_TABLES, by_query, hit_document
 from neoalign.formats.summary import Style
+from neoalign.formats.trees import tree_text
 from neoalign.fragments.result import Chain
 from neoalign.mapping.result import Mapping
+from neoalign.multiple.result import MultipleAlignment
+from neoalign.multiple.tree import Tree
 from neoalign.support.errors import InputError
 from neoalign.support.options import whole_number, yes_or_no
 
@@ -18,13 +22,16 @@ Result = Alignment | Chain | Hit | Mapping
 
 
 def render(
-    alignment: Result | Iterable[Result],
+    alignment: Result | Iterable[Result] | MultipleAlignment | Tree,
     format: str = "classic",
     *,
     width: int = 60,
     colour: bool = False,
 ) -> str:
     """An `Alignment`, `Chain`, `Hit` or `Mapping`, or several as one document, as lines of text.
+
+    A `MultipleAlignment` has the formats `pair`, `fasta`, `clustal`, `phylip`, `stockholm` and
+    `html`, and a `Tree` has `text`, `newick`, `svg` and `html`. The first of each is its `classic`.
 
     Args:
         format: `classic` (NeoBio's five lines), `pair`, `emboss`, `fasta`, `clustal`, `sam`,
@@ -40,6 +47,10 @@ def render(
     several = isinstance(alignment, Iterable) and not isinstance(alignment, Mapping)
     items: list[Any] = list(cast(Iterable[Result], alignment)) if several else [alignment]
     style = Style(several, False, whole_number("width", width), yes_or_no("colour", colour))
+    if isinstance(alignment, MultipleAlignment):
+        return "".join(family_document(alignment, "pair" if format == "classic" else format, style))
+    if isinstance(alignment, Tree):
+        return tree_text(alignment, "text" if format == "classic" else format, style)
     if all(isinstance(item, Alignment) for item in items) and (items or format not in HIT_TABLES):
         return "".join(document(items, format, style))
     if all(isinstance(item, Hit) for item in items):

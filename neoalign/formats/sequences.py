@@ -17,7 +17,7 @@ from neoalign.formats.lookalikes import refuse_labels, refuse_other_formats
 from neoalign.routes.clz.factors import Factors, factorize
 from neoalign.support.errors import InputError, warn
 from neoalign.support.options import yes_or_no
-from neoalign.support.streams import Source, opened, source_name
+from neoalign.support.streams import Input, Source, opened, source_name
 
 FIRST_RECORD = re.compile(r"^(?:[^\S\n]*[>@]|LOCUS |ID   |ORIGIN\s*$)", re.MULTILINE)
 _LOOK_AHEAD = 1 << 16
@@ -43,6 +43,14 @@ def _spelt(factors: Factors) -> Record:
     return Record(factors.id, factors.description, factors.sequence)
 
 
+def binary_entries(stream: Input, spelt: bool = True) -> Iterator[Any] | None:
+    """None if the file is text."""
+    if lz78_file.is_lz78(stream.head):
+        found = lz78_file.parse(stream.raw_blocks(), stream.name)
+        return map(_spelt, found) if spelt else found
+    return None
+
+
 def entries(
     source: Source,
     join_records: bool = False,
@@ -51,12 +59,8 @@ def entries(
     may_be_empty: bool = False,
 ) -> Iterator[Any]:
     """As `read`, but unless they are to be `spelt`, a `.lz78` file's sequences stay `Factors`."""
-    found: Iterator[Any]
     with opened(source) as stream:
-        if lz78_file.is_lz78(stream.head):
-            found = lz78_file.parse(stream.raw_blocks(), stream.name)
-            found = map(_spelt, found) if spelt else found
-        else:
+        if (found := binary_entries(stream, spelt)) is None:
             empty = "ignore" if join_records else empty
             found = parse_text(stream.text_blocks(), stream.name, bare_id(source), empty)
         first: Any = next(found, None)
@@ -91,7 +95,11 @@ def _joined(first: Record | Factors, rest: Iterable[Record | Factors], name: str
 
 
 def parse_text(
-    text: Iterable[str], name: str, bare_id: str, empty: Empty = "warn"
+    text: Iterable[str],
+    name: str,
+    bare_id: str,
+    empty: Empty = "warn",
+    kind: type[Collector] = Collector,
 ) -> Iterator[Record]:
     """The records in blocks of text, whose format the first record's first line tells."""
     blocks, head = whole_lines(text, name), ""
@@ -100,7 +108,7 @@ def parse_text(
         if FIRST_RECORD.search(block) or len(head) > _LOOK_AHEAD:
             break
     refuse_other_formats(head, name)
-    collector, start = Collector(name, empty), FIRST_RECORD.search(head)
+    collector, start = kind(name, empty), FIRST_RECORD.search(head)
     if start is None:
         refuse_labels(head[:_LOOK_AHEAD], name)
         return fasta_records(itertools.chain([(1, head)], blocks), collector, bare_id)

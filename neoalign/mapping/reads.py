@@ -47,12 +47,13 @@ def _batches(queries: Iterator[Record], letters: int) -> Iterator[list[Record]]:
 def _alignments(reference: Reference, queries: list[Record], found: Placed) -> list[Alignment]:
     """`queries` has each part's own, and a row from 0 up is its forward strand."""
     minus = (found.parts[:, ROW] < 0).tolist()
-    turned = list(itertools.compress(queries, minus))
-    others = iter(other_strands([each.sequence for each in turned], [each.id for each in turned]))
+    names = {each.sequence: each.id for each in itertools.compress(queries, minus)}
+    others = dict(zip(names, other_strands([*names], [*names.values()]), strict=True))
     records = map(reference.records.__getitem__, found.parts[:, RECORD].tolist())
     contexts = [
         (
-            record.id, query.id, record.sequence, next(others) if turn else query.sequence,
+            record.id, query.id, record.sequence,
+            others[query.sequence] if turn else query.sequence,
             "-" if turn else "+", query.sequence, query.quality, SCORING, _LOCAL,
         )
         for record, query, turn in zip(records, queries, minus, strict=True)

@@ -1,8 +1,8 @@
-"""A dot plot of both strands, and an alignment's path or a chain to lay over it."""
+"""A dot plot of both strands, and an alignment's path or a chain to lay over it; and a tree."""
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from neoalign.core.nucleotides import IUPAC, as_dna, is_dna, reverse_complement
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.fragments.result import Chain
 from neoalign.mapping.result import Mapping
+from neoalign.multiple.tree import Tree, percent, spots
 from neoalign.plots.dots import WordIndex, default_word_size
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, plain
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 # From Okabe and Ito's palette, which every common colour blindness can tell apart.
 _FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#009e73"
-_LONGEST_WORD = 200
+_LONGEST_WORD, MOST_NAMED = 200, 1000
 
 
 def _axes(ax: "Axes | None") -> "Axes":
@@ -79,6 +80,26 @@ def dot_plot(
     return ax
 
 
+def draw_tree(tree: Tree, ax: "Axes") -> None:
+    """Names are left out past `MOST_NAMED` leaves."""
+    found, named = list(spots(tree)), len(tree.ids) <= MOST_NAMED
+    _, starts, ends, lines, tops, bottoms = np.array(found).T
+    ax.hlines(lines, starts, ends, color="black", linewidth=1)
+    ax.vlines(ends, tops, bottoms, color="black", linewidth=1)
+    plainly: dict[str, Any] = {"textcoords": "offset points", "parse_math": False, "usetex": False}
+    for node, _, end, line, _, _ in found if named else ():
+        if node < len(tree.ids):
+            ax.annotate(
+                plain(tree.ids[node])[:60], (end, line), (4, 0), va="center", size=9, **plainly
+            )
+        elif support := percent(tree.supports[node]):
+            ax.annotate(
+                support, (end, line), (-2, 2), ha="right", size=7, color=_FORWARD, **plainly
+            )
+    ax.set(ylim=(len(tree.ids), -1), yticks=[], xlabel="Substitutions a site")
+    ax.spines[["left", "top", "right"]].set_visible(False)
+
+
 def _corners(alignment: Alignment) -> tuple[Array, Array]:
     runs = runs_of(alignment.cigar)
     across = np.cumsum([0, *(count * (kind != "I") for count, kind in runs)])
@@ -107,7 +128,7 @@ def plot_path(result: Alignment | Chain | list[Mapping], *, ax: "Axes | None" = 
         label = f"Mapped parts ({count:,})"
     else:
         raise InputError(
-            f"cannot plot a {type(result).__name__}: give an Alignment, a Chain or a list of mappings"
+            f"cannot plot a {type(result).__name__}: give an Alignment, a Chain or mappings"
         )
     ax = _axes(ax)
     ax.plot(x, y, color=_PATH, linewidth=4, alpha=0.35, label=label)

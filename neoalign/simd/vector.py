@@ -3,7 +3,9 @@
 A vector takes its lane type from the array that it is loaded from, and its width from the
 processor, so one kernel source serves every score type and machine. Arithmetic and bitwise
 operators work lane by lane. A comparison gives an integer with one bit a lane, true if any lane is.
-Loads and stores are unchecked: the caller pads its arrays to whole vectors.
+Loads and stores are unchecked: the caller pads its arrays to whole vectors. A vector of 32-bit
+floats has `REAL_LANES` lanes, and of the functions, those that say nothing of bits or of
+saturation.
 
 These are declarations, which exist only in compiled code. `like` is an array or a NumPy type.
 """
@@ -61,6 +63,16 @@ def add_saturating(x: Vector, y: Vector) -> Vector:
 @native
 def shift_in(x: Vector, number: float) -> Vector:
     """Move each lane up by one, and put `number` in lane 0."""
+
+
+@native
+def moved(x: Vector, places: int) -> Vector:
+    """Each lane moved up by a constant power of two, or down by its negative. Zeros come in."""
+
+
+@native
+def logarithm(x: Vector) -> Vector:
+    """To base 2, of floats above 0. It is up to 0.09 too low."""
 
 
 @native

@@ -53,9 +53,10 @@ def test_what_is_not_there_is_unmapped():
 @pytest.mark.parametrize("size", [45, 300, 5000])
 @pytest.mark.parametrize("rate", [1e-9, 0.05])
 def test_a_long_gap_stays_one_gap(size, rate):
-    left, right = (mutated(RNG, GENOME[k : k + 1500], rate) for k in (1000, 2500 + size))
-    longer = left + random_text(RNG, size) + mutated(RNG, GENOME[2500:4000], rate)
-    for query in (left + right, longer):
+    left, near, far = (
+        mutated(RNG, GENOME[k : k + 1500], rate)[:1500] for k in (1000, 2500, 2500 + size)
+    )
+    for query in (left + far, left + random_text(RNG, size) + near):
         (found,) = map_reads(REFERENCE, query)
         longest = max(len(each.reference) + len(each.query) for each in found.alignment.variants())
         assert abs(longest - size) <= (0 if rate < 0.01 else 12)
