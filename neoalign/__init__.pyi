@@ -1,3 +1,4 @@
+from neoalign.automatic.recommending import recommend as recommend
 from neoalign.core.alignment import Alignment as Alignment
 from neoalign.core.alignment import Variant as Variant
 from neoalign.core.matrix import matrix_names as matrix_names

@@ -9,6 +9,7 @@ import pytest
 
 NEOBIO_JAR, NEOBIO_DATA = Path("/usr/share/java/neobio.jar"), Path("/usr/lib/neobio/data")
 EMBOSS_DATA = Path("/usr/share/EMBOSS/test")
+BIOPYTHON_DATA = Path("/usr/share/doc/python-biopython-doc/Tests")
 
 
 def needs(*things):

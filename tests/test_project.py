@@ -55,7 +55,7 @@ def test_imports_point_down_the_documented_layers():
     for path in SOURCES:
         own = path.relative_to(ROOT).parts[1]
         for other in set(re.findall(r"(?m)^ *from neoalign\.(\w+)", path.read_text())) - {own}:
-            assert depth[other] > depth[own] and own != "gui", f"{path} imports {other}"
+            assert depth[other] > depth[own], f"{path} imports {other}"
 
 
 def test_the_wheel_works_from_any_folder(tmp_path):

@@ -20,7 +20,10 @@ from neoalign.support.version import __version__
 def matrices(
     name: Annotated[str | None, option(metavar="NAME", help="Print this matrix.")] = None,
 ) -> None:
-    """List the bundled substitution matrices, or print one."""
+    """List the bundled substitution matrices, or print one.
+
+    Example: neoalign matrices BLOSUM62
+    """
     if name is None:
         console.write((f"{each}\n" for each in bundled()), None)
         return
@@ -33,7 +36,10 @@ def matrices(
 
 
 def info() -> None:
-    """Show the engine, the vector width and the cache folder."""
+    """Show the engine, the vector width and the cache folder.
+
+    Example: neoalign info
+    """
     facts = {"Version": __version__, "Python": platform.python_version(), "NumPy": np.__version__}
     if have_numba():
         facts |= {"Numba": metadata.version("numba"), "Engine": "simd, and numpy for small jobs"}

@@ -45,6 +45,8 @@ def by_algorithm(
         ),
     ] = None,
     strand: shared.Strand = "forward",
+    circular: shared.Circular = False,
+    trim: shared.Trim = False,
     paired: shared.Paired = False,
     join_records: shared.JoinRecords = False,
     format: Annotated[str | None, shared.format_option(", ".join(FORMATS))] = None,
@@ -119,6 +121,8 @@ def by_algorithm(
         count_only=count,
         top=top,
         show_table=show_table,
+        circular=circular,
+        table_width=console.line_width(output),
         shift_gaps=None if shift_gaps is None else choice("--shift-gaps", shift_gaps, _SIDES),
         min_score=-math.inf if min_score is None else scheme.number("--min-score", min_score),
     )
@@ -126,9 +130,10 @@ def by_algorithm(
     choices = scheme.Choices(words, gap_open, gap, preset, case_sensitive, wildcards)
     scoring, (mode, method) = choices.scoring(dna=True), scheme.algorithm(name)
     with console.working(verbose) as progress:
+        queries = inputs.records(seq2, "seq2", join_records, paired, question.format in _ANY_NUMBER)
         pairs = (inputs.pairs_by_read if question.format in READ_FORMATS else inputs.pairs)(
             inputs.records(seq1, "seq1", join_records, paired),
-            inputs.records(seq2, "seq2", join_records, paired, question.format in _ANY_NUMBER),
+            inputs.trimmed(queries) if trim else queries,
             paired,
         )
         if preset == "emboss" and not words:
@@ -138,7 +143,9 @@ def by_algorithm(
         problem = Problem(
             scoring=scoring,
             mode=mode,
-            free_ends=free or free_ends or (choices.frees_ends and mode == "global"),
+            free_ends=free
+            or free_ends
+            or (mode == "global" and ("seq1" if circular else choices.frees_ends)),
             strand=cast(Strands, strand),
             progress=progress,
         )
@@ -152,4 +159,11 @@ def by_algorithm(
         )
         State.one_pair = not pairs.several
         style = console.style(output, labelled=pairs.several, stranded=strand != "forward")
+        if watched := strand == "forward" and not pairs.several and console.on_terminal(output):
+            pairs = pairs._replace(each=list(pairs.each))
         console.write(Answer(question, problem, means, style).text(pairs), output)
+        for first, second in pairs.each if watched else ():
+            from neoalign.automatic.strands import prefers_reverse
+
+            if prefers_reverse(first.sequence, second.sequence):
+                console.note("the other strand matches far better: add --strand both, or use align")

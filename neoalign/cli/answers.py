@@ -59,6 +59,8 @@ class Question(NamedTuple):
     show_table: bool = False
     shift_gaps: Literal["left", "right"] | None = None
     min_score: float = float("-inf")
+    circular: bool = False
+    table_width: int | None = None
 
 
 def check_question(question: Question, command: str) -> None:
@@ -67,13 +69,16 @@ def check_question(question: Question, command: str) -> None:
     names = "score_only", "all_optimal", "count_only", "show_table"
     asked = [console.flag(name) for name in names if getattr(question, name)]
     asked += ["--top"] * (question.top is not None)
+    if question.circular and question.format in READ_FORMATS:
+        raise OptionError(f"for {question.format} on a circle, use 'neoalign map --circular'")
+    asked += ["--circular"] * question.circular
     if len(asked) > 1:
         raise OptionError(f"{asked[0]} and {asked[1]} do not go together: choose one")
     if question.shift_gaps and (question.all_optimal or question.count_only):
         raise OptionError(f"{asked[0]} is about every place of a gap: leave --shift-gaps out")
     if question.top is not None and command != "SW":
         raise OptionError("--top lists local alignments by Smith-Waterman: use SW")
-    if asked and not question.score_only and command.startswith("CLZ"):
+    if asked and not (question.score_only or question.circular) and command.startswith("CLZ"):
         raise OptionError(
             f"{asked[0]} needs the plain table: use {'NW' if command == 'CLZG' else 'SW'}"
         )
@@ -124,6 +129,8 @@ class Answer(NamedTuple):
             )
         elif question.all_optimal:
             groups = map(self._optimal, pairs)
+        elif question.circular:
+            return map(self._on_circle, pairs)
         elif self.style.labelled:
             groups = zip(neoalign.align_pairs(pairs, **problem, **self.means))
         else:
@@ -131,6 +138,15 @@ class Answer(NamedTuple):
         if direction := question.shift_gaps:
             return ([each.shift_gaps(direction) for each in group] for group in groups)
         return groups
+
+    def _on_circle(self, pair: _Pair) -> list[Alignment]:
+        from neoalign.mapping.circles import on_one_turn, unrolled
+
+        circle, side = record_of(pair[0], "seq1"), self.question.shift_gaps
+        found = neoalign.align(
+            unrolled(circle, len(pair[1].sequence)), pair[1], **self.problem, **self.means
+        )
+        return on_one_turn(found.shift_gaps(side) if side else found, circle)
 
     def _optimal(self, pair: _Pair) -> Iterator[Alignment]:
         found, cap = (
@@ -194,7 +210,7 @@ class Answer(NamedTuple):
             free_ends=problem["free_ends"],
         )
         return (
-            table_text(table, alignment)
+            table_text(table, alignment, (context.text1, context.text2), self.question.table_width)
             + "\n"
             + "".join(document([alignment], self.question.format, self.style))
         )

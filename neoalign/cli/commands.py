@@ -18,14 +18,19 @@ ALGORITHMS = {
     "CLZL": "Local alignment by Crochemore, Landau and Ziv-Ukelson.",
 }
 _TASKS = {
+    "Start here": {"align": "align", "gui": "gui"},
     "Align a pair your own way": {
         **dict.fromkeys(ALGORITHMS, "algorithms"),
         "distance": "distance",
         "chain": "chain",
     },
-    "Search and map": {"search": "search", "map": "map", "mums": "indexes"},
+    "Search, map and compare genomes": {
+        "search": "search",
+        "map": "map",
+        "mums": "indexes",
+        "plot": "plot",
+    },
     "Align a family": {"msa": "family", "tree": "family"},
-    "See": {"plot": "plot", "gui": "gui"},
     "Repeats and compression": {
         **dict.fromkeys(("suffixes", "repeat", "common", "bwt"), "indexes"),
         "factor": "factor",
@@ -78,10 +83,18 @@ def _fail(message: str, code: int) -> int:
 
 def _dispatch(words: list[str]) -> int:
     if words[0] not in COMMANDS and not words[0].startswith("-"):
-        return _fail(f"unknown command {words[0]!r}: choose from {', '.join(COMMANDS)}", 2)
+        from neoalign.cli.hints import for_command
+
+        meant = for_command(words, COMMANDS)
+        fix = f"try {meant}" if meant else f"choose from {', '.join(COMMANDS)}"
+        return _fail(f"unknown command {words[0]!r}: {fix}", 2)
     try:
         return _execute(words)
     except OptionError as error:
+        from neoalign.cli.hints import for_scheme
+
+        if words[0] in (*ALGORITHMS, "search") and (meant := for_scheme(words)):
+            return _fail(f"scores go after S, and a matrix after M: try {meant}", 2)
         return _fail(re.sub(r"^[a-z_]+(?= is )", lambda name: console.flag(name[0]), str(error)), 2)
     except NeoalignError as error:
         return _fail(str(error), 1)

@@ -116,6 +116,10 @@ def format_by_ending(
     return choice("format", format or named or default, formats)
 
 
+def line_width(output: str | None) -> int | None:
+    return shutil.get_terminal_size().columns if on_terminal(output) else None
+
+
 def style(output: str | None, labelled: bool = False, stranded: bool = False) -> Style:
     if not on_terminal(output):
         return Style(labelled, stranded)

@@ -7,9 +7,31 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
+from neoalign.core.alphabet import PRINTABLE
+from neoalign.formats.grid import check_table_size, table_text
 from neoalign.formats.summary import word
-from neoalign.support.errors import plain
+from neoalign.support.errors import InputError, plain
 from neoalign.support.limits import MAX_CELLS
+
+
+def _table(first: str, second: str, room: int | None) -> str:
+    """Any characters will do, so each is aligned as a printable one."""
+    check_table_size(len(first), len(second))
+    common = sorted(set(first) & set(second))
+    if len(common) > len(PRINTABLE) - 2:
+        raise InputError(
+            f"the texts share {len(common)} characters, too many for a table: shorten them"
+        )
+    names = dict(zip(common, PRINTABLE[2:], strict=False))
+    pair = [
+        "".join(names.get(c, PRINTABLE[k]) for c in text) for k, text in enumerate((first, second))
+    ]
+    scoring = neoalign.Scoring(0, -1, -1, case_sensitive=True)
+    table, path = (
+        neoalign.dp_table(pair[0], pair[1], scoring),
+        neoalign.align(pair[0], pair[1], scoring),
+    )
+    return table_text(-table, path, (first, second), room)
 
 
 def distance(
@@ -17,6 +39,9 @@ def distance(
     seq2: shared.Seq2,
     script: Annotated[
         bool, option("--script", panel="Output", help="List the edits too, with positions from 1.")
+    ] = False,
+    show_table: Annotated[
+        bool, option("--show-table", panel="Output", help="Print the DP table, its path marked.")
     ] = False,
     case_sensitive: shared.CaseSensitive = False,
     text: shared.Text = False,
@@ -50,6 +75,8 @@ def distance(
     def lines() -> Iterator[str]:
         for first, second in pairs:
             label = f"{word(first.id)}\t{word(second.id)}\t" if several else ""
+            if show_table:
+                yield _table(first.sequence, second.sequence, console.line_width(output)) + "\n"
             if not script:
                 found = neoalign.edit_distance(
                     first, second, max_cells=max_cells, progress=progress

@@ -17,7 +17,9 @@ def gui(
 ) -> None:
     """Open the aligner as a page in your browser.
 
-    It listens on this computer alone, and works offline. Ctrl-C stops it.
+    It listens on this computer alone, and works offline. Ctrl-C stops it. Example:
+
+    neoalign gui --port 8000
     """
     if not 0 <= port < 65536:
         raise OptionError(f"port is {port}: give a number from 0 to 65535")

@@ -3,9 +3,10 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from neoalign.cli.parsing import Parameter, parameters_of
 from neoalign.support.errors import OptionError
@@ -13,11 +14,11 @@ from neoalign.support.version import __version__
 
 _EXAMPLES = """Examples:
 
+neoalign align plasmid.gb read.ab1
+
+neoalign search queries.fa proteins.fa
+
 neoalign CLZG a.fa b.fa M blosum62.txt
-
-neoalign SW a.fa b.fa S 2 -3 -2 --gap-open -5 --format sam
-
-neoalign NW asis:ACTGA asis:ACGA
 """
 
 
@@ -26,6 +27,27 @@ class Command(NamedTuple):
     run: Callable[..., None]
     text: str
     task: str
+
+
+class _Plain:
+    """For Typer's commands: help with the names of values, and none of Python's types."""
+
+    def get_params(self, ctx: Any) -> Any:
+        parameters = super().get_params(ctx)  # type: ignore[misc]
+        for each in parameters:
+            shown = each.metavar if each.opts[0].startswith("-") else None
+            each.display_type_rich = lambda ctx, shown=shown: shown
+        return parameters
+
+
+class _Group(_Plain, TyperGroup): ...
+
+
+class _Command(_Plain, TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        loose = [each for each in self.params if not each.opts[0].startswith("-")]
+        names = [str(each.metavar) if each.required else f"[{each.metavar}]" for each in loose]
+        return [*names, "[OPTIONS]"]
 
 
 def _show_version(asked: bool) -> None:
@@ -81,6 +103,7 @@ def _callback(run: Callable[..., None]) -> Callable[..., None]:
 
 def run_with_typer(commands: Iterable[Command], words: list[str]) -> int:
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
@@ -90,7 +113,7 @@ def run_with_typer(commands: Iterable[Command], words: list[str]) -> int:
         text = re.sub(r"(?<=\S)\n(?=\S)", " ", re.sub("(?m)^ {4}", "", text)).replace(
             "COMMAND", name
         )
-        app.command(name, help=text, rich_help_panel=task)(_callback(run))
+        app.command(name, cls=_Command, help=text, rich_help_panel=task)(_callback(run))
     try:
         code = app(words, prog_name="neoalign", standalone_mode=False)
     except typer.TyperException as error:

@@ -10,16 +10,15 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from neoalign.cli import console
 from neoalign.core.nucleotides import kind_of
 from neoalign.core.record import Record, record_of
-from neoalign.formats import lz78_file
 from neoalign.formats.letters import MAX_LETTERS, too_long, without_end_labels
-from neoalign.formats.sequences import FIRST_RECORD, bare_id, entries, parse_text
+from neoalign.formats.sequences import FIRST_RECORD, bare_id, binary_entries, entries, parse_text
 from neoalign.support.errors import InputError, OptionError, plain
 from neoalign.support.streams import Source, opened
 
 if TYPE_CHECKING:
     from neoalign.routes.clz.factors import Factors
 
-LITERAL = "asis:"
+LITERAL, NUMBERED = "asis:", ":"
 
 Entry: TypeAlias = "Record | Factors"
 
@@ -32,10 +31,11 @@ class Pairs(NamedTuple):
     """If the pairs go read by read: all of SEQ1, and how many pairs in a row have one read."""
 
 
-def _source(argument: str) -> Source:
+def _source(argument: str, letters: str = "[A-Z]{3,}|[acgtun]{4,}") -> Source:
+    """What is no file and matches `letters` was probably meant to be taken as it stands."""
     if argument == "-":
         return sys.stdin.buffer
-    if re.fullmatch("[A-Z]{3,}|[acgtun]{4,}", argument) and not os.path.exists(argument):
+    if re.fullmatch(letters, argument) and not os.path.exists(argument):
         shown = argument if len(argument) < 40 else argument[:20] + "..."
         raise InputError(
             f"{shown}: no such file: to give the letters themselves, type asis:{shown}"
@@ -51,7 +51,18 @@ def records(
     paired: bool = False,
     may_be_empty: bool = False,
 ) -> Iterator[Entry]:
-    """The `Record`s of a path, `-` or `asis:ACGT`; a `.lz78` file gives `Factors`."""
+    """The `Record`s of a path, `-`, `asis:ACGT` or `path:2`; a `.lz78` file gives `Factors`."""
+    path, _, number = argument.rpartition(NUMBERED)
+    if (
+        re.fullmatch("[1-9][0-9]{0,8}", number)
+        and os.path.isfile(path)
+        and not os.path.exists(argument)
+    ):
+        if not (
+            found := list(itertools.islice(entries(_source(path)), int(number) - 1, int(number)))
+        ):
+            raise InputError(f"{path} has fewer than {number} records: give a lower number")
+        return iter(found)
     if not argument.startswith(LITERAL):
         return entries(
             _source(argument), join, empty="keep" if paired else "warn", may_be_empty=may_be_empty
@@ -61,6 +72,12 @@ def records(
     if (bare := without_end_labels(text)) != text and bare.replace(" ", "").isalpha():
         text = bare.replace(" ", "")
     return iter([Record(default_id, "", text)])
+
+
+def trimmed(reads: Iterable[Entry]) -> Iterator[Entry]:
+    from neoalign.automatic import quality
+
+    return (quality.trimmed(each) if isinstance(each, Record) else each for each in reads)
 
 
 def family(argument: str) -> list[Record]:
@@ -82,10 +99,10 @@ def texts(
     """
     if argument.startswith(LITERAL):
         return [Record(default_id, "", argument[len(LITERAL) :])], False
-    source = _source(argument)
+    source = _source(argument, r"[^./\\]+")
     with opened(source) as stream:
-        if lz78_file.is_lz78(stream.head):
-            return list(lz78_file.parse(stream.raw_blocks(), stream.name)), True
+        if (packed := binary_entries(stream, bare_id(source) or default_id, False)) is not None:
+            return list(packed), True
         blocks = stream.text_blocks()
         head = next(blocks, "")
         rest = itertools.chain([head], blocks)

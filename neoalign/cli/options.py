@@ -53,6 +53,10 @@ Alphabet = Annotated[
 Strand = Annotated[
     str, option("--strand", metavar="STRAND", panel="Input", help="forward, reverse or both.")
 ]
+Circular = Annotated[
+    bool, option("--circular", panel="Input", help="The reference's end is joined to its start.")
+]
+Trim = Annotated[bool, option("--trim", panel="Input", help="Cut off the poor ends of reads.")]
 Paired = Annotated[
     bool, option("--paired", panel="Input", help="Take the records in step, not each with each.")
 ]

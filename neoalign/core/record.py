@@ -104,7 +104,7 @@ def quality_of(value: object) -> str | None:
 
 def record_of(value: SequenceLike, default_id: str) -> Record:
     """Any sequence as a `Record` with an id."""
-    if type(value) is Record and value.id and type(value.sequence) is str:
+    if isinstance(value, Record) and value.id and type(value.sequence) is str:
         return value
     id, text = named_text(value, default_id)
     return Record(id, str(getattr(value, "description", "") or ""), text, quality_of(value))

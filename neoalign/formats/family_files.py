@@ -78,7 +78,7 @@ def _phylip(title: str, lines: list[tuple[int, str]], name: str) -> _Rows:
 def family_records(source: Source) -> list[Record]:
     """With their gaps, if they have any. Every format that `read` knows will do as well."""
     with opened(source) as stream:
-        if (found := binary_entries(stream)) is not None:
+        if (found := binary_entries(stream, bare_id(source))) is not None:
             return list(found)
         blocks, name, head = stream.text_blocks(), stream.name, ""
         while head.strip().count("\n") < 2 and (block := next(blocks, "")):

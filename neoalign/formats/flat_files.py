@@ -1,11 +1,13 @@
-"""GenBank, EMBL and UniProt flat files: each entry's accession, description and sequence."""
+"""GenBank, EMBL and UniProt flat files: each entry's accession, name, features and sequence."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from neoalign.core.features import annotated
 from neoalign.core.record import Record
 from neoalign.formats.fasta import Blocks, numbered_lines
+from neoalign.formats.feature_table import features_in
 from neoalign.formats.letters import Collector
 from neoalign.support.errors import InputError, warn
 
@@ -22,10 +24,14 @@ class _Entry:
     fields: dict[str, str] = field(default_factory=dict)
     last_key: str = ""
     in_sequence: bool = False
+    table: list[str] = field(default_factory=list)
 
     def read(self, line: str) -> None:
         """Take one line of the annotation."""
         words = line.split(None, 1)
+        if line.startswith("FT ") or (line[0].isspace() and self.last_key == "FEATURES"):
+            self.table.append(line.removeprefix("FT"))
+            return
         if line[0].isspace():
             key, value = (self.last_key if self.last_key == "DEFINITION" else ""), line
         else:
@@ -44,6 +50,13 @@ class _Entry:
         if version := re.match(r"(\S+); SV (\d+);", self.fields.get("ID", "")):
             id = id if _PLACEHOLDER.fullmatch(version[1]) else f"{version[1]}.{version[2]}"
         return id, self.fields.get("DEFINITION", "").removesuffix(".") or self.fields.get("DE", "")
+
+    def annotate(self, record: Record) -> Record:
+        first = self.fields.get("LOCUS") or self.fields.get("ID", "")
+        if re.search(r"\d aa\b", first, re.IGNORECASE):
+            return record
+        circular = re.search(r"\scircular\b", first, re.IGNORECASE) is not None
+        return annotated(record, tuple(features_in("\n".join(self.table))), circular)
 
     def check_length(self, found: int, file: str) -> None:
         stated = _LENGTH.search(self.fields.get("LOCUS") or self.fields.get("ID", ""))
@@ -84,7 +97,7 @@ def flat_records(blocks: Blocks, collector: Collector) -> Iterator[Record]:
                 waiting.clear()
             if ends:
                 entry.check_length(collector.size, collector.name)
-                yield from collector.take(*entry.names(), entry.line.__int__)
+                yield from map(entry.annotate, collector.take(*entry.names(), entry.line.__int__))
                 entry = None
         elif line.strip():
             entry.read(line)

@@ -24,9 +24,10 @@ _LOOK_AHEAD = 1 << 16
 
 
 def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Record]:
-    """The records of a FASTA, FASTQ, GenBank, EMBL, UniProt, `.lz78` or bare text file.
+    """The records of a sequence file.
 
-    The file may be packed by gzip, bgzip, bzip2, xz or zstd. Blanks, position numbers, comment
+    That is FASTA, FASTQ, GenBank, EMBL, UniProt (text or XML), `.ab1`, SnapGene, `.lz78` or bare
+    text. It may be packed by gzip, bgzip, bzip2, xz or zstd. Blanks, position numbers, comment
     lines, gap characters and a trailing `*` are dropped; case is kept. It streams, and a record may
     have up to 500 million letters. With `join_records`, headers are mere comments, as in NeoBio,
     and the whole file is one record.
@@ -43,11 +44,22 @@ def _spelt(factors: Factors) -> Record:
     return Record(factors.id, factors.description, factors.sequence)
 
 
-def binary_entries(stream: Input, spelt: bool = True) -> Iterator[Any] | None:
-    """None if the file is text."""
+def binary_entries(stream: Input, id: str, spelt: bool = True) -> Iterator[Any] | None:
+    """None if the file is not one of those that are read as bytes. `id` names what has no name."""
     if lz78_file.is_lz78(stream.head):
         found = lz78_file.parse(stream.raw_blocks(), stream.name)
         return map(_spelt, found) if spelt else found
+    if stream.head.startswith((b"ABIF", b"\t")):
+        from neoalign.formats import lab_files
+
+        if lab_files.is_trace(stream.head):
+            return lab_files.trace_records(stream, id)
+        if lab_files.is_snapgene(stream.head):
+            return lab_files.snapgene_records(stream, id)
+    if b"uniprot.org" in stream.head:
+        from neoalign.formats.uniprot_xml import is_uniprot_xml, uniprot_records
+
+        return uniprot_records(stream) if is_uniprot_xml(stream.head) else None
     return None
 
 
@@ -60,7 +72,7 @@ def entries(
 ) -> Iterator[Any]:
     """As `read`, but unless they are to be `spelt`, a `.lz78` file's sequences stay `Factors`."""
     with opened(source) as stream:
-        if (found := binary_entries(stream, spelt)) is None:
+        if (found := binary_entries(stream, bare_id(source), spelt)) is None:
             empty = "ignore" if join_records else empty
             found = parse_text(stream.text_blocks(), stream.name, bare_id(source), empty)
         first: Any = next(found, None)

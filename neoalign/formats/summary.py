@@ -106,7 +106,9 @@ def facts(alignment: Alignment, style: Style) -> list[tuple[str, str]]:
         rows.append(("Strand", alignment.strand))
     best = best_possible(alignment)
     share = (
-        f" ({100 * alignment.score / best:.1f}% of the best possible, {best:.12g})" if best else ""
+        f" ({100 * alignment.score / best:.1f}% of the best possible, {best:.12g})"
+        if best and alignment.score >= 0
+        else ""
     )
     rows.append(("Score", f"{alignment.score}{share}"))
     return rows + [

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 
-from neoalign.core.alignment import FIELDS, Alignment
+from neoalign.core.alignment import FIELDS, Alignment, Variant
 from neoalign.formats.summary import Style, cell
 
 TSV_HEAD = "\t".join(FIELDS) + "\n"
@@ -28,8 +28,10 @@ def json_object(alignment: Alignment, style: Style) -> str:
 
 def variants(alignment: Alignment, style: Style) -> str:
     """Positions are from 1. An insertion stands before its position, and its `ref` is empty."""
-    reference, query = cell(alignment.id1), cell(alignment.id2)
-    return "".join(
-        f"{reference}\t{position + 1}\t{cell(old)}\t{cell(new)}\t{query}\n"
-        for position, old, new in alignment.variants()
-    )
+    reference, query = alignment.id1, alignment.id2
+    return "".join(variant_fields(reference, each, query) + "\n" for each in alignment.variants())
+
+
+def variant_fields(reference: str, variant: Variant, query: str) -> str:
+    position, old, new = variant
+    return f"{cell(reference)}\t{position + 1}\t{cell(old)}\t{cell(new)}\t{cell(query)}"

@@ -13,6 +13,7 @@ TREE_FORMATS = ("newick", "text", "svg", "html")
 _LEFT, _RIGHT, _UP, _DOWN = 1, 2, 4, 8
 _STROKES = " ───│┘└┴│┐┌┬│┤├┼"
 _PIXELS, _LINE, _LETTER = 480, 18, 8
+_SMALL = 'font-size="9" text-anchor="end"'
 
 
 def _bar(depth: float) -> float:
@@ -64,9 +65,7 @@ def _svg(tree: Tree) -> str:
         if node < len(names):
             texts.append(f'<text x="{end + 4:.1f}" y="{line + 4:.1f}">{escape(names[node])}</text>')
         elif support := percent(tree.supports[node]):
-            texts.append(
-                f'<text x="{end + 3:.1f}" y="{line + 3:.1f}" font-size="9">{support}</text>'
-            )
+            texts.append(f'<text x="{end - 2:.1f}" y="{line - 3:.1f}" {_SMALL}>{support}</text>')
     bar = _bar(depth) / depth * _PIXELS
     texts.append(
         f'<text x="{bar + 14:.1f}" y="{floor + 10}">{_bar(depth):g} substitutions a site</text>'

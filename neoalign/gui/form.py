@@ -6,13 +6,14 @@ Files come as their content: a name is only ever shown, never opened.
 import base64
 import contextlib
 import io
-import itertools
 import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import neoalign
+from neoalign.core.features import annotated, features_of
+from neoalign.formats.sequences import bare_id
 
 _ALGORITHMS = {
     "NW": {"mode": "global", "method": "dp"},
@@ -21,7 +22,7 @@ _ALGORITHMS = {
     "CLZL": {"mode": "local", "method": "clz"},
     "chain": {},
 }
-_LONGEST_LITERAL = 200
+_LONGEST_LITERAL, _EDNAFULL_GAP = 200, -8
 
 
 class FieldError(Exception):
@@ -43,16 +44,15 @@ class Order:
 
 
 @contextlib.contextmanager
-def _blaming(field: str) -> Iterator[None]:
+def blaming(field: str) -> Iterator[None]:
     try:
         yield
     except neoalign.NeoalignError as error:
         raise FieldError(field, str(error)) from None
 
 
-def _upload(form: dict[str, Any], field: str, label: str) -> Any:
+def _upload(given: Any, field: str, label: str) -> Any:
     """A stream of the pasted text or of the file, under a name for messages."""
-    given: Any = form.get(field)
     try:
         if isinstance(given, str):
             stream, name = io.BytesIO(given.encode(errors="replace")), label
@@ -70,20 +70,47 @@ def _file_word(name: str) -> str:
     return f"./{name}" if name.startswith(("-", "asis:")) else name
 
 
+class Input(NamedTuple):
+    records: list[neoalign.Record]
+    words: list[str]
+    """How the command line would name them."""
+
+
+def _input(form: dict[str, Any], field: str, join: bool) -> Input:
+    """From pasted text, a file, or a list of files."""
+    given, found = form.get(field), Input([], [])
+    for each in given if isinstance(given, list) and given else [given]:
+        stream = _upload(each, field, f"Sequence {field[-1]}")
+        with blaming(field):
+            records = list(neoalign.read(stream, join_records=join))
+        name = field if isinstance(each, str) else bare_id(stream.name) or field
+        for record in records:
+            # A trace is known by its file, as on the command line.
+            id = name if stream.getvalue().startswith(b"ABIF") else record.id or name
+            plain = neoalign.Record(id, record.description, record.sequence, record.quality)
+            found.records.append(annotated(plain, features_of(record), record.circular))
+        if not isinstance(each, str):
+            found.words.append(_file_word(stream.name))
+        elif len(records) == 1 and len(records[0]) <= _LONGEST_LITERAL:
+            found.words.append(f"asis:{records[0].sequence}")
+        else:
+            found.words.append(f"{field}.fa")
+    return found
+
+
+def inputs_of(form: dict[str, Any]) -> tuple[Input, Input]:
+    """For the automatic mode, where either field may be left empty."""
+    filled = [field for field in ("seq1", "seq2") if str(form.get(field) or "").strip()] or ["seq1"]
+    first, *second = (_input(form, field, False) for field in filled)
+    return first, second[0] if second else Input([], [])
+
+
 def _record(form: dict[str, Any], field: str) -> tuple[neoalign.Record, str]:
-    """The record, and how the command line would name it."""
-    stream = _upload(form, field, f"Sequence {field[-1]}")
-    with _blaming(field):
-        records = neoalign.read(stream, join_records=bool(form.get("join_records")))
-        record, *more = itertools.islice(records, 2)
-    if more:
-        raise FieldError(
-            field, f"{stream.name} has several records: keep one, or tick 'Join records'"
-        )
-    record = neoalign.Record(record.id or field, record.description, record.sequence)
-    if not isinstance(form[field], str):
-        return record, _file_word(stream.name)
-    return record, f"asis:{record.sequence}" if len(record) <= _LONGEST_LITERAL else f"{field}.fa"
+    records, words = _input(form, field, bool(form.get("join_records")))
+    if len(records) > 1:
+        fix = "keep one, tick 'Join records', or choose Automatic"
+        raise FieldError(field, f"Sequence {field[-1]} has several records: {fix}")
+    return records[0], words[0]
 
 
 def _number(form: dict[str, Any], field: str, required: bool = True) -> float | None:
@@ -105,19 +132,19 @@ def _scoring(form: dict[str, Any]) -> tuple[neoalign.Scoring, list[Any]]:
         "gap_open": opening,
         "case_sensitive": bool(form.get("case_sensitive")),
     }
-    with _blaming("gap_open"):
+    with blaming("gap_open"):
         neoalign.Scoring(gap_open=opening)
     flags: list[Any] = ["--gap-open", opening] * bool(opening) + ["--case-sensitive"] * settings[
         "case_sensitive"
     ]
     if kind == "simple":
         pair: Any = _number(form, "match"), _number(form, "mismatch")
-        with _blaming("match"):
+        with blaming("match"):
             return neoalign.Scoring(*pair, **settings), ["S", *pair, gap, *flags]
     flags += ["--gap", gap] * (gap is not None)
     if kind == "upload":
-        stream = _upload(form, "matrix_file", "The matrix")
-        with _blaming("matrix_file"):
+        stream = _upload(form.get("matrix_file"), "matrix_file", "The matrix")
+        with blaming("matrix_file"):
             return neoalign.Scoring.from_matrix(stream, **settings), [
                 "M",
                 _file_word(stream.name),
@@ -126,7 +153,9 @@ def _scoring(form: dict[str, Any]) -> tuple[neoalign.Scoring, list[Any]]:
     name = next((each for each in neoalign.matrix_names() if each == form.get("matrix")), None)
     if name is None:
         raise FieldError("matrix", "Choose one of the bundled matrices")
-    with _blaming("gap"):
+    if gap is None and name == "EDNAFULL":  # the one matrix that has no gap scores of its own
+        settings["gap"], flags = _EDNAFULL_GAP, [*flags, "--gap", _EDNAFULL_GAP]
+    with blaming("gap"):
         return neoalign.Scoring.from_matrix(name, **settings), ["M", name, *flags]
 
 
@@ -145,7 +174,7 @@ def order_of(form: dict[str, Any]) -> Order:
         words += ["--strand", "both"] * (options["strand"] == "both")
         # Against nothing, each input meets the checks of the real run, and is blamed alone.
         for field, pair in (("gap_open", ("", "")), ("seq1", (first, "")), ("seq2", ("", second))):
-            with _blaming(field):
+            with blaming(field):
                 neoalign.score(*pair, **options)
     words += ["--join-records"] * bool(form.get("join_records"))
     return Order(algorithm, (first, second), options, shlex.join(map(str, words)))

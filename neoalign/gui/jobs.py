@@ -1,6 +1,7 @@
 """Runs a bounded number of orders on threads, and keeps the latest results."""
 
 import contextlib
+import functools
 import secrets
 import threading
 import traceback
@@ -10,8 +11,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import neoalign
-from neoalign.gui.form import FieldError, Order, order_of
-from neoalign.gui.views import Result, view_of
+from neoalign.gui.automatic import automatic
+from neoalign.gui.form import FieldError, order_of
+from neoalign.gui.views import Outcome, view_of
+from neoalign.support.progress import Progress
 
 MOST_RUNNING, _MOST_KEPT, _MOST_NOTES = 2, 6, 20
 
@@ -22,26 +25,33 @@ class _CancelledError(Exception):
     pass
 
 
+def _as_ordered(form: dict[str, Any], progress: Progress) -> Outcome:
+    order = order_of(form)
+    compute = neoalign.chain if order.algorithm == "chain" else neoalign.align
+    result = compute(*order.records, **order.options, progress=progress)
+    return Outcome(
+        view_of(order, result), functools.partial(neoalign.render, result), pair=(order, result)
+    )
+
+
 @dataclass
 class Job:
     status: dict[str, Any] = field(default_factory=lambda: {"state": "running", "progress": 0})
     notes: list[str] = field(default_factory=list)
-    outcome: tuple[Order, Result] | None = None
+    outcome: Outcome | None = None
     cancelled: bool = False
 
     def _progress(self, done: int, total: int) -> None:
         if self.cancelled:
             raise _CancelledError
-        self.status = {"state": "running", "progress": done / max(1, total)}
+        self.status = {"state": "running", "progress": done / total if total else 0}
 
     def run(self, form: dict[str, Any]) -> None:
         _current.notes = self.notes
         try:
-            order = order_of(form)
-            compute = neoalign.chain if order.algorithm == "chain" else neoalign.align
-            result = compute(*order.records, **order.options, progress=self._progress)
-            self.outcome = order, result
-            self.status = {"state": "done", "result": view_of(order, result), "notes": self.notes}
+            compute = automatic if form.get("algorithm") == "auto" else _as_ordered
+            self.outcome = compute(form, self._progress)
+            self.status = {"state": "done", "result": self.outcome.view, "notes": self.notes}
         except _CancelledError:
             self.status = {"state": "cancelled"}
         except (FieldError, neoalign.NeoalignError) as error:

@@ -15,7 +15,6 @@ from starlette.routing import Route
 
 import neoalign
 from neoalign.gui import views
-from neoalign.gui.form import Order
 from neoalign.gui.guard import LocalOnly, refusal
 from neoalign.gui.jobs import MOST_RUNNING, Job, Jobs
 
@@ -39,7 +38,11 @@ def _setup(_: Request) -> Response:
     folder = next(
         f for f in (_HERE.parent / "examples", _HERE.parents[1] / "examples") if f.is_dir()
     )
-    examples = {path.stem: path.read_text(encoding="utf-8") for path in folder.glob("*.fa")}
+    examples = {
+        path.stem: path.read_text(encoding="utf-8")
+        for path in folder.iterdir()
+        if path.suffix in (".fa", ".fq", ".gb")
+    }
     return JSONResponse(
         {"matrices": neoalign.matrix_names(), "examples": examples, "limit": MOST_UPLOAD}
     )
@@ -80,29 +83,39 @@ def _status(request: Request) -> Response:
     return Response(json.dumps(job.status), media_type="application/json")
 
 
-def _outcome(request: Request) -> tuple[Order, views.Result]:
+def _outcome(request: Request) -> views.Outcome:
     if (outcome := _job(request).outcome) is None:
         raise HTTPException(409, "This run has no result")
     return outcome
 
 
 def _download(request: Request) -> Response:
-    (_, result), format = _outcome(request), request.path_params["format"]
-    if format not in views.formats_of(result):
+    outcome, format = _outcome(request), request.path_params["format"]
+    if format not in outcome.view["formats"]:
         raise HTTPException(404, "This result has no such format")
-    attachment = f'attachment; filename="alignment.{views.FILE_TYPES[format]}"'
+    ending = (views.FILE_TYPES | views.OTHER_FILE_TYPES).get(format, format)
+    attachment = f'attachment; filename="alignment.{ending}"'
     return Response(
-        neoalign.render(result, format), 200, {"content-disposition": attachment}, "text/plain"
+        outcome.download(format), 200, {"content-disposition": attachment}, "text/plain"
     )
 
 
+def _part(request: Request) -> Response:
+    parts, number = _outcome(request).parts, request.path_params["number"]
+    if number >= len(parts):
+        raise HTTPException(404, "This result has no such part")
+    return Response(json.dumps(views.path_view(parts[number])), media_type="application/json")
+
+
 def _block(request: Request) -> Response:
-    order, result = _outcome(request)
-    if (texts := views.taught_texts(order, result)) is None:
+    pair = _outcome(request).pair
+    if pair is None or (texts := views.taught_texts(*pair)) is None:
         raise HTTPException(404, f"Blocks are shown for up to {views.TEACHING_LETTERS} letters")
     place = {name: request.path_params[name] for name in ("row", "column")}
     return JSONResponse(
-        neoalign.inspect_block(texts[0], texts[1], **place, **views.table_options(order))._asdict()
+        neoalign.inspect_block(
+            texts[0], texts[1], **place, **views.table_options(pair[0])
+        )._asdict()
     )
 
 
@@ -126,6 +139,7 @@ def new_server() -> uvicorn.Server:
         Route("/api/jobs", _start, methods=["POST"]),
         Route("/api/jobs/{key}", _status, methods=["GET", "DELETE"]),
         Route("/api/jobs/{key}/download/{format}", _download),
+        Route("/api/jobs/{key}/part/{number:int}", _part),
         Route("/api/jobs/{key}/block/{row:int}/{column:int}", _block),
     ]
     handlers = {HTTPException: _refuse, neoalign.NeoalignError: _refuse}

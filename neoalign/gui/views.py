@@ -1,8 +1,10 @@
 """What the page shows of a result, as plain values."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import neoalign
+from neoalign.core.alignment import context_of
 from neoalign.gui.form import Order
 
 TEACHING_LETTERS = 40
@@ -19,9 +21,37 @@ FILE_TYPES = {
     "variants": "tsv",
     "html": "html",
 }
+OTHER_FILE_TYPES = {
+    "summary": "txt",
+    "table": "txt",
+    "blast": "tsv",
+    "phylip": "phy",
+    "stockholm": "sto",
+    "newick": "nwk",
+}
+"""Of the automatic mode, where they are not the format's name."""
 _CHAIN_FORMATS = ("classic", "pair", "fasta", "tsv", "json", "html")
 
 Result = neoalign.Alignment | neoalign.Chain
+
+
+class Outcome(NamedTuple):
+    view: dict[str, Any]
+    download: Callable[[str], str]
+    """Takes one of the view's formats."""
+    parts: Sequence[neoalign.Alignment] = ()
+    """What the page may ask to see, one at a time."""
+    pair: tuple[Order, Result] | None = None
+
+
+def path_view(result: Result) -> dict[str, Any]:
+    """What the viewer and its two charts need."""
+    view = {name: getattr(result, name) for name in ("id1", "id2", "gapped1", "tags", "gapped2")}
+    if isinstance(result, neoalign.Chain):
+        return view | {"chain": True, "start1": 0, "start2": 0, "strand": "+"}
+    context, names = context_of(result), ("start1", "start2", "end2", "strand", "cigar")
+    view |= {"chain": False, "lengths": [len(context.text1), len(context.text2)]}
+    return view | {name: getattr(result, name) for name in names}
 
 
 def formats_of(result: Result) -> tuple[str, ...]:
@@ -30,15 +60,10 @@ def formats_of(result: Result) -> tuple[str, ...]:
 
 def view_of(order: Order, result: Result) -> dict[str, Any]:
     lines = neoalign.render(result, "pair", width=10_000).split("\n\n")[0].splitlines()
-    view = {name: getattr(result, name) for name in ("id1", "id2", "gapped1", "tags", "gapped2")}
+    view = path_view(result) | {"command": order.command, "formats": formats_of(result)}
     view["summary"] = [[part.strip() for part in line.split(":", 1)] for line in lines]
-    view |= {"lengths": list(map(len, order.records)), "formats": formats_of(result)}
-    view |= {"command": order.command, "chain": isinstance(result, neoalign.Chain)}
     if isinstance(result, neoalign.Chain):
-        return view | {"score": f"{result.score:.2f}", "start1": 0, "start2": 0, "strand": "+"}
-    view |= {
-        name: getattr(result, name) for name in ("start1", "start2", "end2", "strand", "cigar")
-    }
+        return view | {"score": f"{result.score:.2f}", "lengths": list(map(len, order.records))}
     view["score"] = str(result.score)
     if texts := taught_texts(order, result):
         view["texts"], view["table"] = (

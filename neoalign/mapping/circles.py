@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from neoalign.core.alignment import Alignment, Path, context_of, path_of
 from neoalign.core.cigar import Run, cigar_of_runs, runs_of
+from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
 from neoalign.mapping.result import Mapping
 
@@ -36,15 +37,31 @@ def _turns(alignment: Alignment) -> Iterator[Alignment]:
     for start1, start2, runs in _cut(path, size):
         score, i, j = 0, start1 % size, start2
         for length, kind in runs:
+            down, across = length * (kind != "I"), length * (kind != "D")
+            letters = context.text1[i : i + down], context.text2[j : j + across]
+            first, second = (list(scheme.alphabet.recode(each)) for each in letters)
             if kind in "ID":
-                score += units.opening + length * int(units.gaps[0, 0])
-            else:
-                letters = context.text1[i : i + length], context.text2[j : j + length]
-                score += int(
-                    units.pairs[tuple(list(scheme.alphabet.recode(t)) for t in letters)].sum()
+                score += units.opening + int(
+                    units.deletions[first].sum() + units.insertions[second].sum()
                 )
-            i, j = i + length * (kind != "I"), j + length * (kind != "D")
-        yield Alignment(context, Path(score, start1 % size, i, start2, j, cigar_of_runs(runs)))
+            else:
+                score += int(units.pairs[first, second].sum())
+            i, j = i + down, j + across
+        yield Alignment(
+            context, Path(units.true_score(score), start1 % size, i, start2, j, cigar_of_runs(runs))
+        )
+
+
+def unrolled(circle: Record, query: int) -> Record:
+    """With its start again after its end, as far as a query of this length can need."""
+    return Record(circle.id, circle.description, circle.sequence + circle.sequence[: 2 * query])
+
+
+def on_one_turn(alignment: Alignment, circle: Record) -> list[Alignment]:
+    """From an alignment to the circle or to its `unrolled` form, without its free end gaps."""
+    inner = alignment.trimmed()
+    moved = Alignment(context_of(inner)._replace(text1=circle.sequence), path_of(inner))
+    return list(_turns(moved)) if inner.cigar else []
 
 
 def around_the_origin(mappings: list[Mapping]) -> list[Mapping]:

@@ -84,6 +84,7 @@ def test_an_error_stands_beside_its_field_and_the_input_is_kept(page):
 
 
 def test_a_hostile_header_is_shown_as_text(page):
+    page.get_by_role("button", name="NW", exact=True).click()
     align(page, "><img/src=x/onerror=alert(1)><script>\nACGT", "ACGT")
     expect(page.locator("#summary")).to_contain_text("<img/src=x/onerror=alert(1)><script>")
     assert page.locator("main img, main script").count() == 0
@@ -104,6 +105,7 @@ def test_blocks_by_keyboard(page):
 
 def test_cancel_and_then_a_long_alignment(page):
     rng = random.Random(0)
+    page.select_option("#algorithm", "NW")
     align(page, random_text(rng, 2_000_000), random_text(rng, 2_000_000))
     expect(page.locator("#status")).to_contain_text("%")
     page.click("#cancel")

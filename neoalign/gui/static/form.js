@@ -6,19 +6,27 @@ import { showResult } from "./result.js";
 const SIMPLE = { scheme: "simple", match: 1, mismatch: -1, gap: -1, gap_open: 0 };
 const BLOSUM = { scheme: "matrix", matrix: "BLOSUM62" };
 const EXAMPLES = {
+  "Check a clone": ["plasmid", "reads", { algorithm: "auto" }],
+  "Globin family": ["globins", "", { algorithm: "auto" }],
   "Thesis DNA": ["thesis_dna_a", "thesis_dna_b", { algorithm: "CLZG", ...SIMPLE }],
   "Thesis proteins": ["thesis_protein_a", "thesis_protein_b", { algorithm: "CLZG", ...BLOSUM, gap: "", gap_open: 0 }],
   "Haemoglobins": ["hba_human", "hbb_human", { algorithm: "SW", ...BLOSUM, gap: -1, gap_open: -11 }],
   "Hepatitis": ["hepatitis_a", "hepatitis_b", { algorithm: "CLZL", ...SIMPLE }],
   "Mitochondria": ["mito_human", "mito_orang", { algorithm: "NW", ...SIMPLE, match: 2, mismatch: -3, gap: -2, gap_open: -5 }],
 };
+const PRESETS = {
+  "blastn scores": { ...SIMPLE, match: 2, mismatch: -3, gap: -2, gap_open: -5 },
+  "blastp scores": { ...BLOSUM, gap: -1, gap_open: -11 },
+  "EMBOSS DNA": { ...BLOSUM, matrix: "EDNAFULL", gap: -0.5, gap_open: -9.5 },
+  "EMBOSS protein": { ...BLOSUM, gap: -0.5, gap_open: -9.5 },
+};
 const form = $("form");
 let limit = Infinity;
 let running = null; // { url, cancelled }
 
 function showRelevantFields() {
-  const scored = $("algorithm").value !== "chain";
-  const shown = { scored, global: ["NW", "CLZG"].includes($("algorithm").value), [$("scheme").value]: scored };
+  const auto = $("algorithm").value === "auto", scored = !auto && $("algorithm").value !== "chain";
+  const shown = { scored, auto, manual: !auto, global: ["NW", "CLZG"].includes($("algorithm").value), [$("scheme").value]: scored };
   for (const each of form.querySelectorAll("[data-when]")) each.hidden = !shown[each.dataset.when];
 }
 
@@ -47,9 +55,21 @@ function showError({ field, message }) {
 function loadExample(texts, [first, second, settings]) {
   form.reset();
   ["seq1", "seq2"].forEach(removeFile);
-  for (const [name, value] of Object.entries({ seq1: texts[first], seq2: texts[second], ...settings })) $(name).value = value;
+  for (const [name, value] of Object.entries({ seq1: texts[first], seq2: texts[second] ?? "", ...settings })) $(name).value = value;
   clearErrors();
   showRelevantFields();
+}
+
+function choose(settings) {
+  for (const [name, value] of Object.entries(settings)) $(name).value = value;
+  showRelevantFields();
+}
+
+/** A preset has an opening for each gap, which only NW and SW can charge. */
+function choosePreset(label) {
+  const algorithm = ["SW", "CLZL"].includes($("algorithm").value) ? "SW" : "NW";
+  $("free_ends").checked = label.startsWith("EMBOSS");
+  choose({ algorithm, ...PRESETS[label] });
 }
 
 function encoded(file, field) {
@@ -66,7 +86,8 @@ async function requestBody() {
   const values = Object.fromEntries(new FormData(form));
   const inputs = { seq1: $("seq1-file"), seq2: $("seq2-file"), matrix_file: $("matrix_file") };
   for (const [field, input] of Object.entries(inputs)) {
-    if (input.files[0]) values[field] = await encoded(input.files[0], field);
+    const files = await Promise.all(Array.from(input.files, (file) => encoded(file, field)));
+    if (files.length) values[field] = files.length > 1 ? files : files[0];
   }
   const body = new Blob([JSON.stringify(values)], { type: "application/json" });
   if (body.size > limit) throw { field: "run", message: `The input is over ${limit / 2 ** 20} MB: use the command line` };
@@ -131,6 +152,11 @@ for (const name of ["seq1", "seq2"]) {
   };
   showFileState(name);
 }
+const quick = (label, onclick) => $("quick").append(element("button", { type: "button", onclick }, label));
+for (const algorithm of ["NW", "SW", "CLZG", "CLZL"]) quick(algorithm, () => choose({ algorithm }));
+for (const label of Object.keys(PRESETS)) quick(label, () => choosePreset(label));
+// A file that misses both fields would take the page's place.
+for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 form.onchange = showRelevantFields;
 // A matrix brings its own gap scores, as on the command line, unless the user has typed another.
 $("scheme").onchange = () => {

@@ -3,7 +3,7 @@
 const BLUE = "#0064a0", INK = "#56606b", RIGHT = 8, TOP = 8, BOTTOM = 20;
 
 /** Frames a canvas with its axes' end labels, and gives functions from shares of 1 to pixels. */
-function framed(canvas, across, up) {
+export function framed(canvas, across, up) {
   const { clientWidth: width, clientHeight: height } = canvas, pen = canvas.getContext("2d");
   Object.assign(canvas, { width: width * devicePixelRatio, height: height * devicePixelRatio });
   pen.scale(devicePixelRatio, devicePixelRatio);

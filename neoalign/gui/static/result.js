@@ -1,11 +1,15 @@
 // A result: its summary, the overviews, the wrapped alignment and the downloads.
 
-import { $, element } from "./dom.js";
+import { $, ask, element } from "./dom.js";
+import { showFamily } from "./family.js";
+import { drawTrack, showListings } from "./findings.js";
 import { drawIdentity, drawPath } from "./overview.js";
 import { showTeaching } from "./teaching.js";
 import { showAlignment, scrollToColumn } from "./viewer.js";
 
-let current = null;
+let shown = null; // the whole result
+let current = null; // the alignment in the viewer
+let latest = null; // the last part that was asked for
 
 /** Each column's kind, and how many letters of each sequence precede it. */
 function measured(result) {
@@ -26,15 +30,47 @@ function measured(result) {
 }
 
 function draw() {
-  if (!current || $("result").hidden) return;
-  drawPath($("path"), current);
-  drawIdentity($("identity"), current);
+  if (!shown || $("result").hidden) return;
+  if (current) showAlignment(current);
+  if (shown.score) {
+    drawPath($("path"), current);
+    drawIdentity($("identity"), current);
+  }
+  if (shown.track && shown.parts.length) drawTrack(shown);
+  if (shown.family) showFamily(shown.family, shown.tree);
+}
+
+function columnOf(position) {
+  const column = current.before[0].findIndex((n) => current.start1 + n >= position);
+  return column < 0 ? current.kinds.length : column - 1;
+}
+
+/** Shows one of the parts that match, and marks a position of the reference in it. */
+async function visit(part, position) {
+  const request = latest = {};
+  const found = current?.part === part ? current : await ask(`${shown.url}/part/${part}`);
+  if (request !== latest) return;
+  if (found.state) return $("notes").replaceChildren(element("li", {}, found.message));
+  current = found === current ? current : { ...measured(found), part };
+  current.marked = position ? columnOf(position) : -1;
+  while (position && current.gapped1[current.marked - 1] === "-") current.marked--;
   showAlignment(current);
+  scrollToColumn(Math.max(current.marked, 0));
+  if (position !== undefined) $("viewer").scrollIntoView({ block: "nearest" });
 }
 
 export function showResult(result, notes, url) {
-  current = measured(result);
-  $("score").textContent = result.score;
+  shown = { ...result, url };
+  current = result.score ? measured(result) : null;
+  latest = null;
+  const { score, parts = [], differences = [], unmatched = [], family, tree } = result;
+  const sections = {
+    charts: score, viewer: score || parts.length, track: result.track && parts.length, differences: differences.length,
+    parts: parts.length + unmatched.length > 1 || (!result.track && parts.length), family, tree,
+  };
+  for (const each of document.querySelectorAll("[data-shows]")) each.hidden = !sections[each.dataset.shows];
+  $("answer").textContent = result.answer ?? "Score";
+  $("score").textContent = score ?? "";
   $("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
   $("summary").replaceChildren(...result.summary.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
   $("command").textContent = result.command;
@@ -42,17 +78,18 @@ export function showResult(result, notes, url) {
     element("span", { className: "muted" }, "Download"),
     ...result.formats.map((format) => element("a", { href: `${url}/download/${format}`, download: "" }, format)),
   );
+  $("lines").replaceChildren();
   $("viewer").scrollTop = 0;
+  $("family").scrollTo(0, 0);
   $("goto").value = "";
+  showListings(result, visit);
   draw();
-  showTeaching(current, url);
+  if (parts.length) visit(0);
+  showTeaching(current ?? {}, url);
   $("headline").focus({ preventScroll: true });
   $("result").scrollIntoView();
 }
 
-$("goto").oninput = () => {
-  const column = current.before[0].findIndex((n) => current.start1 + n >= $("goto").valueAsNumber);
-  scrollToColumn(column < 0 ? current.kinds.length : column - 1);
-};
+$("goto").oninput = () => current && scrollToColumn(columnOf($("goto").valueAsNumber));
 $("identity").onclick = (event) => scrollToColumn(event.currentTarget.columnAt(event.offsetX));
 addEventListener("resize", draw);

@@ -17,8 +17,8 @@ function sequenceRow(side, first, last) {
   const start = result.position(side, Math.min(before[first] + 1, before[last]));
   const parts = [`${names[side]}${String(start).padStart(digits)} `];
   for (let k = first, end = first; k < last; k = end) {
-    while (end < last && result.kinds[end] === result.kinds[k]) end++;
-    parts.push(element("span", { className: result.kinds[k] }, text.slice(k, end)));
+    do end++; while (end < last && result.kinds[end] === result.kinds[k] && k !== result.marked && end !== result.marked);
+    parts.push(element(k === result.marked ? "mark" : "span", { className: result.kinds[k] }, text.slice(k, end)));
   }
   return [...parts, ` ${result.position(side, before[last])}\n`];
 }
@@ -53,4 +53,4 @@ export function scrollToColumn(column) {
   $("viewer").scrollTop = Math.floor(column / layout.width) * LINE_HEIGHT / layout.squeeze;
 }
 
-$("viewer").onscroll = paint;
+$("viewer").onscroll = () => layout && paint();

@@ -1,0 +1,1 @@
+"""What a biologist most likely means by two inputs, and the answer in their terms."""

@@ -1,0 +1,229 @@
+"""`neoalign align` and `recommend`, with no options."""
+
+import random
+import shlex
+from pathlib import Path
+
+import pytest
+from Bio import SeqIO
+from Bio.Seq import Seq
+
+from neoalign import InputError, Record, Scoring, align, read, recommend
+from neoalign.automatic.effects import Annotation
+from neoalign.core.alignment import Variant
+from neoalign.core.features import Annotated, Feature
+from neoalign.core.nucleotides import reverse_complement
+from tests.oracle import EXAMPLES, mutated, random_text
+
+GENBANK = EXAMPLES / "plasmid.gb"
+(PLASMID,) = read(GENBANK)
+TEXT = PLASMID.sequence.upper()
+PRIMER = "".join(
+    {2: "N", 8: "N", 14: {"A": "R", "G": "R"}.get(c, "Y")}.get(k, c)
+    for k, c in enumerate(TEXT[500:522])
+)
+
+
+def crossing_read():
+    changed = TEXT[:197] + "A" + TEXT[198:9499] + "G" + TEXT[9500:]
+    return Record("read", "", reverse_complement(changed[-300:] + changed[:400]))
+
+
+def save(name, *records):
+    Path(name).write_text(
+        "".join(
+            f"@{r.id}\n{r.sequence}\n+\n{r.quality}\n" if r.quality else f">{r.id}\n{r.sequence}\n"
+            for r in records
+        )
+    )
+    return name
+
+
+def table(text, columns=slice(5)):
+    return sorted(line.split("\t")[columns] for line in text.splitlines()[1:])
+
+
+def variants(cli, *inputs):
+    """Having checked that the command that `align` names gives the same ones."""
+    outcome = cli("align", *inputs, "--format", "variants")
+    command = shlex.split(outcome.err.splitlines()[0].rpartition(": neoalign ")[2])
+    assert table(cli(*command, "--format", "variants").out.upper()) == table(outcome.out.upper())
+    return table(outcome.out, slice(1, 4)), command[0]
+
+
+def test_a_reverse_read_across_the_origin(cli):
+    save("read.fa", crossing_read())
+    assert variants(cli, GENBANK, "read.fa") == ([["198", "T", "A"], ["9500", "T", "G"]], "NW")
+    out = cli("align", "read.fa", GENBANK).out
+    assert out.startswith(
+        "read matches NC_005816.1 at 9,310 to 400 across the origin, "
+        "on the reverse strand, with 2 differences."
+    )
+    assert "198 T>A" in out and "L38M" in out and "transposase (CDS)" in out
+    assert [
+        row[1]
+        for row in table("\n" + cli("align", GENBANK, "read.fa", "-f", "sam").out, slice(3))[3:]
+    ] == ["16", "2064"]
+
+
+@pytest.mark.parametrize("turn", [False, True])
+def test_poor_ends_are_trimmed_and_poor_bases_doubted(cli, turn):
+    rng, text = random.Random(0), TEXT[1000:1100] + "N" + TEXT[1101:1200] + TEXT[1203:1600]
+    text = (
+        text[:300]
+        + reverse_complement(text[300])
+        + text[301:500]
+        + reverse_complement(text[500])
+        + text[501:]
+    )
+    text, quality = (
+        random_text(rng, 40) + text + random_text(rng, 90),
+        "#" * 40 + "I" * 300 + "(" + "I" * 296 + "#" * 90,
+    )
+    save(
+        "r.fq",
+        Record("r", "", reverse_complement(text), quality[::-1])
+        if turn
+        else Record("r", "", text, quality),
+    )
+    assert len(variants(cli, GENBANK, "r.fq")[0]) == 4
+    assert [
+        row[5] for row in table(cli("align", GENBANK, "r.fq", "-f", "variants").out, slice(6))
+    ] == ["yes", "no", "yes", "no"]
+    assert "in-frame deletion" in cli("align", GENBANK, "r.fq").out
+
+
+@pytest.mark.parametrize("letters", ["ACGT", "ACDEFGHIKLMNPQRSTVWY"])
+@pytest.mark.parametrize("sizes", [(30, 5000), (300, 300), (4000, 900)])
+def test_unrelated_sequences_are_called_so(cli, letters, sizes):
+    pair = [
+        f"asis:{random_text(random.Random(size + k), size, letters)}"
+        for k, size in enumerate(sizes)
+    ]
+    out, listed = cli("align", *pair).out, cli("align", *pair, "-f", "variants")
+    assert "look unrelated" in out and "Differences" not in out
+    assert not table(listed.out) and "unrelated" in listed.err
+
+
+def test_haemoglobins_get_blosum62(cli):
+    pair = [next(read(EXAMPLES / f"{name}_human.fa")) for name in ("hba", "hbb")]
+    assert recommend(*pair) == {
+        "scoring": Scoring.preset("blastp"),
+        "mode": "global",
+        "free_ends": False,
+        "strand": "forward",
+    }
+    assert (
+        "BLOSUM62" in cli("align", save("both.fa", *pair)).err
+        and variants(cli, "both.fa")[1] == "NW"
+    )
+
+
+@pytest.mark.parametrize("strand", ["forward", "reverse"])
+def test_a_degenerate_primer_is_found(cli, strand):
+    primer = PRIMER if strand == "forward" else reverse_complement(PRIMER)
+    for pair in ((GENBANK, f"asis:{primer}"), (f"asis:{primer}", GENBANK)):
+        assert (
+            f"at 501 to 522, on the {strand} strand, with no differences.\n"
+            in cli("align", *pair).out
+        )
+    others = (
+        Record("p", "", primer),
+        Record("origin", "", TEXT[-9:] + TEXT[:12]),
+        Record("none", "", "ACGTTGCA" * 3),
+    )
+    out = cli("align", GENBANK, save("primers.fa", *others)).out
+    assert (
+        out.startswith("2 of 3") and "501 to 522" in out and "9,601 to 12 across the origin" in out
+    )
+
+
+@pytest.mark.parametrize("turn", [False, True])
+@pytest.mark.parametrize(
+    ("first", "second", "ends"),
+    [
+        ((0, 900), (0, 900), False),
+        ((0, 3000), (20, 700), ("seq1",)),
+        ((500, 900), (0, 3000), ("seq2",)),
+        ((0, 1000), (600, 1500), ("start1", "end2")),
+        ((600, 1500), (0, 1000), ("start2", "end1")),
+    ],
+)
+def test_how_a_pair_lies(first, second, ends, turn):
+    a, b = TEXT[slice(*first)], mutated(random.Random(1), TEXT[slice(*second)], 0.03)
+    options = recommend(a, b := reverse_complement(b) if turn else b)
+    assert (options["mode"], options["free_ends"]) == ("global", ends)
+    assert align(a, b, **options).trimmed().identity > 0.94
+
+
+def test_what_is_only_locally_alike():
+    assert (
+        recommend(TEXT[:2000], TEXT[5000:5500] + TEXT[900:1200] + TEXT[7000:7500])["mode"]
+        == "local"
+    )
+    with pytest.raises(InputError, match="use search"):
+        recommend(TEXT, "MKVLEEFFPQ")
+
+
+def test_a_change_at_the_very_end_of_a_read_is_listed(cli):
+    read = reverse_complement(TEXT[2000]) + TEXT[2001:2500]
+    assert variants(cli, GENBANK, f"asis:{read}")[0] == [["2001", TEXT[2000], read[0]]]
+
+
+def test_a_clone_with_a_long_insert(cli):
+    save(
+        "clone.fa",
+        Record(
+            "clone",
+            "",
+            TEXT[3000:6000] + random_text(random.Random(0), 2000) + TEXT[6000:] + TEXT[:3000],
+        ),
+    )
+    out = cli("align", GENBANK, "clone.fa").out
+    assert "with 1 difference" in out and "ins of 2,000" in out
+
+
+def test_other_jobs_go_to_their_commands(cli):
+    assert cli("align", EXAMPLES / "globins.fa").out == cli("msa", EXAMPLES / "globins.fa").out
+    assert variants(cli, GENBANK, EXAMPLES / "reads.fq")[1] == "map"
+    save("many.fa", *(Record(f"r{k}", "", TEXT[k : k + 100]) for k in range(1200)))
+    assert cli("align", GENBANK, "many.fa").out == cli("map", GENBANK, "many.fa").out
+    genome = random_text(rng := random.Random(0), 80_000)
+    assert (
+        variants(
+            cli,
+            save("a.fa", Record("a", "", genome)),
+            save("b.fa", Record("b", "", mutated(rng, genome, 0.001))),
+        )[1]
+        == "map"
+    )
+    outcome = cli("align", GENBANK, f"asis:{Seq(TEXT[86:266]).translate()}")
+    assert "neoalign search" in outcome.err and "\t87\t266\t" in outcome.out
+    assert "only sequence" in cli("align", GENBANK).err
+
+
+def test_amino_acid_changes_agree_with_biopython():
+    theirs, notes, rng = SeqIO.read(GENBANK, "genbank"), Annotation(PLASMID), random.Random(0)
+    for feature in theirs.features:
+        for position in rng.sample(list(feature.location)[3:], 12):
+            new = rng.choice("ACGT".replace(TEXT[position], ""))
+            before, after = (
+                feature.extract(Seq(t)).translate(11)
+                for t in (TEXT, TEXT[:position] + new + TEXT[position + 1 :])
+            )
+            k = list(feature.location).index(position) // 3
+            assert (
+                f"{before[k]}{k + 1}{after[k]}"
+                in notes.of(Variant(position, TEXT[position], new), {position: new})[1]
+            )
+
+
+def test_a_codon_across_an_intron_on_the_other_strand():
+    record = Annotated(
+        "x", "", "TTATTGGGGGTCAT", None, (Feature("CDS", "g", "complement(join(1..5,11..14))"),)
+    )
+    notes = Annotation(record)
+    assert notes.of(Variant(4, "T", "C"), {4: "C", 10: "G"}) == ("g (CDS)", "K2R")
+    assert notes.of(Variant(7, "G", "C"), {7: "C"}) == ("", "")
+    assert notes.of(Variant(2, "", "C"), {})[1] == "frameshift"
+    assert notes.of(Variant(13, "T", "C"), {13: "C"})[1] == "start codon ATG>GTG"
