@@ -20,14 +20,15 @@ SOURCES = sorted((ROOT / "neoalign").glob("*/**/*.py"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_of_the_docs(page, cli, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_a_page_of_the_docs(page, cli, tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
     text = page.read_text()
     for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / link).exists()
     for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
         for command, output in re.findall(r"\$ neoalign (.*)\n((?:(?!\$ ).*\n)*)", block):
-            printed = cli(*shlex.split(command)).out
+            code, printed, _ = cli(*shlex.split(command))
+            assert code == 0
             assert [line.rstrip() for line in printed.splitlines()] == output.splitlines()
     examples = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
     test = doctest.DocTestParser().get_doctest(examples, {}, page.name, None, 0)

@@ -9,6 +9,7 @@ from neoalign.automatic.comparing import Comparison
 from neoalign.automatic.differences import Difference
 from neoalign.automatic.quality import good_span
 from neoalign.core.alignment import Alignment, context_of, path_of
+from neoalign.core.cigar import columns_in, runs_of
 from neoalign.core.record import Record
 from neoalign.formats import html
 from neoalign.formats.alignments import MAPPING_FORMATS, document, mapping_document
@@ -20,7 +21,7 @@ from neoalign.support.errors import plain
 from neoalign.support.options import choice
 
 FINDING_FORMATS = ("summary", *MAPPING_FORMATS)
-_MOST_SHOWN_COLUMNS = 3000
+_MOST_SHOWN_COLUMNS, _LONG_GAP = 3000, 50
 
 
 def counted(number: int, noun: str) -> str:
@@ -58,8 +59,11 @@ def _strand(parts: list[Alignment]) -> str:
     )
 
 
-def _identity(parts: Sequence[Alignment]) -> tuple[int, int]:
-    return sum(each.counts.matches for each in parts), sum(sum(each.counts[:4]) for each in parts)
+def identity(parts: Sequence[Alignment]) -> tuple[int, int]:
+    """Identical pairs, and columns. What lies in a long gap is not aligned, and does not count."""
+    runs = [run for each in parts for run in runs_of(each.cigar)]
+    columns = sum(length for length, kind in runs if kind in "=X" or length < _LONG_GAP)
+    return sum(length for length, kind in runs if kind == "="), columns
 
 
 def percentage(part: int, whole: int) -> str:
@@ -139,7 +143,7 @@ def facts(found: Comparison) -> list[tuple[str, str]]:
         cut = f", trimmed to the good {start + 1:,} to {end:,}" * (end - start < len(query))
         rows.append(("Query", f"{plain(query.id)}, {counted(len(query), 'letter')}{cut}"))
     if parts:
-        same, columns = _identity(parts)
+        same, columns = identity(parts)
         rows.append(
             ("Identity", f"{percentage(same, columns)} of the aligned part ({same:,}/{columns:,})")
         )
@@ -176,7 +180,7 @@ def _query_rows(found: Comparison) -> list[list[str]]:
             [
                 _place(parts),
                 _strand(parts).removeprefix("the "),
-                f"{percentage(*_identity(parts))} identical",
+                f"{percentage(*identity(parts))} identical",
                 f"{_of_query(query, parts)} of it",
             ]
             if parts
@@ -233,7 +237,7 @@ def _listings(found: Comparison, most: int | None) -> list[str]:
 def _shown_parts(found: Comparison) -> list[Alignment]:
     reads = list(itertools.islice(reads_in(found.mappings), 2))
     parts = _parts(reads[0]) if len(reads) == 1 else []
-    return parts if _identity(parts)[1] <= _MOST_SHOWN_COLUMNS else []
+    return parts if sum(columns_in(each.cigar) for each in parts) <= _MOST_SHOWN_COLUMNS else []
 
 
 def _summary(found: Comparison, style: Style, most: int | None) -> str:

@@ -197,12 +197,13 @@ def reads_in(mappings: Sequence[Mapping]) -> Iterator[Read]:
 
 
 def sam_of_batch(mappings: Sequence[Mapping]) -> str:
-    """`sam` of each of `reads_in`. If no text needs cleaning, a whole read takes a single step."""
+    """`sam` of each of `reads_in`. If no text needs cleaning, a short read takes a single step."""
     ids, letters, qualities = zip(
         *[(q.id, q.sequence, q.quality or "*") for q, _, _, _, _ in mappings], strict=True
     )
     if (
-        _NOT_IN_A_NAME.search("".join(ids))
+        max(map(len, letters)) > _LONGEST_REPEATED
+        or _NOT_IN_A_NAME.search("".join(ids))
         or max(map(len, ids)) > 254
         or "".join(letters).encode().translate(None, b"ACGTNacgtn")
         or "".join(qualities).encode().translate(None, _QUALITIES)

@@ -20,6 +20,7 @@ from neoalign.support.options import yes_or_no
 from neoalign.support.streams import Input, Source, opened, source_name
 
 FIRST_RECORD = re.compile(r"^(?:[^\S\n]*[>@]|LOCUS |ID   |ORIGIN\s*$)", re.MULTILINE)
+_ROW_OF_LETTERS = re.compile(r"^(?=-*[A-Za-z])[A-Za-z-]{40,}$", re.MULTILINE)
 _LOOK_AHEAD = 1 << 16
 
 
@@ -139,6 +140,11 @@ def _is_sequence(preamble: str, name: str) -> bool:
     words = [word for word in COMMENT.sub("", preamble).split() if not word.isdigit()]
     letters = "".join(words).rstrip("*")
     if not letters.isalpha():
+        if row := _ROW_OF_LETTERS.search(preamble):
+            line = 1 + preamble.count("\n", 0, row.start())
+            raise InputError(
+                f"{name}, line {line}: this sequence has no header that starts with '>': add or mend it"
+            )
         return False
     in_one_case = letters.isupper() or letters.islower()
     if (len(letters) > 3 and kind_of(letters) == "dna") or (

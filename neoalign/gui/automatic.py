@@ -34,7 +34,7 @@ def _part_rows(parts: list[neoalign.Alignment]) -> list[list[Any]]:
             a.start1 + 1,
             a.end1,
             a.strand,
-            findings.percentage(a.counts.matches, sum(a.counts[:4])),
+            findings.percentage(*findings.identity([a])),
         ]
         for a in rows
     ]

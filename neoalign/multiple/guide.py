@@ -20,7 +20,7 @@ from neoalign.support.threads import run_all
 
 _WORD, _ALL, _AT_ONCE, _FAR = 63, (1 << 63) - 1, 32, np.inf
 _MOST_WORK, _SEEDS, _HOMES = 2e9, 128, 3
-_LONG, _SAMPLED, _SAMPLE_LETTERS = 3000, 1500, 251
+_LONG, _SAMPLED, _SAMPLE_LETTERS = 3000, 1000, 251
 
 
 @inline
@@ -99,7 +99,9 @@ class _Family:
         if (longest := max(map(len, codes))) > _LONG:
             codes = [_sample(each, 8 if dna else 3, longest // _SAMPLED) for each in codes]
         elif dna:  # among four letters, any short sequence is a subsequence of a long one
-            codes = [_sample(each, 4, 1) for each in codes]
+            codes = [
+                _sample(each, 4 + 2 * (longest > 1000), max(longest // 500, 1)) for each in codes
+            ]
         self.lengths = np.array(list(map(len, codes)))
         self._codes, self._starts = np.concatenate(codes), starts_of(self.lengths)
         self._threads, self._meter = threads, meter

@@ -250,3 +250,9 @@ def test_damaged_lz78_files_are_refused():
         except InputError:
             continue
         assert [len(record) for record in found] == [8, 4]
+
+
+@pytest.mark.parametrize("header", ["\x1b[1m>a\x1b[0m", '">a 1"', "seq_1"])
+def test_a_first_record_with_a_broken_header_is_not_dropped_as_a_title(header):
+    with pytest.raises(InputError, match="line 2: this sequence has no header"):
+        list(read(io.StringIO(f"{header}\n{'MKVLW' * 10}\n>b\nMKV\n")))
