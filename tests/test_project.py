@@ -51,7 +51,11 @@ def test_public_names_are_typed_and_documented():
 
 
 def test_imports_point_down_the_documented_layers():
-    rows = re.findall(r"^\| (`.*?) \|", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE)
+    rows = re.findall(
+        r"^\| (`.*?) \|",
+        (ROOT / "docs/architecture.md").read_text().split("\n## ")[0],
+        re.MULTILINE,
+    )
     depth = {name: k for k, row in enumerate(rows) for name in re.findall(r"\w+", row)}
     for path in SOURCES:
         own = path.relative_to(ROOT).parts[1]

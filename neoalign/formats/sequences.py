@@ -143,7 +143,7 @@ def _is_sequence(preamble: str, name: str) -> bool:
         if row := _ROW_OF_LETTERS.search(preamble):
             line = 1 + preamble.count("\n", 0, row.start())
             raise InputError(
-                f"{name}, line {line}: this sequence has no header that starts with '>': add or mend it"
+                f"{name}, line {line}: this sequence has no header: start one with '>'"
             )
         return False
     in_one_case = letters.isupper() or letters.islower()

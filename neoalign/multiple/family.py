@@ -114,8 +114,8 @@ def align_multiple(
         adjust_strand: turn DNA that runs against most of the family, and say so in its
             description. Otherwise it gets a warning.
 
-    >>> align_multiple(["MKVLAAGIW", "MKVAAGIW", "mkvlaagw"]).rows
-    ('MKVLAAGIW', 'MKV-AAGIW', 'mkvlaag-w')
+    >>> align_multiple(["MKWCHEDFYP", "MKWCEDFYP", "mkwchedfy"]).rows
+    ('MKWCHEDFYP', 'MKWC-EDFYP', 'mkwchedfy-')
     """
     choice("method", method, METHODS), yes_or_no("adjust_strand", adjust_strand)
     threads, meter, records = thread_count(threads), Meter(progress, 1), _checked(sequences)

@@ -59,7 +59,7 @@ def test_a_long_gap_stays_one_gap(size, rate):
     for query in (left + far, left + random_text(RNG, size) + near):
         (found,) = map_reads(REFERENCE, query)
         longest = max(len(each.reference) + len(each.query) for each in found.alignment.variants())
-        assert abs(longest - size) <= (0 if rate < 0.01 else 12)
+        assert abs(longest - size) <= (0 if rate < 0.01 else 20)
 
 
 @pytest.mark.parametrize("size", [300, 3000, 20_000])

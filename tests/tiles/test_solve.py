@@ -9,6 +9,7 @@ import pytest
 from neoalign import Scoring, align, score
 from neoalign.routes.dp.simd_engine import SimdFiller
 from neoalign.routes.request import Request
+from neoalign.simd.room import this_thread
 from neoalign.support.progress import Meter
 from neoalign.tiles.problem import BEST
 from neoalign.tiles.solve import TileSolver
@@ -128,6 +129,7 @@ def test_a_hundred_letters_against_five_million(local, ends, swap):
 def peak_bytes(size, **options):
     rng = random.Random(size)
     a, b = random_text(rng, size), random_text(rng, size)
+    vars(this_thread).clear()  # room that an earlier call has left would not be counted
     tracemalloc.start()
     try:
         align(a, b, Scoring(), engine="simd", **options)
@@ -137,7 +139,7 @@ def peak_bytes(size, **options):
 
 
 def test_ten_times_the_length_takes_at_most_ten_times_the_memory():
-    peak_bytes(10_000)  # loads the kernels
+    peak_bytes(10_000), peak_bytes(100_000)  # these load the kernels
     assert peak_bytes(100_000) <= 10 * peak_bytes(10_000)
 
 
