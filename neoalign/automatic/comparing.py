@@ -2,12 +2,14 @@
 
 import contextlib
 import itertools
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from neoalign.automatic.differences import Difference, differences_of
 from neoalign.automatic.planning import Plan
-from neoalign.automatic.quality import good_span, trimmed
+from neoalign.automatic.quality import good_span, is_poor, trimmed
 from neoalign.automatic.recommending import (
+    SLIGHT_LOSS,
     advice_for,
     dna_evalue,
     evalue_of,
@@ -15,6 +17,7 @@ from neoalign.automatic.recommending import (
     is_significant,
 )
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
+from neoalign.core.cigar import runs_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import Record
 from neoalign.core.scoring import Scoring
@@ -23,10 +26,10 @@ from neoalign.mapping.reads import map_reads
 from neoalign.mapping.reference import Reference
 from neoalign.mapping.result import Mapping
 from neoalign.pairwise.pair import align
-from neoalign.support.errors import InputError, plain
+from neoalign.support.errors import InputError, plain, warn
 from neoalign.support.progress import Progress
 
-_LEAST_GAIN = 40
+_LEAST_GAIN, _FAR_FALL = 40, 100
 
 
 class Comparison(NamedTuple):
@@ -76,6 +79,16 @@ def _covered(mappings: list[Mapping]) -> int:
     return sum(each.alignment.end2 - each.alignment.start2 for each in mappings if each.alignment)
 
 
+def _has_a_foreign_stretch(found: Alignment) -> bool:
+    """Whether its score falls far somewhere, as across an inversion. A long gap is no such fall."""
+    fall = 0
+    for length, kind in runs_of(found.cigar):
+        fall = max(fall + {"=": -2 * length, "X": 3 * length}.get(kind, 5 + 2 * min(length, 8)), 0)
+        if fall > _FAR_FALL:
+            return True
+    return False
+
+
 class _Comparer:
     def __init__(
         self, references: list[Record], queries: list[Record], circular: bool, means: dict[str, Any]
@@ -116,26 +129,32 @@ class _Comparer:
             )
         return self._result(mappings, True, reason, ["map"] + ["--circular"] * self._circular)
 
+    def _best_places(self, options: dict[str, Any]) -> Iterator[tuple[Alignment, Record]]:
+        for query in self._queries:
+            tries = [
+                (align(self._opened(each, query), query, **options, **self._means), each)
+                for each in self._references
+            ]
+            yield max(tries, key=lambda pair: pair[0].score)
+
+    def _is_real(self, found: Alignment) -> bool:
+        return is_significant(found, dna_evalue(found) * len(self._references))
+
     def primers(self, reason: str) -> Comparison:
+        """They are aligned whole, unless one has a tail that is not in the reference."""
         scoring = Scoring.preset(
             "blastn", wildcards=any(is_degenerate(each.sequence) for each in self._queries)
         )
-        options: Any = {
-            "scoring": scoring,
-            "mode": "global",
-            "free_ends": ("seq1",),
-            "strand": "both",
-        }
+        local: Any = {"scoring": scoring, "mode": "local", "free_ends": False, "strand": "both"}
+        options = local | {"mode": "global", "free_ends": ("seq1",)}
+        found, cores = list(self._best_places(options)), list(self._best_places(local))
+        for (whole, _), (core, _) in zip(found, cores, strict=True):
+            if core.score - whole.score > SLIGHT_LOSS[True] and self._is_real(core):
+                options, found = local, cores
         mappings = []
-        for query in self._queries:
-            tries = (
-                (align(self._opened(each, query), query, **options, **self._means), each)
-                for each in self._references
-            )
-            best, record = max(tries, key=lambda pair: pair[0].score)
-            found = is_significant(best, dna_evalue(best) * len(self._references))
+        for query, (best, record) in zip(self._queries, found, strict=True):
             mappings += _as_mappings(
-                query, on_one_turn(best.shift_gaps("left"), record) if found else []
+                query, on_one_turn(best.shift_gaps("left"), record) if self._is_real(best) else []
             )
         circular = self._circular or all(each.circular for each in self._references)
         return self._result(mappings, True, reason, _words(options, True, circular))
@@ -161,10 +180,11 @@ class _Comparer:
             evalue=evalue, chance=chance
         )
         gain = max(_LEAST_GAIN, len(query) // 10)
-        if dna and parts and _covered(result.mappings) + gain <= len(query):
+        covered, forced = _covered(result.mappings), _has_a_foreign_stretch(best.trimmed())
+        if dna and parts and (forced or covered + gain <= len(query)):
             with contextlib.suppress(InputError):
                 other = self.mapped("DNA that matches in several pieces, so mapping")
-                if _covered(other.mappings) >= _covered(result.mappings) + gain:
+                if _covered(other.mappings) >= (covered // 2 if forced else covered + gain):
                     return other
         return result
 
@@ -181,6 +201,9 @@ def compared(
     for first, second in itertools.pairwise(sorted(each.id for each in references)):
         if first == second:
             raise InputError(f"two references are named '{plain(first)}': rename one")
+    if poor := [plain(each.id) for each in queries if is_poor(each)]:
+        more = f" and {len(poor) - 3:,} more" * (len(poor) > 3)
+        warn(f"{', '.join(poor[:3])}{more}: most bases are of poor quality, so trust them little")
     comparer = _Comparer(references, queries, circular, {"threads": threads, "progress": progress})
     if plan.job == "pair":
         return comparer.pair()

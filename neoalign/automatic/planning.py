@@ -11,7 +11,7 @@ from neoalign.support.errors import InputError, plain
 Job = Literal["pair", "primers", "map", "msa", "search"]
 JUDGED = 1000
 """So many records of an input are enough to tell."""
-SEARCH_EVALUE = 0.001
+SEARCH_EVALUE, _MOST_EXACT_CELLS = 0.001, 1e11
 
 
 class Plan(NamedTuple):
@@ -72,6 +72,7 @@ def plan_for(firsts: list[Record], seconds: list[Record]) -> Plan:
     if (
         max(map(len, seconds)) <= LONGEST_PRIMER
         and len(seconds) < JUDGED
+        and sum(map(len, firsts)) * sum(map(len, seconds)) < _MOST_EXACT_CELLS
         and not seconds[0].quality
     ):
         return Plan("primers", "short DNA, each at its best place on either strand", swapped)

@@ -8,7 +8,7 @@ from neoalign.support.text import code_points
 
 POOR = 20
 """A base of lower quality is wrong more often than once in a hundred."""
-_TOLERATED, _SHORTEST = 0.05, 20
+_TOLERATED, _SHORTEST, _LONGEST = 0.05, 20, 2000
 
 
 def scores_of(quality: str | None) -> Array | None:
@@ -19,14 +19,19 @@ def scores_of(quality: str | None) -> Array | None:
 def good_span(read: Record) -> tuple[int, int]:
     """Mott's rule: the stretch that gains most, if a base gains 5% less its chance of an error.
 
-    A read with no good stretch stays whole.
+    A read with no good stretch stays whole, and so does a long read, whose bases are all poor.
     """
-    if (scores := scores_of(read.quality)) is None:
+    if len(read) > _LONGEST or (scores := scores_of(read.quality)) is None:
         return 0, len(read)
     totals = np.r_[0, np.cumsum(_TOLERATED - 10 ** (-scores / 10))]
     end = int(np.argmax(totals - np.minimum.accumulate(totals)))
     start = int(np.argmin(totals[: end + 1]))
     return (start, end) if end - start >= _SHORTEST else (0, len(read))
+
+
+def is_poor(read: Record) -> bool:
+    scores = scores_of(read.quality) if len(read) <= _LONGEST else None
+    return scores is not None and 5 * int(np.count_nonzero(scores >= POOR)) < len(scores)
 
 
 def trimmed(read: Record) -> Record:

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.nucleotides import IUPAC, is_dna, kind_of
-from neoalign.core.record import Record, SequenceLike, record_of
+from neoalign.core.record import Record, SequenceLike, record_of, refuse_path
 from neoalign.core.scoring import Scoring
 from neoalign.database.search import search
 from neoalign.database.statistics import statistics_of
@@ -15,8 +15,10 @@ from neoalign.support.errors import InputError, plain
 from neoalign.support.progress import Progress
 
 Shape = Literal["end to end", "one inside the other", "overlapping", "locally alike", "unrelated"]
-LONGEST_PRIMER, MOST_CELLS = 60, 2.5e9
-_CHANCE, _CHANCE_OF_A_WHOLE, _SLIGHT_LOSS = 1e-3, 0.05, 12
+LONGEST_PRIMER, MOST_CELLS = 100, 2.5e9
+_CHANCE, _CHANCE_OF_A_WHOLE = 1e-3, 0.05
+SLIGHT_LOSS = {True: 6, False: 12}
+"""What reaching the ends may cost, for DNA and for protein."""
 _NEARLY_EXACT = {True: 1.45, False: 4}
 """Points a letter, for DNA and for protein."""
 
@@ -123,7 +125,7 @@ def advice_for(
         whole: dict[str, Any] = options | {"mode": "global", "free_ends": ends or False}
         points = local.score if large else score(first, second, **whole, **means)
         # The more the two differ, the more their ends may cost and still belong.
-        allowed = _SLIGHT_LOSS + min(0.5 * (1 - local.identity), 0.2) * local.score
+        allowed = SLIGHT_LOSS[dna] + min(0.5 * (1 - local.identity), 0.2) * local.score
         # What was looked for is shown if it is there, even if it is too short to prove anything.
         nearly_exact = points >= _NEARLY_EXACT[dna] * min(len(first), len(second))
         if points >= max(local.score - allowed, 1) and (related or tiny or nearly_exact):
@@ -145,4 +147,6 @@ def recommend(seq1: SequenceLike, seq2: SequenceLike) -> dict[str, Any]:
     >>> found.strand, found.start1, found.cigar
     ('-', 9, '20=')
     """
+    refuse_path(seq1)
+    refuse_path(seq2)
     return advice_for(record_of(seq1, "seq1"), record_of(seq2, "seq2"), None, None).options

@@ -10,6 +10,7 @@ from neoalign.automatic.planning import JUDGED, SEARCH_EVALUE, Plan, plan_for
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
+from neoalign.core.nucleotides import is_dna
 from neoalign.core.record import Record, record_of
 from neoalign.support.errors import InputError, plain
 from neoalign.support.threads import thread_count
@@ -21,8 +22,12 @@ class _Side:
     """The records of some arguments. Only the first few have been read."""
 
     def __init__(self, arguments: list[str], name: str) -> None:
-        self.arguments, self.head, letters = arguments, list[Record](), 0
-        entries = (entry for each in arguments for entry in inputs.records(each, name))
+        self.head, letters = list[Record](), 0
+        typed = (
+            "".join(each.split()) if each.startswith(inputs.LITERAL) else each for each in arguments
+        )
+        self.arguments = list(typed)
+        entries = (entry for each in self.arguments for entry in inputs.records(each, name))
         self._rest = (record_of(entry, name) for entry in entries)
         for record in self._rest:
             if not record.sequence:
@@ -82,8 +87,13 @@ def align(
     if plan.job == "msa":
         from neoalign.cli.family import write_family
 
-        _tell(plan, plan.reason, ["msa"], [a])
-        write_family(list(first), format, output, verbose, threads=threads)
+        _tell(
+            plan,
+            plan.reason,
+            ["msa"] + ["--adjust-strand"] * is_dna(each.sequence for each in first.head),
+            [a],
+        )
+        write_family(list(first), format, output, verbose, threads=threads, adjust_strand=True)
         return
     files = _files(first, second)
     if not b:
@@ -134,7 +144,8 @@ def _compare(
         return
     with console.working(verbose) as progress:
         found = compared(plan, list(first), list(second), circular, threads, progress)
-        _tell(plan, found.reason, found.command, files)
+        own = format not in ("summary", "html", "vcf", default)
+        _tell(plan, found.reason, found.command + ["--format", format] * own, files)
         if format != "summary" and (
             found.chance or not any(each.alignment for each in found.mappings)
         ):

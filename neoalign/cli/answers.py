@@ -69,8 +69,6 @@ def check_question(question: Question, command: str) -> None:
     names = "score_only", "all_optimal", "count_only", "show_table"
     asked = [console.flag(name) for name in names if getattr(question, name)]
     asked += ["--top"] * (question.top is not None)
-    if question.circular and question.format in READ_FORMATS:
-        raise OptionError(f"for {question.format} on a circle, use 'neoalign map --circular'")
     asked += ["--circular"] * question.circular
     if len(asked) > 1:
         raise OptionError(f"{asked[0]} and {asked[1]} do not go together: choose one")
@@ -87,6 +85,20 @@ def check_question(question: Question, command: str) -> None:
         question.score_only or question.count_only or question.show_table
     ) and question.format not in allowed:
         raise OptionError(f"{asked[0]} has no {question.format} format: use {', '.join(allowed)}")
+
+
+def _with_halves(read: Read) -> Read:
+    """The other half of a primary alignment across the origin is no rival to it."""
+    if not read.mappings:
+        return read
+    primary, *others = read.mappings
+    names = [each.alignment and each.alignment.id1 for each in read.mappings]
+    halves = [
+        m._replace(kind="supplementary")
+        for m, id in zip(others, names[1:], strict=True)
+        if id == names[0]
+    ]
+    return read._replace(mappings=[primary, *(halves or others)])
 
 
 class Answer(NamedTuple):
@@ -115,7 +127,8 @@ class Answer(NamedTuple):
         results = zip(self._groups(each), again, strict=True)
         while some := list(itertools.islice(results, pairs.to_a_read)):
             alignments = [alignment for group, _ in some for alignment in group]
-            yield read_of(record_of(some[0][1][1], "seq2"), alignments, self.question.min_score)
+            read = read_of(record_of(some[0][1][1], "seq2"), alignments, self.question.min_score)
+            yield _with_halves(read) if self.question.circular else read
 
     def _groups(self, pairs: Iterable[_Pair]) -> Iterator[Iterable[Alignment]]:
         """The alignments of each pair."""

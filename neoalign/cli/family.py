@@ -130,7 +130,7 @@ def tree(
         given, told = records, verbose or progress is not None
         if align or adjust_strand or not looks_aligned(records):
             given = _aligned(records, told, adjust_strand=adjust_strand, **options)  # type: ignore[assignment]
-        elif told and not any("-" in each.sequence for each in records):
+        elif not any("-" in each.sequence for each in records):
             console.note(
                 "the sequences have one length, and are taken as aligned: if not, add --align"
             )

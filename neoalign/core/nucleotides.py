@@ -69,7 +69,7 @@ def reverse_complement(text: str, name: str = "the sequence") -> str:
         assert stranger is not None
         raise InputError(
             f"{plain(name)}, position {stranger.start() + 1}: {stranger[0]!r} is no nucleotide, "
-            "so there is no other strand: use the forward strand alone"
+            "so there is no other strand: write N for it, or use the forward strand alone"
         )
     other = text.translate(_COMPLEMENTS)[::-1]
     if ("U" in text or "u" in text) and not ("T" in text or "t" in text):

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias, TypeGuard
@@ -9,7 +10,7 @@ from typing import Any, Protocol, TypeAlias, TypeGuard
 import numpy as np
 
 from neoalign.support.arrays import Array
-from neoalign.support.errors import InputError
+from neoalign.support.errors import InputError, plain
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -92,6 +93,14 @@ def named_text(value: Any, default_id: str) -> tuple[str, str]:
     raise InputError(
         f"{default_id or 'the input'} is a {type(value).__name__}, not a sequence: give {hint}"
     )
+
+
+def refuse_path(value: object) -> None:
+    """For a job in which no sequence has a dot."""
+    if isinstance(value, str) and "." in value[-12:] and os.path.isfile(value):
+        raise InputError(
+            f"{plain(value)} is a file's name, not a sequence: give neoalign.read(...)"
+        )
 
 
 def quality_of(value: object) -> str | None:

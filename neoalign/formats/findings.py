@@ -1,6 +1,7 @@
 """A comparison in words: the answer first, then the facts, the differences and the alignment."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from neoalign.automatic.differences import Difference
 from neoalign.automatic.quality import good_span
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.cigar import columns_in, runs_of
+from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import Record
 from neoalign.formats import html
 from neoalign.formats.alignments import MAPPING_FORMATS, document, mapping_document
@@ -21,7 +23,7 @@ from neoalign.support.errors import plain
 from neoalign.support.options import choice
 
 FINDING_FORMATS = ("summary", *MAPPING_FORMATS)
-_MOST_SHOWN_COLUMNS, _LONG_GAP = 3000, 50
+_MOST_SHOWN_COLUMNS, _LONG_GAP, _LONGEST_SITE = 3000, 50, 100
 
 
 def counted(number: int, noun: str) -> str:
@@ -39,7 +41,8 @@ def _parts(read: Read) -> list[Alignment]:
 def _place(parts: list[Alignment]) -> str:
     first, last = parts[0], parts[-1]
     crosses = len(parts) == 2 and first.end1 == len(context_of(first).text1) and last.start1 == 0
-    if len(parts) == 1 or (crosses and (first.id1, first.strand) == (last.id1, last.strand)):
+    crosses &= (first.id1, first.strand) == (last.id1, last.strand)
+    if len(parts) == 1 or (crosses and last.end1 <= first.start1):
         return (
             f"{plain(first.id1)} at {first.start1 + 1:,} to {last.end1:,}"
             + " across the origin" * crosses
@@ -95,7 +98,10 @@ class Place(NamedTuple):
 
 
 def places(found: Comparison) -> list[Place]:
-    groups = (list(some) for _, some in itertools.groupby(found.differences, lambda each: each[:2]))
+    groups = (
+        list(some)
+        for _, some in itertools.groupby(found.differences, lambda each: (*each[:2], each.event))
+    )
     return [
         Place(
             min(some, key=lambda each: each.doubtful),
@@ -104,6 +110,28 @@ def places(found: Comparison) -> list[Place]:
         )
         for some in groups
     ]
+
+
+def _elsewhere(found: Comparison, parts: list[Alignment]) -> str:
+    """The other places of a primer's site."""
+    (part, *more), sites = parts, set[tuple[str, int]]()
+    if (
+        more
+        or not found.dna
+        or found.command[0] == "map"
+        or part.end1 - part.start1 > _LONGEST_SITE
+    ):
+        return ""
+    site = context_of(part).text1[part.start1 : part.end1].upper()
+    for record in found.references:
+        text = record.sequence.upper()
+        for letters in {site, reverse_complement(site)}:
+            sites.update((record.id, each.start()) for each in re.finditer(f"(?={letters})", text))
+    others = sorted(sites - {(part.id1, part.start1)})
+    names = (
+        f"{plain(id)} " * (len(found.references) > 1) + str(start + 1) for id, start in others[:5]
+    )
+    return ", ".join(names) + f" and {len(others) - 5:,} more" * (len(others) > 5)
 
 
 def answer(found: Comparison) -> str:
@@ -153,6 +181,8 @@ def facts(found: Comparison) -> list[tuple[str, str]]:
         covered = sum(_union([(each.start1, each.end1) for each in some]) for _, some in by_record)
         own = f"{_of_query(reads[0].record, parts)} of the query, " if len(reads) == 1 else ""
         rows.append(("Coverage", f"{own}{percentage(covered, size)} of the reference"))
+        if len(reads) == 1 and (others := _elsewhere(found, parts)):
+            rows.append(("Also at", others))
     elif found.chance:
         length = counted(found.chance.end2 - found.chance.start2, "letter")
         rows.append(("Best match", f"{length}, at {found.chance.start1 + 1:,}"))
@@ -181,7 +211,8 @@ def _query_rows(found: Comparison) -> list[list[str]]:
                 _place(parts),
                 _strand(parts).removeprefix("the "),
                 f"{percentage(*identity(parts))} identical",
-                f"{_of_query(query, parts)} of it",
+                f"{_of_query(query, parts)} of it"
+                + (f"; also at {others}" if (others := _elsewhere(found, parts)) else ""),
             ]
             if parts
             else ["no match", "", "", ""]
@@ -260,7 +291,11 @@ def finding_document(
     elif format == "variants":
         yield VARIANTS_HEAD[:-1] + "\tdoubtful\tfeature\teffect\n"
         for each in found.differences:
-            more = "yes" if each.doubtful else "no", cell(each.feature), each.effect
+            more = (
+                "yes" if each.doubtful else "no",
+                cell(each.feature),
+                cell(each.event.text if each.event else each.effect),
+            )
             yield (
                 "\t".join([variant_fields(each.reference, each.variant, each.query), *more]) + "\n"
             )

@@ -1,6 +1,7 @@
 """Hits as BLAST's twelve columns, as a table for people, or in any alignment format."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 
 from neoalign.core.alignment import FIELDS, Alignment, context_of, path_of
@@ -41,7 +42,11 @@ def _table(query: Record, hits: list[Hit], style: Style) -> str:
     for hit in hits:
         hsp, figures = (
             Hsp(hit, []),
-            (f"{hit.bit_score:.1f}", f"{hit.evalue:.2g}", f"{hit.alignment.identity:.0%}"),
+            (
+                f"{hit.bit_score:.1f}",
+                f"{hit.evalue:.2g}",
+                f"{math.floor(hit.alignment.identity * 100 + 1e-9)}%",
+            ),
         )
         ranges = ("{}-{}".format(*span) for span in (hsp.query, hsp.subject))
         rows.append([word(hit.subject_id), *figures, *ranges, *filter(None, [_frames(hit)])])

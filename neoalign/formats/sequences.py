@@ -57,6 +57,12 @@ def binary_entries(stream: Input, id: str, spelt: bool = True) -> Iterator[Any] 
             return lab_files.trace_records(stream, id)
         if lab_files.is_snapgene(stream.head):
             return lab_files.snapgene_records(stream, id)
+    if (
+        stream.name.lower().endswith(".ab1")
+        and stream.head[:1].isalpha()
+        and b" " in stream.head[:10]
+    ):
+        raise InputError(f"{stream.name}, line 1: this is no trace file: export it again")
     if b"uniprot.org" in stream.head:
         from neoalign.formats.uniprot_xml import is_uniprot_xml, uniprot_records
 

@@ -10,20 +10,21 @@ from neoalign.mapping.result import Mapping
 
 
 def _cut(path: Path, row: int) -> Iterator[tuple[int, int, list[Run]]]:
-    """The start and the runs of what lies before a row, and of what lies after it."""
+    """The start and the runs of what lies before a row, and of what lies after it.
+
+    A gap at the cut stays, though it is now at an end: it is a difference all the same.
+    """
     i, j = path.start1, path.start2
     starts, sides = [(i, j), (0, 0)], (list[Run](), list[Run]())
     for length, kind in runs_of(path.cigar):
         before = length * (i < row) if kind == "I" else min(max(row - i, 0), length)
         for side, size in enumerate((before, length - before)):
-            if size and (sides[side] or kind in "=X"):
+            if size:
                 starts[side] = starts[side] if sides[side] else (i, j)
                 sides[side].append((size, kind))
             i, j = i + size * (kind != "I"), j + size * (kind != "D")
     for start, runs in zip(starts, sides, strict=True):
-        while runs and runs[-1][1] in "ID":
-            runs.pop()
-        if runs:
+        if any(kind in "=X" for _, kind in runs):
             yield *start, runs
 
 

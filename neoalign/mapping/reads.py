@@ -12,7 +12,7 @@ import numpy as np
 from neoalign.core.alignment import Alignment, alignments_of
 from neoalign.core.modes import parse_mode
 from neoalign.core.nucleotides import other_strands
-from neoalign.core.record import Record, SequenceLike, each_record
+from neoalign.core.record import Record, SequenceLike, each_record, refuse_path
 from neoalign.mapping.circles import around_the_origin
 from neoalign.mapping.joining import EDITS, END1, MAPQ, SCORE
 from neoalign.mapping.reference import SCORING, Reference, indexed, lengths_of
@@ -136,6 +136,7 @@ def map_reads(
     >>> found.kind, found.alignment.start1, found.alignment.cigar
     ('primary', 10, '45=')
     """
+    refuse_path(queries)
     if not isinstance(reference, Reference):
         reference = Reference(reference)
     thread_count(threads), Meter(progress)

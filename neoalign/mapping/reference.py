@@ -9,7 +9,7 @@ import numpy as np
 
 from neoalign.core.nucleotides import base_numbers, kind_of
 from neoalign.core.pool import Pool
-from neoalign.core.record import Record, SequenceLike, each_record
+from neoalign.core.record import Record, SequenceLike, each_record, refuse_path
 from neoalign.core.scheme import scheme_of
 from neoalign.core.scoring import Scoring
 from neoalign.seeds.minimizers import Index, index_of
@@ -39,6 +39,7 @@ class Reference:
     def __init__(
         self, records: SequenceLike | Iterable[SequenceLike], *, circular: bool = False
     ) -> None:
+        refuse_path(records)
         kept, self._letters = list[Record](), 0
         self._circular, self._name = yes_or_no("circular", circular), os.urandom(16)
         for record in each_record(records, "reference", "reference"):

@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from neoalign.core.nucleotides import AlphabetName, is_dna, reverse_complement
+from neoalign.core.nucleotides import AlphabetName, is_dna, kind_of, reverse_complement
 from neoalign.core.record import Record, SequenceLike, collection, each_record
 from neoalign.core.scoring import Scoring
 from neoalign.multiple import accurate, fast, star
@@ -121,6 +121,14 @@ def align_multiple(
     threads, meter, records = thread_count(threads), Meter(progress, 1), _checked(sequences)
     method, dna = _method(method, records), is_dna((each.sequence for each in records), alphabet)
     records = _on_one_strand(records, adjust_strand) if dna else records
+    if not dna and alphabet == "auto":
+        odd = (
+            each for each in records[:1000] if len(each) >= 50 and kind_of(each.sequence) == "dna"
+        )
+        if stranger := next(odd, None):
+            warn(
+                f"{plain(stranger.id)} looks like DNA among proteins: translate it, or leave it out"
+            )
     ids, texts = tuple(each.id for each in records), [each.sequence for each in records]
     model, codes = encoded(ids, texts, scoring, dna, soft=method == "accurate")
     keys = [each.tobytes() for each in codes]

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from neoalign.core.display import Displayed
+from neoalign.core.nucleotides import is_dna
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, plain
 
@@ -50,6 +51,8 @@ class MultipleAlignment(Displayed):
         used = sorted({*"".join(set().union(*self.rows)).upper()} - {"-"}) + ["-"]
         numbers, counts = np.zeros(128, np.int64), np.zeros(len(used) * width, np.int32)
         numbers[list(map(ord, used))], columns = np.arange(len(used)) * width, np.arange(width)
+        if {"T", "U"} <= set(used) and is_dna(row.replace("-", "") for row in self.rows[:100]):
+            numbers[ord("U")] = numbers[ord("T")]
         for row in self.rows:
             counts[numbers[np.frombuffer(row.upper().encode(), np.uint8)] + columns] += 1
         table = counts.reshape(len(used), width)

@@ -16,7 +16,7 @@ from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.core.alignment import Path
 from neoalign.routes.route import Batch, Pair, Rival, Route, Solutions
-from neoalign.simd.room import SLACK, room_of, this_thread
+from neoalign.simd.room import KEPT_BYTES, SLACK, room_of, this_thread
 from neoalign.simd.vector import (
     lane_count,
     largest,
@@ -124,7 +124,9 @@ class OneCall(Route):
     def bind(self, kernel: Callable[..., Outcome], scores: object, paths: object) -> None:
         """The kernel from `for_each_pair`, and its `setup` for scores alone and for paths."""
         self._kernel, self._setups = compiled(kernel), (scores, paths)
-        self._brief_bytes = min(self.request.budget, BRIEF_BYTES)
+        # A small room is kept after the call, and must leave space for the route that follows.
+        self._budget = self.request.budget // (4 if self.request.budget <= KEPT_BYTES else 1)
+        self._brief_bytes = min(self._budget, BRIEF_BYTES)
         self._jobs: dict[tuple[int, int, bool, Rival], tuple[_Job, int]] = {}
 
     @abc.abstractmethod
@@ -153,7 +155,7 @@ class OneCall(Route):
     ) -> Path | None:
         """A call with the whole budget, watched. The path is empty unless `traced`."""
         n, m = len(pair.text1), len(pair.text2)
-        limit = self.room_bytes(n, m, self.request.budget) + SLACK
+        limit = self.room_bytes(n, m, self._budget) + SLACK
         # Not the thread's own room: a kernel that is asked to stop takes a moment to do so.
         room = np.empty(limit + 2 * (n + m) + 1, np.uint8)
 

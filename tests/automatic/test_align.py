@@ -47,7 +47,7 @@ def variants(cli, *inputs):
     """Having checked that the command that `align` names gives the same ones."""
     outcome = cli("align", *inputs, "--format", "variants")
     command = shlex.split(outcome.err.splitlines()[0].rpartition(": neoalign ")[2])
-    assert table(cli(*command, "--format", "variants").out.upper()) == table(outcome.out.upper())
+    assert table(cli(*command).out.upper()) == table(outcome.out.upper())
     return table(outcome.out, slice(1, 4)), command[0]
 
 
@@ -227,3 +227,85 @@ def test_a_codon_across_an_intron_on_the_other_strand():
     assert notes.of(Variant(7, "G", "C"), {7: "C"}) == ("", "")
     assert notes.of(Variant(2, "", "C"), {})[1] == "frameshift"
     assert notes.of(Variant(13, "T", "C"), {13: "C"})[1] == "start codon ATG>GTG"
+
+
+@pytest.mark.parametrize(("before", "after"), [(1, 0), (0, 2), (10, 0), (50, 55)])
+def test_a_deletion_at_the_origin(cli, before, after):
+    save("q.fa", Record("q", "", TEXT[-400 : len(TEXT) - before] + TEXT[after:400]))
+    listed = variants(cli, GENBANK, "q.fa")[0]
+    assert sum(len(old) - len(new) for _, old, new in listed) == before + after
+    rows = [
+        line.split("\t")
+        for line in cli("map", GENBANK, "q.fa", "-f", "vcf").out.splitlines()
+        if line[0] != "#"
+    ]
+    assert sum(len(row[3]) - len(row[4]) for row in rows) == before + after
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "new", "effect"),
+    [
+        (6693, 6693, "TAA", "in-frame insertion (new stop)"),
+        (6693, 6693, "GGG", "in-frame insertion"),
+        (5858, 5858, "TTA", "in-frame insertion (new stop)"),
+        (6660, 6666, "", "start codon lost"),
+        (7596, 7602, "", "in-frame deletion (stop lost)"),
+        (6600, 7700, "", "gene deleted"),
+        (7000, 7002, "", "frameshift"),
+    ],
+)
+def test_what_a_gap_does_to_a_gene(start, end, new, effect):
+    assert Annotation(PLASMID).of(Variant(start, TEXT[start:end], new), {})[1] == effect
+
+
+@pytest.mark.parametrize("turn", [False, True])
+@pytest.mark.parametrize(
+    ("middle", "symbol"),
+    [
+        (reverse_complement(TEXT[7000:7600]), "<INV>"),
+        (random_text(random.Random(0), 700), "<DELINS>"),
+        (reverse_complement(TEXT[2000:2600]), "<BND>"),
+    ],
+    ids=["inverted", "replaced", "moved"],
+)
+def test_a_rearranged_insert_is_named_and_is_no_heap_of_mutations(cli, middle, symbol, turn):
+    clone = TEXT[:7000] + middle + TEXT[7600:]
+    save("q.fa", Record("q", "", reverse_complement(clone) if turn else clone))
+    rows = table(cli("align", GENBANK, "q.fa", "-f", "variants").out)
+    assert len(rows) < 8 and any(
+        row[3] == symbol and min(abs(int(row[1]) - k) for k in (7000, 7600)) < 20 for row in rows
+    )
+
+
+def test_tails_other_sites_and_poor_reads(cli):
+    tailed = (
+        Record("p", "", "CGCGGATCC" + TEXT[2000:2020]),
+        Record("q", "", "ACGTTGCA" * 5 + TEXT[3000:3025]),
+    )
+    assert (
+        "at 2,001 to 2,020, on the forward strand, with no"
+        in cli("align", GENBANK, save("p.fa", tailed[0])).out
+    )
+    assert cli("align", GENBANK, save("p.fa", *tailed)).out.startswith(
+        "2 of 2 queries match the reference, with no"
+    )
+    assert "Also at:    546, 1962" in cli("align", GENBANK, "asis:GAA TTC").out
+    assert (
+        "poor quality"
+        in cli("align", GENBANK, save("r.fq", Record("r", "", TEXT[:300], "#" * 300))).err
+    )
+    assert (
+        "\t2064\t"
+        in cli(
+            "NW",
+            GENBANK,
+            save("x.fa", crossing_read()),
+            "--circular",
+            "--strand",
+            "both",
+            "-f",
+            "sam",
+        ).out
+    )
+    with pytest.raises(InputError, match="a file's name"):
+        recommend(str(GENBANK), TEXT)
