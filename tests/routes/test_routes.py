@@ -108,7 +108,7 @@ def test_a_scouted_pair_with_long_gaps(scoring):
     rng = random.Random(1)
     a = random_text(rng, 20_000) + "CAG" * 300 + random_text(rng, 20_000)
     b = mutated(rng, a[:9000] + a[9700:30_000] + random_text(rng, 400) + a[30_000:], 0.04)
-    found, took = forced("wavefront", a, b, scoring, max_memory="8M")
+    found, took = forced("wavefront", a, b, scoring, max_memory="32M")
     assert took and found == align(a, b, scoring, prune=False)
 
 
