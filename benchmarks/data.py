@@ -21,6 +21,7 @@ _PACKAGES = {
     "mmseqs2-examples": "DB.fasta QUERY.fasta",
     "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta mg1655_contigs.fasta",
     "bowtie2-examples": "lambda_virus.fa reads_1.fq",
+    "ncbi-data": "BLOSUM62",
     "emboss-test": "globins.fasta seq.dat",
 }
 MITO, HEPATITIS = ("MT-human.fa", "MT-orang.fa"), ("hepatitis_a.txt", "hepatitis_b.txt")

@@ -54,14 +54,7 @@ def w17() -> Iterator[Row]:
     import parasail
 
     ours, records = _ours("exact"), list(neoalign.read(data.path("DB.fasta")))
-    lines = (
-        f"{letter} {' '.join(map(str, row))}"
-        for letter, row in zip(*data.PROTEIN._table, strict=True)
-    )
-    (matrix := data.SCRATCH / "matrix").write_text(
-        "\n".join([" ".join(data.PROTEIN._table[0]), *lines]) + "\n"
-    )
-    matrix = parasail.Matrix(str(matrix))
+    matrix = parasail.Matrix(str(data.path("BLOSUM62")))  # BLAST's own, in which X is always -1
     bits = {(row[0], row[1]): float(row[11]) for row in _rows(ours)}
     for query in itertools.islice(neoalign.read(protein_queries()), 0, None, 20):
         profile = parasail.profile_create_16(query.sequence, matrix)
