@@ -1,6 +1,7 @@
 """Runs workloads beside their peers, checks that the results agree, and prints the ratios."""
 
 import argparse
+import compileall
 import os
 import platform
 import sys
@@ -18,7 +19,7 @@ from benchmarks import (
     scaling,
     searches,
 )
-from benchmarks.data import MissingError
+from benchmarks.data import ROOT, MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
@@ -50,6 +51,9 @@ def main() -> int:
     if unknown := [name for name in arguments.names if name.upper() not in known]:
         parser.error(f"unknown name {unknown[0]!r}: choose from {names}")
     os.environ["OMP_NUM_THREADS"] = "1"
+    compileall.compile_dir(
+        ROOT / "neoalign", quiet=1
+    )  # as pip does, unless the install is editable
     if arguments.avx2:
         os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=_AVX2)
     from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
