@@ -123,7 +123,7 @@ def test_stored_fragments_grow_linearly(unit):
 
 @needs("dialign2-2")
 def test_agreement_with_dialign(tmp_path):
-    """On the first 4 kb; benchmark W14 compares the whole genomes."""
+    """On the first 4 kb; the benchmark compares the whole genomes."""
     a, b = example("mito_human")[:4000].upper(), example("mito_orang")[:4000].upper()
     (tmp_path / "in").write_text(f">a\n{a}\n>b\n{b}\n")
     run("dialign2-2", "-n", "-ff", "in", cwd=tmp_path)
