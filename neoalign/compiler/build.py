@@ -17,7 +17,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
-from neoalign.compiler import intrinsics, loader, target
+from neoalign.compiler import containers, intrinsics, loader, target
 from neoalign.compiler.entry import entry_module
 from neoalign.compiler.keys import ArrayKind, BoundKind, Kind, TupleKind
 from neoalign.compiler.linker import link
@@ -76,7 +76,7 @@ def _copy(function: FunctionType) -> FunctionType:
 @functools.cache
 def _helper(function: FunctionType) -> Any:
     if vars(function).get("native"):
-        return getattr(intrinsics, function.__name__)
+        return (vars(intrinsics) | vars(containers))[function.__name__]
     return register_jitable(forceinline="inline" in vars(function), **_OPTIONS)(_copy(function))
 
 

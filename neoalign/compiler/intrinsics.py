@@ -1,4 +1,4 @@
-"""The operations that `simd` declares, as portable LLVM IR. Each is described there."""
+"""The operations on vectors and bits that `simd` declares and describes, as portable LLVM IR."""
 
 import operator
 from collections.abc import Callable, Iterable, Iterator
@@ -8,13 +8,12 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numba.np.arrayobj import populate_array
 
 from neoalign.compiler import target
 from neoalign.compiler.marks import REAL_LANES
 
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
-_REAL, _CACHE_LINE = ir.FloatType(), 64
+_REAL = ir.FloatType()
 
 
 class Vector(types.Type):
@@ -42,7 +41,7 @@ def _emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lambda _context, builder, _signature, operands: emit(builder, *operands)
 
 
-def _call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
     signature = ir.FunctionType(result, [operand.type for operand in operands])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
 
@@ -52,7 +51,7 @@ def _llvm(builder: Any, name: str, x: Any, *others: Any, result: Any = None) -> 
         relation = {"smax": ">", "smin": "<"}[name]
         return builder.select(builder.fcmp_ordered(relation, x, *others), x, *others)
     suffix = f"v{x.type.count}i{x.type.element.width}"
-    return _call(builder, f"llvm.{name}.{suffix}", result or x.type, x, *others)
+    return call(builder, f"llvm.{name}.{suffix}", result or x.type, x, *others)
 
 
 def _shuffle(builder: Any, x: Any, y: Any, picks: Iterable[int]) -> Any:
@@ -99,7 +98,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 def touch(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
         at = builder.bitcast(_address(context, builder, array, *operands), cgutils.voidptr_t)
-        _call(builder, "llvm.prefetch.p0", ir.VoidType(), at, _I32(0), _I32(3), _I32(1))
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), at, _I32(0), _I32(3), _I32(1))
         return context.get_dummy_value()
 
     return types.void(array, types.int64), emit
@@ -277,79 +276,6 @@ def word_at(_: Any, array: Any, index: Any) -> Any:
     return types.int64(array, types.int64), emit
 
 
-@intrinsic
-def take(_: Any, room: Any, like: Any, shape: Any) -> Any:
-    is_tuple = isinstance(shape, types.BaseTuple)
-    kind = types.Array(like.dtype, len(shape) if is_tuple else 1, "C")
-    rest = types.Array(types.uint8, 1, "C")
-    result = types.Tuple([kind, rest])
-
-    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        def array(kind: Any, start: Any, sizes: list[Any]) -> tuple[Any, Any]:
-            """The array, and the address after it."""
-            strides = [_I64(kind.dtype.bitwidth // 8)]
-            for size in reversed(sizes):
-                strides.insert(0, builder.mul(strides[0], size))
-            made = context.make_array(kind)(context, builder)
-            data = builder.bitcast(start, made.data.type)
-            populate_array(made, data, sizes, strides[1:], strides[-1], None)
-            return made._getvalue(), builder.gep(start, [strides[0]])
-
-        given = context.make_array(room)(context, builder, operands[0])
-        sizes = cgutils.unpack_tuple(builder, operands[2]) if is_tuple else [operands[2]]
-        data, size = (
-            builder.bitcast(given.data, cgutils.voidptr_t),
-            builder.mul(given.nitems, given.itemsize),
-        )
-        skip = builder.and_(builder.neg(builder.ptrtoint(data, _I64)), _I64(_CACHE_LINE - 1))
-        taken, end = array(kind, builder.gep(data, [skip]), list(sizes))
-        used = builder.sub(builder.ptrtoint(end, _I64), builder.ptrtoint(data, _I64))
-        left = _call(builder, "llvm.smax.i64", _I64, builder.sub(size, used), _I64(0))
-        return context.make_tuple(builder, result, [taken, array(rest, end, [left])[0]])
-
-    sizes_type = types.UniTuple(types.int64, len(shape)) if is_tuple else types.int64
-    return result(room, like, sizes_type), emit
-
-
-@intrinsic
-def append_tuple(_: Any, rows: Any, sources: Any, numbers: Any) -> Any:
-    """If an object cannot be made, Python's error stands, and the entry reports it."""
-    count, pointer = len(numbers), cgutils.voidptr_t
-
-    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        def python(name: str, *given: Any, result: Any = pointer) -> Any:
-            return _call(builder, f"Py{name}", result, *given)
-
-        module, (target, sources, _) = builder.module, operands
-        none = module.globals.get("_Py_NoneStruct") or ir.GlobalVariable(
-            module, pointer.pointee, "_Py_NoneStruct"
-        )
-        row = python("Type_GenericAlloc", python("List_GetItem", sources, _I64(count)), _I64(count))
-        with builder.if_then(cgutils.is_not_null(builder, row)):
-            for k, number in enumerate(cgutils.unpack_tuple(builder, operands[2])):
-                source, field = (
-                    python("List_GetItem", sources, _I64(k)),
-                    cgutils.alloca_once(builder, pointer),
-                )
-                with builder.if_else(builder.icmp_signed("<", number, _I64(0))) as (empty, other):
-                    with empty:
-                        builder.store(python("Unicode_New", _I64(0), _I32(0)), field)
-                    with (
-                        other,
-                        builder.if_else(builder.icmp_unsigned("==", source, none)) as (bare, item),
-                    ):
-                        with bare:
-                            builder.store(python("Long_FromLongLong", number), field)
-                        with item:
-                            builder.store(python("Sequence_GetItem", source, number), field)
-                python("Tuple_SetItem", row, _I64(k), builder.load(field), result=_I32)
-            python("List_Append", target, row, result=_I32)
-            python("_DecRef", row, result=ir.VoidType())
-        return context.get_dummy_value()
-
-    return types.void(rows, sources, types.UniTuple(types.int64, count)), emit
-
-
 def _shuffled_bytes(builder: Any, table: Any, picks: Any) -> Any:
     """`table[k]` for the low four bits k of each lane of `picks`, a register at a time."""
     width = target.SHUFFLE_BYTES
@@ -357,7 +283,7 @@ def _shuffled_bytes(builder: Any, table: Any, picks: Any) -> Any:
     tiled, result = _shuffle(builder, table, table, (k % 16 for k in range(width))), None
     for start in range(0, picks.type.count, width):
         part = _shuffle(builder, picks, picks, range(start, start + width))
-        found = _call(builder, f"llvm.x86.{name}", tiled.type, tiled, part)
+        found = call(builder, f"llvm.x86.{name}", tiled.type, tiled, part)
         result = found if result is None else _shuffle(builder, result, found, range(2 * width))
     return result
 
@@ -374,7 +300,7 @@ def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
             return builder.load(at, align=1, typ=vector.llvm)
 
         if target.PERMUTES_BYTES:
-            return _call(builder, "llvm.x86.avx512.permvar.qi.512", vector.llvm, entries(0), picks)
+            return call(builder, "llvm.x86.avx512.permvar.qi.512", vector.llvm, entries(0), picks)
         if target.SHUFFLE_BYTES:
             upper = builder.icmp_signed(">", picks, _broadcast(builder, vector, _I64(15)))
             halves = (_shuffled_bytes(builder, entries(offset), picks) for offset in (16, 0))

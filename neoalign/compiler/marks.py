@@ -20,7 +20,7 @@ def inline(function: Function) -> Function:
 
 
 def native(function: Function) -> Function:
-    """The function only declares an operation: its namesake in `compiler.intrinsics` emits it."""
+    """The function only declares an operation: its namesake in this package emits it."""
     vars(function)["native"] = True
     return function
 
