@@ -103,12 +103,15 @@ def test_hard_pairs_against_the_full_table(route, memory):
     assert took > 30
 
 
-@pytest.mark.parametrize("scoring", [PRESETS[0], Scoring(0, -1, -1), Scoring(1, -1, -1)])
-def test_a_scouted_pair_with_long_gaps(scoring):
+@pytest.mark.parametrize(
+    ("scoring", "memory"),
+    [(PRESETS[0], "32M"), (Scoring(0, -1, -1), "8M"), (Scoring(1, -1, -1), "8M")],
+)
+def test_a_scouted_pair_with_long_gaps(scoring, memory):
     rng = random.Random(1)
     a = random_text(rng, 20_000) + "CAG" * 300 + random_text(rng, 20_000)
     b = mutated(rng, a[:9000] + a[9700:30_000] + random_text(rng, 400) + a[30_000:], 0.04)
-    found, took = forced("wavefront", a, b, scoring, max_memory="32M")
+    found, took = forced("wavefront", a, b, scoring, max_memory=memory)
     assert took and found == align(a, b, scoring, prune=False)
 
 
