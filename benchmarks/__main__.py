@@ -51,9 +51,8 @@ def main() -> int:
     if unknown := [name for name in arguments.names if name.upper() not in known]:
         parser.error(f"unknown name {unknown[0]!r}: choose from {names}")
     os.environ["OMP_NUM_THREADS"] = "1"
-    compileall.compile_dir(
-        ROOT / "neoalign", quiet=1
-    )  # as pip does, unless the install is editable
+    # pip writes the bytecode too, unless the install is editable.
+    compileall.compile_dir(ROOT / "neoalign", quiet=1)
     if arguments.avx2:
         os.environ.update(NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES=_AVX2)
     from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
