@@ -9,25 +9,23 @@ from pathlib import Path
 import neoalign
 from benchmarks import data
 from benchmarks.searches import protein_queries
-from benchmarks.timing import NEOALIGN, Row, Timed, process
+from benchmarks.timing import NEOALIGN, Row, Timed, blast_index, process
 
-_COLUMNS = "6 qseqid sseqid qstart qend sstart send evalue qframe sframe bitscore"
+_COLUMNS = "6 qseqid sseqid qstart qend sstart send evalue qframe sframe"
 _STRONG = {"blastn": 1e-20, "blastx": 1e-10, "tblastn": 1e-10, "tblastx": 1e-10}
 _FLAGS = {
     "blastn": "-task blastn -dust no",
     "blastx": "-seg no -comp_based_stats 0",
     "tblastn": "-seg no -comp_based_stats 0",
-    "tblastx": "-seg no",
+    "tblastx": "-seg no -sum_stats false",
 }
 
 
-def _hits(run: Timed, limit: float, bits: float = 0) -> dict[tuple[str, ...], list[list[int]]]:
+def _hits(run: Timed, limit: float) -> dict[tuple[str, ...], list[list[int]]]:
     """By query, subject and frames."""
     found = collections.defaultdict(list)
-    for query, subject, *ends, evalue, frame1, frame2, score in map(
-        str.split, run.result.splitlines()
-    ):
-        if float(evalue) <= limit and float(score) >= bits:
+    for query, subject, *ends, evalue, frame1, frame2 in map(str.split, run.result.splitlines()):
+        if float(evalue) <= limit:
             spans = list(map(int, ends))
             found[query, subject, frame1, frame2].append(sorted(spans[:2]) + sorted(spans[2:]))
     return found
@@ -42,8 +40,7 @@ def _covers(ours: list[int], theirs: list[int]) -> bool:
 
 
 def _race(what: str, program: str, query: Path, database: Path, target: float) -> Row:
-    index, kind = data.SCRATCH / "index", "prot" if program == "blastx" else "nucl"
-    process(["makeblastdb", "-in", database, "-dbtype", kind, "-out", index], runs=1)
+    index = blast_index(database, "prot" if program == "blastx" else "nucl")
     flags = [*_FLAGS[program].split(), "-evalue", 1e-3, "-max_target_seqs", 20_000]
     peer = process(
         [program, "-query", query, "-db", index, *flags, "-outfmt", _COLUMNS], program, 1
@@ -58,8 +55,6 @@ def _race(what: str, program: str, query: Path, database: Path, target: float) -
         return f"{sum(found) / len(found):.1%} of its {len(found):,}"
 
     remark = f"finds {share(_hits(peer, limit))} hits at E <= {limit:g}"
-    if program == "tblastx":  # it gives a weak hit the E-value of a set that it is linked to
-        remark += f", and {share(_hits(peer, limit, 45))} that have 45 bits or more"
     return Row(f"{what}, process", ours, peer, target, remark)
 
 

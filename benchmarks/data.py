@@ -2,9 +2,13 @@
 
 import functools
 import gzip
+import itertools
+import os
 import random
 import subprocess
+import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import neoalign
@@ -23,6 +27,11 @@ _PACKAGES = {
     "bowtie2-examples": "lambda_virus.fa reads_1.fq",
     "ncbi-data": "BLOSUM62",
     "emboss-test": "globins.fasta seq.dat",
+    "racon": "sample_reads.fastq sample_reference.fasta",
+    "wtdbg2-examples": "selfSampleData.tar.gz",
+    "gasic-examples": "SRR059298_subset.fastq dwv.fasta",
+    "smalt-examples": "hs37chrXtrunc.fa",
+    "vsearch-examples": "BioMarKs50k.fsa",
 }
 MITO, HEPATITIS = ("MT-human.fa", "MT-orang.fa"), ("hepatitis_a.txt", "hepatitis_b.txt")
 PYLORI_B = "H_pylori26695_Bslice.fasta", "H_pyloriJ99_Bslice.fasta"
@@ -32,6 +41,8 @@ E_COLI = "MG1655-K12.fasta", "DH1.fasta"
 
 _scratch = tempfile.TemporaryDirectory(prefix="neoalign-benchmarks-")
 SCRATCH = Path(_scratch.name)
+CACHE_VARIABLE = "NEOALIGN_BENCHMARK_DATA"
+"""It names a folder in which files that are slow to make are kept for the next run."""
 
 
 class MissingError(Exception):
@@ -42,7 +53,9 @@ class MissingError(Exception):
 def path(name: str) -> Path:
     """The file, unpacked."""
     package = next(key for key, names in _PACKAGES.items() if name in names.split())
-    listing = subprocess.run(["dpkg", "-L", package], capture_output=True, text=True).stdout
+    # Some releases of Debian keep a program's examples in the program's own package.
+    command = ["dpkg", "-L", package, package.removesuffix("-doc")]
+    listing = subprocess.run(command, capture_output=True, text=True).stdout
     for found in map(Path, listing.splitlines()):
         if found.name == name and found.exists():
             return found
@@ -50,6 +63,28 @@ def path(name: str) -> Path:
             (SCRATCH / name).write_bytes(gzip.decompress(found.read_bytes()))
             return SCRATCH / name
     raise MissingError(f"{name} is missing: run 'apt-get install {package}'")
+
+
+def cached(name: str, make: Callable[[Path], object]) -> Path:
+    """A file or a folder that `make` writes, unless an earlier run has left it whole."""
+    folder = Path(os.environ.get(CACHE_VARIABLE) or SCRATCH)
+    if not (folder / name).exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        unfinished = folder / f"{name}.unfinished"
+        make(unfinished)
+        unfinished.replace(folder / name)
+    return folder / name
+
+
+def from_tar(archive: str, name: str, lines: int | None = None) -> Path:
+    """A file of an archive, or its first lines."""
+
+    def unpack(target: Path) -> None:
+        with tarfile.open(path(archive), "r|gz") as members:
+            member = next(each for each in members if Path(each.name).name == name)
+            target.write_bytes(b"".join(itertools.islice(members.extractfile(member), lines)))
+
+    return cached(f"{lines or 'all'}-{name}", unpack)
 
 
 def texts(*names: str) -> list[str]:

@@ -1,13 +1,15 @@
 """Multiple alignment and trees, on reference families that are not part of the project.
 
 Each file of their folder is xz-packed JSON lines. A family has `sequences` and `reference` (aligned
-rows, whose upper-case letters are judged), both as lists of [id, letters].
+rows, whose upper-case letters are judged), both as lists of [id, letters]. The default scores were
+fitted on one half of each set. To measure on the other half, give its folder with `--families`.
 """
 
 import functools
 import json
 import lzma
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from math import comb
@@ -42,13 +44,15 @@ def _sum_of_pairs(reference: list[list[str]], rows: Rows) -> float:
         placed = [(k, letter, next(columns)) for k, letter in enumerate(row) if letter != "-"]
         meetings.update((k, ours) for k, letter, ours in placed if letter.isupper())
     wanted = Counter(k for k, _ in meetings.elements())
-    return sum(comb(n, 2) for n in meetings.values()) / sum(comb(n, 2) for n in wanted.values())
+    pairs = sum(comb(n, 2) for n in wanted.values())
+    return sum(comb(n, 2) for n in meetings.values()) / pairs if pairs else 1.0
 
 
 def _ours(sequences: Rows) -> Rows:
-    return dict(
-        zip(sequences, neoalign.align_multiple(sequences.values(), threads=1).rows, strict=True)
-    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", neoalign.NeoalignWarning)
+        rows = neoalign.align_multiple(sequences.values(), threads=1).rows
+    return dict(zip(sequences, rows, strict=True))
 
 
 def _program(line: str, sequences: Rows) -> Rows:
@@ -96,7 +100,9 @@ def w30() -> Iterator[Row]:
         peers |= _MUSCLE | {
             "Clustal Omega": functools.partial(_program, "clustalo --threads 1 -i {}")
         }
-    return _race("balibase", dict(peers), 5)
+    yield from _race("balibase", dict(peers), 5)
+    if Options.folder and (Options.folder / "sabre.jsonl.xz").exists():  # it has no fitted half
+        yield from _race("sabre", dict(peers), 1)
 
 
 def w31() -> Iterator[Row]:

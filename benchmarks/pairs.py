@@ -16,7 +16,7 @@ from benchmarks.timing import NEOALIGN, Row, Timed, against, agree, process, tim
 _PREFIXES = {"global": "nw", "local": "sw"}
 
 
-def _parasail(mode: str, trace: bool, use: Callable[[Any], Any]) -> Iterator[Timed]:
+def parasail_runs(mode: str, trace: bool, use: Callable[[Any], Any]) -> Iterator[Timed]:
     """`use(kernel)` for each of parasail's vector kernels."""
     import parasail
 
@@ -26,7 +26,7 @@ def _parasail(mode: str, trace: bool, use: Callable[[Any], Any]) -> Iterator[Tim
             yield timed(lambda name=name: use(getattr(parasail, name)), f"parasail {name}", 0.3)
 
 
-def _dna_matrix() -> Any:
+def dna_matrix() -> Any:
     import parasail
 
     return parasail.matrix_create("ACGTN", 2, -3)
@@ -37,10 +37,10 @@ def _traced(result: Any) -> int | None:
 
 
 def _mito_score(mode: str, target: float) -> Iterator[Row]:
-    (a, b), matrix = data.texts(*data.MITO), _dna_matrix()
+    (a, b), matrix = data.texts(*data.MITO), dna_matrix()
     ours = timed(lambda: neoalign.score(a, b, DNA, mode=mode, threads=1))
     full = timed(lambda: neoalign.score(a, b, DNA, mode=mode, threads=1, prune=False))
-    peers = _parasail(mode, False, lambda kernel: kernel(a, b, 7, 2, matrix).score)
+    peers = parasail_runs(mode, False, lambda kernel: kernel(a, b, 7, 2, matrix).score)
     row = against(f"mito, {mode} score", ours, peers, target)
     yield row._replace(remark=f"{row.peer.seconds / full.seconds:.1f}x with no pruning")
 
@@ -54,10 +54,10 @@ def w2() -> Iterator[Row]:
 
 
 def w3() -> Iterator[Row]:
-    (a, b), matrix = data.texts(*data.MITO), _dna_matrix()
+    (a, b), matrix = data.texts(*data.MITO), dna_matrix()
     for mode, target in (("global", 30), ("local", 10)):
         ours = timed(lambda mode=mode: neoalign.align(a, b, DNA, mode=mode, threads=1).score)
-        peers = _parasail(mode, True, lambda kernel: _traced(kernel(a, b, 7, 2, matrix)))
+        peers = parasail_runs(mode, True, lambda kernel: _traced(kernel(a, b, 7, 2, matrix)))
         yield against(f"mito, {mode} alignment", ours, peers, target)
 
 
@@ -82,7 +82,7 @@ def w5() -> Iterator[Row]:
                 each.score for each in neoalign.align_pairs(pairs, PROTEIN, mode=mode, threads=1)
             ]
         )
-        peers = _parasail(
+        peers = parasail_runs(
             mode,
             True,
             lambda kernel: [_traced(kernel(a, b, 12, 1, parasail.blosum62)) for a, b in pairs],
@@ -91,10 +91,10 @@ def w5() -> Iterator[Row]:
 
 
 def w6() -> Iterator[Row]:
-    a, matrix = data.random_dna(150, 0), _dna_matrix()
+    a, matrix = data.random_dna(150, 0), dna_matrix()
     b = (data.edited(a, 0.1, 1) + data.random_dna(150, 2))[:150]
     ours = timed(lambda: neoalign.align(a, b, DNA).score)
-    peers = _parasail("global", True, lambda kernel: _traced(kernel(a, b, 7, 2, matrix)))
+    peers = parasail_runs("global", True, lambda kernel: _traced(kernel(a, b, 7, 2, matrix)))
     yield against("150 x 150, one call", ours, peers, 1)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import neoalign
 from benchmarks import data
 from benchmarks.timing import duration, timed
-from neoalign.routes.clz.filler import ClzFiller
+from neoalign.clz.filler import ClzFiller
 
 Series = dict[str, dict[int, float]]
 

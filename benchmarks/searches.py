@@ -11,7 +11,7 @@ import numpy as np
 
 import neoalign
 from benchmarks import data
-from benchmarks.timing import NEOALIGN, Row, Timed, agree, process
+from benchmarks.timing import NEOALIGN, Row, Timed, agree, blast_index, process
 
 
 @functools.cache
@@ -29,10 +29,9 @@ def _pairs(run: Timed) -> set[tuple[str, str]]:
 
 
 @functools.cache
-def _blastp(queries: Path) -> Timed:
+def blastp(queries: Path) -> Timed:
     """Its index is built beforehand, and not timed."""
-    index = data.SCRATCH / "index"
-    process(["makeblastdb", "-in", data.path("DB.fasta"), "-dbtype", "prot", "-out", index], runs=1)
+    index = blast_index(data.path("DB.fasta"), "prot")
     flags = "-seg no -comp_based_stats 0 -evalue 1e-3 -max_target_seqs 20000".split()
     return process(
         ["blastp", "-query", queries, "-db", index, *flags, "-outfmt", "6 std score"],
@@ -66,7 +65,7 @@ def w17() -> Iterator[Row]:
         }
         found = {id: value for (name, id), value in bits.items() if name == query.id}
         agree(found, {id: value for id, value in true.items() if value >= 50 or id in found})
-    peer = _blastp(protein_queries())
+    peer = blastp(protein_queries())
     agree(
         max(
             abs((0.267 * int(r[12]) - np.log(0.041)) / np.log(2) - float(r[11]))
@@ -80,7 +79,7 @@ def w17() -> Iterator[Row]:
 
 
 def w18() -> Iterator[Row]:
-    ours, peer, exact = _ours("seeded"), _blastp(protein_queries()), _pairs(_ours("exact"))
+    ours, peer, exact = _ours("seeded"), blastp(protein_queries()), _pairs(_ours("exact"))
     missed = [len(exact - _pairs(run)) for run in (ours, peer)]
     remark = f"misses {missed[0]} of {len(exact):,} exact hits, and blastp {missed[1]}"
     yield Row("100 queries, seeded search, process", ours, peer, 3, remark)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.data import SCRATCH, MissingError
@@ -61,6 +62,13 @@ def process(command: Iterable[Any], name: str = "", runs: int = 3, **options: An
         seconds, peak = time.perf_counter() - start, int(report.read_text()) * 1024 / 1e6
         trials.append(Timed(seconds, done.stdout, name, peak))
     return min(trials)
+
+
+def blast_index(database: Path, kind: str) -> Path:
+    """Of the kind "prot" or "nucl". It replaces the one before."""
+    index = SCRATCH / "index"
+    process(["makeblastdb", "-in", database, "-dbtype", kind, "-out", index], runs=1)
+    return index
 
 
 def agree(ours: Any, theirs: Any) -> None:

@@ -4,8 +4,14 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from neoalign.cli.commands import run
+
+# Hypothesis also draws the constants of whichever of our modules are loaded. Without that, the
+# examples stay the same whatever the order of the tests, and whatever is edited.
+if hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 settings.register_profile(
     "seeded",

@@ -5,6 +5,7 @@ import importlib
 import os
 import re
 import shlex
+import shutil
 import sys
 import zipfile
 
@@ -15,14 +16,14 @@ import neoalign
 from tests.oracle import EXAMPLES, ROOT
 from tests.peers import run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = sorted((ROOT / "neoalign").glob("*/**/*.py"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_of_the_docs(page, cli, tmp_path):
-    (tmp_path / "examples").symlink_to(EXAMPLES)
-    text = page.read_text()
+    shutil.copytree(EXAMPLES, tmp_path / "examples", copy_function=shutil.copyfile)
+    text = page.read_text("utf-8")
     for link in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / link).exists()
     for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
@@ -35,6 +36,14 @@ def test_a_page_of_the_docs(page, cli, tmp_path):
     assert not doctest.DocTestRunner().run(test).failed
 
 
+def test_the_readmes_first_command(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    first = re.search(r"bin/neoalign (.*)\n```\n\n```text\n([^`]*)", readme)
+    printed = cli(*first[1].split()).out
+    assert [line.rstrip() for line in printed.splitlines()] == first[2].splitlines()
+
+
 def test_the_docstrings_examples():
     modules = {getattr(neoalign, name).__module__ for name in neoalign.__all__}
     results = [doctest.testmod(importlib.import_module(module)) for module in modules]
@@ -42,9 +51,9 @@ def test_the_docstrings_examples():
 
 
 def test_public_names_are_typed_and_documented():
-    typed = re.findall(r"import (\w+) as \1\b", (ROOT / "neoalign/__init__.pyi").read_text())
+    typed = re.findall(r"import (\w+) as \1\b", (ROOT / "neoalign/__init__.pyi").read_text("utf-8"))
     assert sorted(typed) == dir(neoalign)
-    manual = (ROOT / "docs/python.md").read_text()
+    manual = (ROOT / "docs/python.md").read_text("utf-8")
     assert all(
         f"`{name}`" in manual and getattr(neoalign, name).__doc__ for name in neoalign.__all__
     )
@@ -53,13 +62,15 @@ def test_public_names_are_typed_and_documented():
 def test_imports_point_down_the_documented_layers():
     rows = re.findall(
         r"^\| (`.*?) \|",
-        (ROOT / "docs/architecture.md").read_text().split("\n## ")[0],
+        (ROOT / "docs/architecture.md").read_text("utf-8").split("\n## ")[0],
         re.MULTILINE,
     )
     depth = {name: k for k, row in enumerate(rows) for name in re.findall(r"\w+", row)}
     for path in SOURCES:
         own = path.relative_to(ROOT).parts[1]
-        for other in set(re.findall(r"(?m)^ *from neoalign\.(\w+)", path.read_text())) - {own}:
+        for other in set(re.findall(r"(?m)^ *from neoalign\.(\w+)", path.read_text("utf-8"))) - {
+            own
+        }:
             assert depth[other] > depth[own], f"{path} imports {other}"
 
 
@@ -94,8 +105,8 @@ def test_no_package_reads_anothers_private_fields():
         fields = set(
             re.findall(
                 r"(?<!self)\._(context|path|columns|texts|rows|table|letters|parents)\b",
-                path.read_text(),
+                path.read_text("utf-8"),
             )
         )
-        package = "".join(each.read_text() for each in path.parent.glob("*.py"))
+        package = "".join(each.read_text("utf-8") for each in path.parent.glob("*.py"))
         assert all(re.search(rf"(def |self\.|    )_{name}\b", package) for name in fields), path

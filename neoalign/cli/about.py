@@ -8,9 +8,9 @@ import numpy as np
 
 from neoalign.cli import console
 from neoalign.cli.options import option
-from neoalign.compiler.kernels import have_numba
+from neoalign.compiler.kernels import obstacle
 from neoalign.compiler.store import folders
-from neoalign.compiler.target import CPU_NAME, VECTOR_BYTES
+from neoalign.compiler.target import LEVEL, VECTOR_BYTES
 from neoalign.core.matrix import bundled, load_matrix
 from neoalign.support.errors import plain
 from neoalign.support.threads import thread_count
@@ -29,10 +29,12 @@ def matrices(
         return
     matrix = load_matrix(name)
     width = 1 + max(len(str(value)) for row in matrix.rows for value in row)
-    rows = zip(" " + matrix.letters, [matrix.letters, *matrix.rows], strict=True)
-    console.write(
-        (letter + "".join(f"{v:>{width}}" for v in row) + "\n" for letter, row in rows), None
-    )
+    labelled_rows = [(" ", matrix.letters), *zip(matrix.letters, matrix.rows, strict=True)]
+    lines = []
+    for label, row in labelled_rows:
+        cells = "".join(f"{value:>{width}}" for value in row)
+        lines.append(f"{label}{cells}\n")
+    console.write(lines, None)
 
 
 def info() -> None:
@@ -41,11 +43,13 @@ def info() -> None:
     Example: neoalign info
     """
     facts = {"Version": __version__, "Python": platform.python_version(), "NumPy": np.__version__}
-    if have_numba():
-        facts |= {"Numba": metadata.version("numba"), "Engine": "simd, and numpy for small jobs"}
-        facts |= {"Processor": CPU_NAME, "Vector width": f"{8 * VECTOR_BYTES} bits"}
+    if (cause := obstacle()) is None:
+        facts["Numba"] = metadata.version("numba")
+        facts["Engine"] = "simd, and numpy for small jobs"
+        facts["Processor"] = LEVEL
+        facts["Vector width"] = f"{8 * VECTOR_BYTES} bits"
     else:
-        facts["Engine"] = "numpy alone; 'pip install numba' adds simd"
+        facts["Engine"] = f"numpy alone, as {cause}"
     facts["Threads"] = str(thread_count(None))
     readable, writable = folders()
     facts["Cache folder"] = plain(writable or "none is writable: set NEOALIGN_CACHE_DIR")

@@ -6,20 +6,50 @@ from typing import Annotated, Literal, cast
 
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
-from neoalign.cli.answers import Answer, Means, Problem, Question, check_question
+from neoalign.cli.answers import Answer, Problem, Resources
 from neoalign.cli.options import option
+from neoalign.cli.pairing import Pairs, pairs_by_read, pairs_of
+from neoalign.cli.question import Question, check_question
 from neoalign.compiler.kernels import Engine, State
 from neoalign.core.alignment import Strands
+from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.nucleotides import is_dna
-from neoalign.formats.alignments import FORMATS, READ_FORMATS
 from neoalign.support.errors import OptionError
 from neoalign.support.limits import MAX_CELLS
 from neoalign.support.options import choice
+from neoalign.writers.documents.alignments import FORMATS, READ_FORMATS
 
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
-_ANY_NUMBER = (*READ_FORMATS, "tsv", "json", "variants")
-"""The formats of a pipeline, in which no reads at all is an answer too."""
+_PIPELINE_FORMATS = (*READ_FORMATS, "tsv", "json", "variants")
+"""In these, no reads at all is an answer too."""
 _PAIRS_TO_JUDGE = 16
+"""Enough to tell DNA from protein, without waiting for the rest of a stream."""
+
+
+def _judged(pairs: Pairs) -> tuple[Pairs, bool]:
+    """The same pairs, and whether they are DNA."""
+    rest = iter(pairs.each)
+    start = list(itertools.islice(rest, _PAIRS_TO_JUDGE))
+    dna = is_dna(record.sequence for pair in start for record in pair)
+    return pairs._replace(each=itertools.chain(start, rest)), dna
+
+
+def _implied_free_ends(mode: ModeName, circular: bool, choices: scheme.Choices) -> FreeEnds:
+    """If none are asked for. A query may start and end anywhere on a circle."""
+    if mode != "global":
+        return False
+    return "seq1" if circular else choices.frees_ends
+
+
+def _write_with_strand_hint(answer: Answer, pairs: Pairs, output: str | None) -> None:
+    """For someone at a terminal, who may not know that a pair is on opposite strands."""
+    kept = list(pairs.each)
+    console.write(answer.text(pairs._replace(each=kept)), output)
+    from neoalign.comparison.strands import prefers_reverse  # slow to import, so after the answer
+
+    for first, second in kept:
+        if prefers_reverse(first.sequence, second.sequence):
+            console.note("the other strand matches far better: add --strand both, or use align")
 
 
 def by_algorithm(
@@ -112,9 +142,7 @@ def by_algorithm(
         raise OptionError("--free-ends frees all four ends: give it or --free, not both")
     inputs.check_one_standard_input(seq1, seq2)
     question = Question(
-        format=console.format_of(
-            format, output, FORMATS, "pair" if console.on_terminal(output) else "classic"
-        ),
+        format=console.format_of(format, output, FORMATS, console.pair_format(output)),
         score_only=score_only,
         all_optimal=all_optimal,
         max_alignments=max_alignments,
@@ -128,42 +156,38 @@ def by_algorithm(
     )
     check_question(question, name)
     choices = scheme.Choices(words, gap_open, gap, preset, case_sensitive, wildcards)
-    scoring, (mode, method) = choices.scoring(dna=True), scheme.algorithm(name)
+    scoring = choices.scoring(dna=True)  # a mistake in the scheme shows before any file is read
+    algorithm = scheme.ALGORITHMS[name]
+    resources = Resources(
+        method=algorithm.method,
+        engine=cast(Engine, engine),
+        threads=threads,
+        max_memory=max_memory,
+        prune=not no_prune,
+        max_cells=max_cells,
+    )
     with console.working(verbose) as progress:
-        queries = inputs.records(seq2, "seq2", join_records, paired, question.format in _ANY_NUMBER)
-        pairs = (inputs.pairs_by_read if question.format in READ_FORMATS else inputs.pairs)(
-            inputs.records(seq1, "seq1", join_records, paired),
-            inputs.trimmed(queries) if trim else queries,
-            paired,
-        )
+        may_be_empty = question.format in _PIPELINE_FORMATS
+        queries = inputs.records(seq2, "seq2", join_records, paired, may_be_empty)
+        references = inputs.records(seq1, "seq1", join_records, paired)
+        if trim:
+            queries = inputs.trimmed(queries)
+        pair_up = pairs_by_read if question.format in READ_FORMATS else pairs_of
+        pairs = pair_up(references, queries, paired)
         if preset == "emboss" and not words:
-            start = list(itertools.islice(rest := iter(pairs.each), _PAIRS_TO_JUDGE))
-            pairs = pairs._replace(each=itertools.chain(start, rest))
-            scoring = choices.scoring(is_dna(each.sequence for pair in start for each in pair))
+            pairs, dna = _judged(pairs)
+            scoring = choices.scoring(dna)
         problem = Problem(
             scoring=scoring,
-            mode=mode,
-            free_ends=free
-            or free_ends
-            or (mode == "global" and ("seq1" if circular else choices.frees_ends)),
+            mode=algorithm.mode,
+            free_ends=free or free_ends or _implied_free_ends(algorithm.mode, circular, choices),
             strand=cast(Strands, strand),
             progress=progress,
         )
-        means = Means(
-            method=method,
-            engine=cast(Engine, engine),
-            threads=threads,
-            max_memory=max_memory,
-            prune=not no_prune,
-            max_cells=max_cells,
-        )
         State.one_pair = not pairs.several
         style = console.style(output, labelled=pairs.several, stranded=strand != "forward")
-        if watched := strand == "forward" and not pairs.several and console.on_terminal(output):
-            pairs = pairs._replace(each=list(pairs.each))
-        console.write(Answer(question, problem, means, style).text(pairs), output)
-        for first, second in pairs.each if watched else ():
-            from neoalign.automatic.strands import prefers_reverse
-
-            if prefers_reverse(first.sequence, second.sequence):
-                console.note("the other strand matches far better: add --strand both, or use align")
+        answer = Answer(question, problem, resources, style)
+        if strand == "forward" and not pairs.several and console.on_terminal(output):
+            _write_with_strand_hint(answer, pairs, output)
+        else:
+            console.write(answer.text(pairs), output)

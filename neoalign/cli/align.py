@@ -1,156 +1,118 @@
 """`neoalign align`: tells what the inputs are, says so, and does that job."""
 
-import itertools
-import shlex
-from collections.abc import Iterator
 from typing import Annotated
 
 import neoalign
-from neoalign.automatic.planning import JUDGED, SEARCH_EVALUE, Plan, plan_for
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
+from neoalign.cli.comparison import Choices, tell, write_comparison
+from neoalign.cli.opening import opened
 from neoalign.cli.options import option
+from neoalign.comparison import planning
+from neoalign.comparison.comparer import Options
+from neoalign.comparison.planning import Job, records_in, words_of
 from neoalign.core.nucleotides import is_dna
-from neoalign.core.record import Record, record_of
-from neoalign.support.errors import InputError, plain
+from neoalign.support.errors import OptionError
 from neoalign.support.threads import thread_count
+from neoalign.writers.shared.sample_words import command_line
 
-_MOST_LISTED, _JUDGED_LETTERS = 30, 20_000_000
-
-
-class _Side:
-    """The records of some arguments. Only the first few have been read."""
-
-    def __init__(self, arguments: list[str], name: str) -> None:
-        self.head, letters = list[Record](), 0
-        typed = (
-            "".join(each.split()) if each.startswith(inputs.LITERAL) else each for each in arguments
-        )
-        self.arguments = list(typed)
-        entries = (entry for each in self.arguments for entry in inputs.records(each, name))
-        self._rest = (record_of(entry, name) for entry in entries)
-        for record in self._rest:
-            if not record.sequence:
-                raise InputError(f"{plain(record.id)} has no letters: give a sequence")
-            self.head.append(record)
-            letters += len(record)
-            if len(self.head) >= JUDGED or (len(self.head) > 2 and letters > _JUDGED_LETTERS):
-                break
-
-    def __iter__(self) -> Iterator[Record]:
-        return itertools.chain(self.head, self._rest)
-
-
-def _tell(plan: Plan, reason: str, command: list[str], files: list[str]) -> None:
-    words = shlex.join(["neoalign", command[0], *files, *command[1:]])
-    turned = ", with the second input as the reference" * plan.swapped
-    console.note(plain(f"{reason}{turned}: {words}"))
-
-
-def _files(reference: _Side, queries: _Side) -> list[str]:
-    """Two records of one file are named by their places in it."""
-    if queries.arguments:
-        return reference.arguments + queries.arguments
-    return [f"{reference.arguments[0]}{inputs.NUMBERED}{k}" for k in (1, 2)]
+_Whole = Annotated[
+    bool,
+    option("--whole", panel="Input", help="Each query is a whole plasmid: what it lacks is lost."),
+]
+_Sample = Annotated[
+    str | None,
+    option(
+        "--sample",
+        metavar="REGEX",
+        panel="Input",
+        help="Judge together the reads whose ids give the same match, as for '^[^_]+'.",
+    ),
+]
+_FORMATS = "summary, samples, csv, consensus, variants, vcf, html, sam, pair and others."
 
 
 def align(
     a: Annotated[str, shared.sequence("A")],
     b: Annotated[
         list[str] | None,
-        option(metavar="B...", help="What to compare with A: reads, a primer, a genome."),
+        option(metavar="B...", help="What to compare with A: reads, a folder or ZIP, a primer."),
     ] = None,
     circular: shared.Circular = False,
-    format: Annotated[
-        str | None, shared.format_option("summary, variants, or one of the chosen command's.")
-    ] = None,
+    whole: _Whole = False,
+    sample: _Sample = None,
+    format: Annotated[str | None, shared.format_option(_FORMATS)] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,
     threads: shared.Threads = None,
 ) -> None:
     """Start here: compare sequences, with every choice made for you.
 
-    It tells DNA from protein, finds the strand, and sees whether one sequence lies inside the
-    other. It says where they match and how they differ, and which command would do the same. One
-    file with several records is aligned as a family. Examples:
+    It finds the map among the inputs, tells DNA from protein, and finds the strand. Each sample
+    gets a verdict, with what was not read and how it differs. One file with several records is
+    aligned as a family. Examples:
 
     neoalign align plasmid.gb read.ab1
 
-    neoalign align plasmid.gb reads/*.ab1 --format variants
+    neoalign align plasmid.gb plate.zip --sample '^[^_]+' -o plate.csv
 
     neoalign align globins.fa
     """
-    inputs.check_one_standard_input(a, *b or ())
+    arguments = [a, *(b or ())]
+    inputs.check_one_standard_input(*arguments)
     thread_count(threads)
-    first, second = _Side([a], "seq1"), _Side(b or [], "seq2")
-    plan = plan_for(first.head, second.head)
-    if plan.job == "msa":
-        from neoalign.cli.family import write_family
-
-        _tell(
-            plan,
-            plan.reason,
-            ["msa"] + ["--adjust-strand"] * is_dna(each.sequence for each in first.head),
-            [a],
+    job = planning.job_for([opened(each, f"seq{k}") for k, each in enumerate(arguments, 1)])
+    choices = Choices(Options(circular, whole, sample, threads), format, output, verbose)
+    if job.kind == "compare":
+        write_comparison(job, choices)
+    elif whole or sample is not None:
+        flag = "--whole" if whole else "--sample"
+        raise OptionError(
+            f"{flag} is for queries against a reference, but these are {job.reason}: "
+            "give the reference as a file of its own, or leave the option out"
         )
-        write_family(list(first), format, output, verbose, threads=threads, adjust_strand=True)
-        return
-    files = _files(first, second)
-    if not b:
-        second.head.append(first.head.pop())
-    if plan.swapped:
-        first, second, files = second, first, files[1:] + files[:1]
-    if plan.job == "search":
-        from neoalign.formats.reports import HIT_FORMATS, hit_document
-
-        default = "table" if console.on_terminal(output) else "blast"
-        format = console.format_by_ending(format, output, HIT_FORMATS, default)
-        _tell(plan, plan.reason, ["search", "--evalue", str(SEARCH_EVALUE)], files[1:] + files[:1])
-        with console.working(verbose) as progress:
-            hits = neoalign.search(
-                list(second), iter(first), evalue=SEARCH_EVALUE, threads=threads, progress=progress
-            )
-            if not console.write(
-                hit_document(hits.by_query, format, console.style(output)), output
-            ):
-                console.note("no hits: the sequences look unrelated")
-        return
-    _compare(plan, first, second, files, circular, format, output, verbose, threads)
+    elif job.kind == "msa":
+        _align_family(job, choices)
+    else:
+        _search(job, choices)
 
 
-def _compare(
-    plan: Plan,
-    first: _Side,
-    second: _Side,
-    files: list[str],
-    circular: bool,
-    format: str | None,
-    output: str | None,
-    verbose: bool,
-    threads: int | None,
-) -> None:
-    from neoalign.automatic.comparing import compared
-    from neoalign.formats.findings import FINDING_FORMATS, answer, finding_document
+def _align_family(job: Job, choices: Choices) -> None:
+    from neoalign.cli.family import write_family
 
-    terminal, reads = console.on_terminal(output), plan.job == "map"
-    for_people = terminal or len(second.arguments) > 1 or str(output).endswith(".txt")
-    default = "sam" if reads and not for_people else "summary"
-    format = console.format_by_ending(format, output, FINDING_FORMATS, default)
-    if reads and len(second.head) >= JUDGED and format not in ("summary", "variants", "html"):
-        from neoalign.cli.map import write_mappings
+    family = list(records_in(job.queries))
+    command = ["msa", "--adjust-strand"] if is_dna(each.sequence for each in family) else ["msa"]
+    tell(job.reason, command_line(command, words_of(job.queries)))
+    if family[0].trace:
+        console.note("for verdicts, name the map too, even if it lies among the traces")
+    write_family(
+        family,
+        choices.format,
+        choices.output,
+        choices.verbose,
+        threads=choices.options.threads,
+        adjust_strand=True,
+    )
 
-        _tell(plan, plan.reason, ["map"] + ["--circular"] * circular, files)
-        write_mappings(first, second, circular, format, output, verbose, threads)
-        return
-    with console.working(verbose) as progress:
-        found = compared(plan, list(first), list(second), circular, threads, progress)
-        own = format not in ("summary", "html", "vcf", default)
-        _tell(plan, found.reason, found.command + ["--format", format] * own, files)
-        if format != "summary" and (
-            found.chance or not any(each.alignment for each in found.mappings)
-        ):
-            console.note(f"warning: {answer(found)}")
-        style = console.style(output, labelled=len(found.mappings) > 1, stranded=found.dna)
-        console.write(
-            finding_document(found, format, style, _MOST_LISTED if terminal else None), output
+
+def _search(job: Job, choices: Choices) -> None:
+    from neoalign.writers.documents.hits import HIT_FORMATS, hit_document
+
+    output = choices.output
+    default = "table" if console.on_terminal(output) else "blast"
+    if job.translate and choices.is_for_people:
+        default = "summary"
+    format = console.format_by_ending(choices.format, output, HIT_FORMATS, default)
+    command = [*planning.search_command(job), "--format", format]
+    files = words_of(job.queries + job.references)
+    tell(job.reason, command_line(command, files) if len(job.queries) == 1 else "")
+    with console.working(choices.verbose) as progress:
+        hits = neoalign.search(
+            list(records_in(job.queries)),
+            records_in(job.references),
+            **planning.search_options(job),
+            threads=choices.options.threads,
+            progress=progress,
         )
+        if not console.write(hit_document(hits.by_query, format, console.style(output)), output):
+            console.note("no hits: the sequences look unrelated")

@@ -7,8 +7,17 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.formats.chains import CHAIN_FORMATS, chain_document
+from neoalign.cli.pairing import Pairs, pairs_of
 from neoalign.support.limits import MAX_CELLS
+from neoalign.writers.documents.chains import CHAIN_FORMATS, chain_document
+
+
+def _chains(pairs: Pairs, verbose: bool, **options: Any) -> Iterator["neoalign.Chain"]:
+    for pair in pairs.each:
+        found = neoalign.chain(*pair, **options)
+        if verbose:
+            console.note(f"#F is {found.candidates:,} and Nmax is {found.max_stored:,}")
+        yield found
 
 
 def chain(
@@ -49,24 +58,21 @@ def chain(
     neoalign chain a.fa b.fa --format tsv
     """
     inputs.check_one_standard_input(seq1, seq2)
-    chosen = console.format_of(
-        format, output, CHAIN_FORMATS, "pair" if console.on_terminal(output) else "classic"
-    )
-    options: Any = {"alphabet": alphabet, "threshold": threshold, "l_max": l_max, "s_min": s_min}
-
-    def chains() -> Iterator[neoalign.Chain]:
-        for pair in pairs:
-            found = neoalign.chain(
-                *pair, **options, threads=threads, max_cells=max_cells, progress=progress
-            )
-            if verbose:
-                console.note(f"#F is {found.candidates:,} and Nmax is {found.max_stored:,}")
-            yield found
-
+    format = console.format_of(format, output, CHAIN_FORMATS, console.pair_format(output))
     with console.working(verbose) as progress:
-        sides = (
-            inputs.records(seq1, "seq1", join_records, paired),
-            inputs.records(seq2, "seq2", join_records, paired),
+        firsts = inputs.records(seq1, "seq1", join_records, paired)
+        seconds = inputs.records(seq2, "seq2", join_records, paired)
+        pairs = pairs_of(firsts, seconds, paired)
+        chains = _chains(
+            pairs,
+            verbose,
+            alphabet=alphabet,
+            threshold=threshold,
+            l_max=l_max,
+            s_min=s_min,
+            threads=threads,
+            max_cells=max_cells,
+            progress=progress,
         )
-        pairs, several, *_ = inputs.pairs(*sides, paired)
-        console.write(chain_document(chains(), chosen, console.style(output, several)), output)
+        style = console.style(output, labelled=pairs.several)
+        console.write(chain_document(chains, format, style), output)

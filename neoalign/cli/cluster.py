@@ -11,6 +11,7 @@ from neoalign.support.executors import Executor
 from neoalign.support.extras import extra_module
 
 _TIMEOUT_SECONDS = 4
+"""A scheduler answers at once, so a wrong address should not keep the user waiting."""
 
 
 @contextlib.contextmanager

@@ -7,8 +7,8 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.formats.summary import word
 from neoalign.support.errors import OptionError
+from neoalign.writers.shared.names import word
 
 
 def factor(
@@ -33,6 +33,7 @@ def factor(
         neoalign.factorize, inputs.records(seq, "seq", join_records)
     )
     if output is not None:
+        console.check_ending(output, "lz78")
         found = list(found)
         neoalign.write_factors(found, console.destination(output))
     console.write(_lines(found, table), None)
@@ -40,7 +41,9 @@ def factor(
 
 def _lines(found: Iterable[neoalign.Factors], table: bool) -> Iterator[str]:
     for number, factors in enumerate(found):
-        yield "\n" * (number > 0) + f"Sequence: {word(factors.id or 'seq')}\n"
+        if number > 0:
+            yield "\n"
+        yield f"Sequence: {word(factors.id or 'seq')}\n"
         yield f"Length: {factors.length}\nFactors: {factors.count}\nRate: {factors.rate:.3f}\n"
         if table:
             yield "Number\tFactor\tPhrase\n"

@@ -1,42 +1,68 @@
-"""`neoalign msa` and `neoalign tree`."""
+"""`neoalign msa`."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import neoalign
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.nucleotides import is_dna
+from neoalign.core.nucleotides import AlphabetName, is_dna
 from neoalign.core.record import Record
-from neoalign.formats.families import FAMILY_FORMATS, family_document
-from neoalign.formats.trees import TREE_FORMATS, tree_text
-from neoalign.support.errors import plain
+from neoalign.support.errors import InputError, plain
+from neoalign.writers.documents.families import FAMILY_FORMATS, family_document
 
-_AdjustStrand = Annotated[
+_MOST_NAMED_IN_A_NOTE = 10
+
+AdjustStrand = Annotated[
     bool, option("--adjust-strand", panel="Input", help="Turn DNA that is on the other strand.")
 ]
 
 
-def _records(files: list[str]) -> list[Record]:
+def family_records(files: list[str]) -> list[Record]:
     inputs.check_one_standard_input(*files)
     return [record for each in files for record in inputs.family(each)]
 
 
-def _aligned(records: list[Record], told: bool, **options: Any) -> neoalign.MultipleAlignment:
+def _without_gaps(record: Record) -> Record:
+    return Record(record.id, record.description, record.sequence.replace("-", ""))
+
+
+def _note_reversed(records: list[Record], alignment: neoalign.MultipleAlignment) -> None:
+    """The aligner marks the description of a sequence that it has reversed."""
+    described = zip(records, alignment.descriptions[-len(records) :], strict=True)
+    ids = [plain(record.id) for record, text in described if text != record.description]
+    if len(ids) > _MOST_NAMED_IN_A_NOTE:
+        ids = [*ids[:_MOST_NAMED_IN_A_NOTE], "..."]
+    if ids:
+        console.note(f"turned to the other strand: {', '.join(ids)}")
+
+
+def aligned_family(
+    records: list[Record], report: bool, **options: Any
+) -> neoalign.MultipleAlignment:
     """Any gaps that they had are dropped first."""
-    bare = [Record(each.id, each.description, each.sequence.replace("-", "")) for each in records]
-    found = neoalign.align_multiple(bare, **options)
-    described = zip(records, found.descriptions, strict=True)
-    if turned := [plain(each.id) for each, text in described if text != each.description]:
-        console.note(
-            f"turned to the other strand: {', '.join(turned[:10])}{', ...' * (len(turned) > 10)}"
-        )
-    if told:
-        count, width = len(found.rows), len(found.rows[0])
-        console.note(
-            f"aligned {count:,} sequences in {width:,} columns by the {found.method} method"
-        )
+    found = neoalign.align_multiple(list(map(_without_gaps, records)), **options)
+    _note_reversed(records, found)
+    if report:
+        size = f"{len(found.rows):,} sequences in {len(found.rows[0]):,} columns"
+        if found.method:
+            console.note(f"aligned {size} by the {found.method} method")
+        else:
+            console.note(f"added {len(records):,}, which makes {size}")
     return found
+
+
+def _given_alignment(argument: str) -> neoalign.MultipleAlignment:
+    """That of `--to`."""
+    records = inputs.family(argument)
+    if len(set(map(len, records))) > 1:
+        raise InputError(
+            f"{inputs.shown_name(argument)} has sequences of different lengths: give --to one "
+            "sequence, or align them first with 'neoalign msa'"
+        )
+    ids = tuple(each.id for each in records)
+    rows = tuple(each.sequence for each in records)
+    return neoalign.MultipleAlignment(ids, rows, tuple(each.description for each in records))
 
 
 def write_family(
@@ -45,8 +71,8 @@ def write_family(
     default = "pair" if console.on_terminal(output) else "fasta"
     format = console.format_by_ending(format, output, FAMILY_FORMATS, default)
     with console.working(verbose) as progress:
-        told = verbose or progress is not None or options.get("method", "auto") == "auto"
-        found = _aligned(records, told, progress=progress, **options)
+        report = verbose or progress is not None or options.get("method", "auto") == "auto"
+        found = aligned_family(records, report, progress=progress, **options)
         console.write(family_document(found, format, console.style(output)), output)
 
 
@@ -55,7 +81,14 @@ def msa(
     method: Annotated[
         str, option("--method", metavar="NAME", help="auto, accurate, fast or star.")
     ] = "auto",
-    adjust_strand: _AdjustStrand = False,
+    to: Annotated[
+        str | None,
+        option("--to", metavar="FILE", help="Add them to this alignment, or to one reference."),
+    ] = None,
+    keep_length: Annotated[
+        bool, option("--keep-length", help="With --to: drop letters that need new columns.")
+    ] = False,
+    adjust_strand: AdjustStrand = False,
     alphabet: shared.Alphabet = "auto",
     matrix: Annotated[
         str | None,
@@ -78,71 +111,26 @@ def msa(
 
     neoalign msa globins.fa -o globins.aln
     """
-    records, scoring = _records(files), None
+    inputs.check_one_standard_input(*files, to or "")
+    given = None if to is None else _given_alignment(to)
+    records = family_records(files)
+    scoring = None
     if matrix or gap_open or gap or preset:
-        dna = is_dna((each.sequence.replace("-", "") for each in records), alphabet)  # type: ignore[arg-type]
-        base = preset or ("blastn" if dna else "blastp")
-        scoring = scheme.Choices(["M", matrix] if matrix else None, gap_open, gap, base).scoring(
-            dna
-        )
-    options = {"method": method, "adjust_strand": adjust_strand, "alphabet": alphabet}
-    write_family(records, format, output, verbose, scoring=scoring, threads=threads, **options)
-
-
-def tree(
-    files: Annotated[list[str], shared.sequence("FILE...")],
-    method: Annotated[
-        str, option("--method", metavar="NAME", help="nj (neighbour joining) or upgma.")
-    ] = "nj",
-    bootstrap: Annotated[
-        int, option("--bootstrap", metavar="N", help="Give each branch's support in N resamplings.")
-    ] = 0,
-    uncorrected: Annotated[
-        bool, option("--uncorrected", help="Distances are the plain shares that differ.")
-    ] = False,
-    align: Annotated[
-        bool, option("--align", panel="Input", help="Align afresh, even what looks aligned.")
-    ] = False,
-    adjust_strand: _AdjustStrand = False,
-    alphabet: shared.Alphabet = "auto",
-    format: Annotated[str | None, shared.format_option(", ".join(TREE_FORMATS))] = None,
-    output: shared.Output = None,
-    verbose: shared.Verbose = False,
-    threads: shared.Threads = None,
-) -> None:
-    """Build a tree from sequences, or from their alignment.
-
-    Sequences with gaps, or all of one length, are taken as aligned. A terminal gets a drawing, a
-    pipe Newick, and -o what its ending names, such as .nwk, .png or .pdf. Example:
-
-    neoalign tree globins.fa --bootstrap 100 -o tree.png
-    """
-    from neoalign.multiple.phylogeny import check_options, looks_aligned
-
-    formats = TREE_FORMATS + ("png", "pdf") * (format is None)
-    format = console.format_by_ending(
-        format, output, formats, "text" if console.on_terminal(output) else "newick"
+        sequences = (each.sequence.replace("-", "") for each in records)
+        dna = is_dna(sequences, cast(AlphabetName, alphabet))
+        words = ["M", matrix] if matrix else None
+        preset = preset or ("blastn" if dna else "blastp")
+        scoring = scheme.Choices(words, gap_open, gap, preset).scoring(dna)
+    write_family(
+        records,
+        format,
+        output,
+        verbose,
+        scoring=scoring,
+        threads=threads,
+        method=method,
+        adjust_strand=adjust_strand,
+        alphabet=alphabet,
+        to=given,
+        keep_length=keep_length,
     )
-    records = _records(files)
-    check_options(method, bootstrap, len(records))
-    with console.working(verbose) as progress:
-        options: Any = {"alphabet": alphabet, "threads": threads, "progress": progress}
-        given, told = records, verbose or progress is not None
-        if align or adjust_strand or not looks_aligned(records):
-            given = _aligned(records, told, adjust_strand=adjust_strand, **options)  # type: ignore[assignment]
-        elif not any("-" in each.sequence for each in records):
-            console.note(
-                "the sequences have one length, and are taken as aligned: if not, add --align"
-            )
-        options |= {"method": method, "bootstrap": bootstrap, "corrected": not uncorrected}
-        found = neoalign.build_tree(given, **options)
-    if format in TREE_FORMATS:
-        console.write([tree_text(found, format, console.style(output))], output)
-        return
-    from neoalign.cli.pictures import drawn
-    from neoalign.plots.figures import MOST_NAMED, draw_tree
-
-    with drawn(
-        str(output), 8, 1.2 + 0.18 * (len(records) if len(records) <= MOST_NAMED else 100)
-    ) as axes:
-        draw_tree(found, axes)

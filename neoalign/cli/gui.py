@@ -10,6 +10,8 @@ from neoalign.cli.options import option
 from neoalign.support.errors import NeoalignError, OptionError
 from neoalign.support.extras import extra_module
 
+_HIGHEST_PORT = 65535
+
 
 def gui(
     port: Annotated[int, option("--port", metavar="N", help="0 picks any free port.")] = 0,
@@ -21,8 +23,8 @@ def gui(
 
     neoalign gui --port 8000
     """
-    if not 0 <= port < 65536:
-        raise OptionError(f"port is {port}: give a number from 0 to 65535")
+    if not 0 <= port <= _HIGHEST_PORT:
+        raise OptionError(f"port is {port}: give a number from 0 to {_HIGHEST_PORT}")
     extra_module("starlette", "gui")
     extra_module("uvicorn", "gui")
     from neoalign.gui.server import new_server
@@ -34,7 +36,8 @@ def gui(
             f"port {port} is taken or forbidden: choose another, or leave --port out"
         ) from None
     with listener:
-        address = f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        _, port = listener.getsockname()
+        address = f"http://127.0.0.1:{port}/"
         print(address, flush=True)
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

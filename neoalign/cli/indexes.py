@@ -1,31 +1,35 @@
 """The commands on suffix arrays: `suffixes`, `repeat`, `common`, `bwt` and `mums`."""
 
-from collections.abc import Iterable, Iterator
-from typing import Annotated, Any
+from collections.abc import Iterator
+from typing import Annotated, cast
 
 import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
-from neoalign.core.alignment import STRANDS
-from neoalign.formats import matches
-from neoalign.formats.summary import pair_label, word
+from neoalign.cli.pairing import pairs_of
+from neoalign.core.alignment import STRANDS, Strands
 from neoalign.support.errors import InputError, plain
 from neoalign.support.options import choice
+from neoalign.writers.shared.names import pair_label, word
 
 IgnoreCase = Annotated[
     bool, option("--ignore-case", panel="Input", help="Read letters as upper case.")
 ]
-_ROWS_AT_ONCE, _SHOWN = 10_000, 40
+_ROWS_AT_ONCE = 10_000
+"""A genome's table is written in pieces, and is never all in memory as text."""
+_SHOWN_LETTERS = 40
+"""Of each suffix."""
 
 
 def _texts(
     argument: str, name: str, literal: bool, ignore_case: bool, paired: bool = False
 ) -> list[neoalign.Record]:
-    found = inputs.texts(argument, name, literal, paired)[0]
-    return [
-        neoalign.Record(r.id, "", r.sequence.upper() if ignore_case else r.sequence) for r in found
-    ]
+    records = []
+    for each in inputs.texts(argument, name, literal, paired).records:
+        letters = each.sequence.upper() if ignore_case else each.sequence
+        records.append(neoalign.Record(each.id, "", letters))
+    return records
 
 
 def _labelled(records: list[neoalign.Record], record: neoalign.Record) -> str:
@@ -35,6 +39,19 @@ def _labelled(records: list[neoalign.Record], record: neoalign.Record) -> str:
 def _described(found: neoalign.Repeat) -> str:
     positions = ", ".join(str(position + 1) for position in found.positions) or "none"
     return f"Length: {len(found.text)}\nPositions: {positions}\nText: {plain(found.text)}\n"
+
+
+def _suffix_table(record: neoalign.Record, label: str) -> Iterator[str]:
+    letters = record.sequence
+    starts = neoalign.suffix_array(record)
+    lcps = neoalign.lcp_array(record, starts)
+    yield label + "SA\tLCP\tSuffix\n"
+    for first_row in range(0, len(starts), _ROWS_AT_ONCE):
+        rows = slice(first_row, first_row + _ROWS_AT_ONCE)
+        yield "".join(
+            f"{start}\t{lcp}\t{plain(letters[start : start + _SHOWN_LETTERS])}\n"
+            for start, lcp in zip(starts[rows].tolist(), lcps[rows].tolist(), strict=True)
+        )
 
 
 def suffixes(
@@ -51,14 +68,9 @@ def suffixes(
 
     def lines() -> Iterator[str]:
         for record in records:
-            letters, starts = record.sequence, neoalign.suffix_array(record)
-            shared_lengths = neoalign.lcp_array(record, starts)
-            yield _labelled(records, record) + "SA\tLCP\tSuffix\n"
-            for k in range(0, len(starts), _ROWS_AT_ONCE):
-                some = slice(k, k + _ROWS_AT_ONCE)
-                rows = zip(starts[some].tolist(), shared_lengths[some].tolist(), strict=True)
-                yield "".join(f"{p}\t{n}\t{plain(letters[p : p + _SHOWN])}\n" for p, n in rows)
+            yield from _suffix_table(record, _labelled(records, record))
 
+    console.check_ending(output, "text")
     console.write(lines(), output)
 
 
@@ -73,9 +85,12 @@ def repeat(
     Example: neoalign repeat asis:ATCGATCGA
     """
     records = _texts(seq, "seq", text, ignore_case)
-    console.write(
-        (_labelled(records, r) + _described(neoalign.longest_repeat(r)) for r in records), output
+    answers = (
+        _labelled(records, record) + _described(neoalign.longest_repeat(record))
+        for record in records
     )
+    console.check_ending(output, "text")
+    console.write(answers, output)
 
 
 def common(
@@ -91,18 +106,32 @@ def common(
     Example: neoalign common a.fa b.fa
     """
     inputs.check_one_standard_input(seq1, seq2)
-    sides = (
-        _texts(seq1, "seq1", text, ignore_case, paired),
-        _texts(seq2, "seq2", text, ignore_case, paired),
-    )
-    pairs, several, *_ = inputs.pairs(*sides, paired)
-    console.write(
-        (
-            pair_label(a.id, b.id, several) + _described(neoalign.longest_common_substring(a, b))
-            for a, b in pairs
-        ),
-        output,
-    )
+    firsts = _texts(seq1, "seq1", text, ignore_case, paired)
+    seconds = _texts(seq2, "seq2", text, ignore_case, paired)
+    pairs = pairs_of(firsts, seconds, paired)
+
+    def answers() -> Iterator[str]:
+        for first, second in pairs.each:
+            found = neoalign.longest_common_substring(first, second)
+            yield pair_label(first.id, second.id, pairs.several) + _described(found)
+
+    console.check_ending(output, "text")
+    console.write(answers(), output)
+
+
+def _are_labelled_transforms(text: str) -> bool:
+    """Whether it is what `bwt` writes for several records. One transform has only one `$`."""
+    return text.startswith(">") and text.count("$") > 1
+
+
+def _labelled_transforms(text: str) -> list[neoalign.Record]:
+    lines = text.split("\n")
+    labels = lines[0::2]
+    transforms = [*lines[1::2], ""]
+    return [
+        neoalign.Record(label[1:], "", transform)
+        for label, transform in zip(labels, transforms, strict=False)
+    ]
 
 
 def bwt(
@@ -119,18 +148,21 @@ def bwt(
     Example: neoalign bwt asis:banana | neoalign bwt --inverse -
     """
     records = _texts(seq, "seq", text or inverse, ignore_case)
-    if inverse and records[0].sequence.startswith(">") and records[0].sequence.count("$") > 1:
-        lines = records[0].sequence.split("\n")
-        records = [
-            neoalign.Record(id[1:], "", each)
-            for id, each in zip(lines[::2], [*lines[1::2], ""], strict=False)
-        ]
+    if inverse and _are_labelled_transforms(records[0].sequence):
+        records = _labelled_transforms(records[0].sequence)
     transform = neoalign.inverse_bwt if inverse else neoalign.bwt
     shown = plain if console.on_terminal(output) else str
-    console.write((f"{_labelled(records, r)}{shown(transform(r))}\n" for r in records), output)
+    lines = (f"{_labelled(records, record)}{shown(transform(record))}\n" for record in records)
+    console.check_ending(output, "text")
+    console.write(lines, output)
 
 
-def _lengths(records: Iterable[Any], argument: str) -> dict[str, int]:
+def _genome(argument: str, default_id: str) -> list[neoalign.Record]:
+    entries = inputs.records(argument, default_id)
+    return [neoalign.Record(each.id or default_id, "", each.sequence) for each in entries]
+
+
+def _lengths_by_id(records: list[neoalign.Record], argument: str) -> dict[str, int]:
     lengths: dict[str, int] = {}
     for record in records:
         if record.id in lengths:
@@ -161,24 +193,25 @@ def mums(
     neoalign mums a.fa b.fa --min-length 30 --format paf
     """
     inputs.check_one_standard_input(reference, query)
-    format = choice(
-        "format", console.format_of(format, output, ["paf"], "mummer"), ("mummer", "paf")
-    )
-    options: Any = {
-        "strand": choice("strand", strand, tuple(STRANDS)),
-        "chain": chain,
-        "threads": threads,
-    }
+    format = console.format_of(format, output, ["paf"], "mummer")
+    choice("format", format, ("mummer", "paf"))
+    strands = cast(Strands, choice("strand", strand, tuple(STRANDS)))
     with console.working(verbose):
-        first, second = (
-            [neoalign.Record(r.id or name, "", r.sequence) for r in inputs.records(argument, name)]
-            for argument, name in ((reference, "reference"), (query, "query"))
+        references = _genome(reference, "reference")
+        queries = _genome(query, "query")
+        reference_lengths = _lengths_by_id(references, reference)
+        query_lengths = _lengths_by_id(queries, query)
+        matches = neoalign.mums(
+            references, queries, min_length, strand=strands, chain=chain, threads=threads
         )
-        lengths = _lengths(first, reference), _lengths(second, query)
-        found = neoalign.mums(first, second, min_length, **options)
-        lines = (
-            matches.paf(found, *lengths)
-            if format == "paf"
-            else matches.mummer(found, *lengths, STRANDS[strand])
-        )
+        if format == "paf":
+            from neoalign.writers import paf
+
+            lines = paf.match_lines(matches, reference_lengths, query_lengths)
+        else:
+            from neoalign.writers import mummer
+
+            lines = mummer.match_lines(
+                matches, list(reference_lengths), list(query_lengths), STRANDS[strands]
+            )
         console.write(lines, output)

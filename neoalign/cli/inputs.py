@@ -1,4 +1,4 @@
-"""From SEQ arguments to records, and from two of them to pairs."""
+"""From SEQ arguments to records."""
 
 import itertools
 import os
@@ -10,38 +10,97 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from neoalign.cli import console
 from neoalign.core.nucleotides import kind_of
 from neoalign.core.record import Record, record_of
-from neoalign.formats.letters import MAX_LETTERS, too_long, without_end_labels
-from neoalign.formats.sequences import FIRST_RECORD, bare_id, binary_entries, entries, parse_text
+from neoalign.readers.letters import MAX_LETTERS, Empty, too_long, without_end_labels
+from neoalign.readers.sequences import (
+    FIRST_RECORD,
+    bare_id,
+    binary_entries,
+    entries,
+    folder_entries,
+    parse_text,
+)
 from neoalign.support.errors import InputError, OptionError, plain
 from neoalign.support.streams import Source, opened
 
 if TYPE_CHECKING:
-    from neoalign.routes.clz.factors import Factors
+    from neoalign.clz.factors import Factors
+    from neoalign.mapping.batches import ReadBatch
 
-LITERAL, NUMBERED = "asis:", ":"
+LITERAL = "asis:"
+"""Before letters that are given on the command line."""
+NUMBERED = ":"
+"""Between a path and the number of one of its records."""
+
+_RECORD_NUMBER = "[1-9][0-9]{0,8}"
+_LIKE_A_SEQUENCE = "[A-Z]{3,}|[acgtun]{4,}"
+_UNLIKE_A_PATH = r"[^./\\]+"
+_LONG_ARGUMENT = 40
+"""A message shows only half as much of an argument that is as long as this."""
+
+_FURTHEST_FIRST_HEADER = 4096
+"""Comments may come before a file's first record, but a `>` further in is only a part of a text."""
+_JUDGED_CHARACTERS = 10_000
+_NOT_OF_THE_SEQUENCE = r"(?m)^[;#].*|(?<!\S)\d+(?!\S)|\s"
+"""Comments, the numbers of positions, and white space."""
+_MIN_MEAN_BLOCK = 8
+"""Sequences are printed in blocks of ten letters, and the words of prose are shorter."""
 
 Entry: TypeAlias = "Record | Factors"
 
 
-class Pairs(NamedTuple):
-    each: Iterable[tuple[Entry, Entry]]
-    several: bool
-    references: Sequence[Entry] = ()
-    to_a_read: int = 1
-    """If the pairs go read by read: all of SEQ1, and how many pairs in a row have one read."""
+class Texts(NamedTuple):
+    records: Sequence[Entry]
+    are_sequences: bool
 
 
-def _source(argument: str, letters: str = "[A-Z]{3,}|[acgtun]{4,}") -> Source:
-    """What is no file and matches `letters` was probably meant to be taken as it stands."""
+def _source(argument: str, literal_pattern: str = _LIKE_A_SEQUENCE) -> Source:
+    """What is no file and matches the pattern was probably meant to be taken as it stands."""
     if argument == "-":
         return sys.stdin.buffer
-    if re.fullmatch(letters, argument) and not os.path.exists(argument):
-        shown = argument if len(argument) < 40 else argument[:20] + "..."
+    if re.fullmatch(literal_pattern, argument) and not os.path.exists(argument):
+        shown = argument
+        if len(argument) >= _LONG_ARGUMENT:
+            shown = argument[: _LONG_ARGUMENT // 2] + "..."
         raise InputError(
             f"{shown}: no such file: to give the letters themselves, type asis:{shown}"
         )
     console.protect(argument)
+    if os.path.isdir(argument):
+        from neoalign.readers.deliveries import files_in, is_trace_name
+
+        for path in filter(is_trace_name, files_in(argument)):
+            console.protect(os.path.join(argument, path))
     return argument
+
+
+def _numbered_record(argument: str) -> "Entry | None":
+    """The record that `path:2` names; None for any other argument, or a file of that very name."""
+    path, _, number = argument.rpartition(NUMBERED)
+    if not re.fullmatch(_RECORD_NUMBER, number):
+        return None
+    if not os.path.isfile(path) or os.path.exists(argument):
+        return None
+    from_there = itertools.islice(entries(_source(path)), int(number) - 1, None)
+    record = next(from_there, None)
+    if record is None:
+        raise InputError(f"{path} has fewer than {number} records: give a lower number")
+    return record
+
+
+def _literal_letters(argument: str) -> str:
+    """They are taken as they stand, but a primer may come with the labels of its ends."""
+    text = argument.removeprefix(LITERAL)
+    unlabelled = without_end_labels(text)
+    letters = unlabelled.replace(" ", "")
+    return letters if unlabelled != text and letters.isalpha() else text
+
+
+def _one_record(argument: str, default_id: str) -> "Entry | None":
+    """That of `asis:ACGT` or `path:2`; None for any other argument."""
+    record = _numbered_record(argument)
+    if record is None and argument.startswith(LITERAL):
+        return Record(default_id, "", _literal_letters(argument))
+    return record
 
 
 def records(
@@ -52,130 +111,97 @@ def records(
     may_be_empty: bool = False,
 ) -> Iterator[Entry]:
     """The `Record`s of a path, `-`, `asis:ACGT` or `path:2`; a `.lz78` file gives `Factors`."""
-    path, _, number = argument.rpartition(NUMBERED)
-    if (
-        re.fullmatch("[1-9][0-9]{0,8}", number)
-        and os.path.isfile(path)
-        and not os.path.exists(argument)
-    ):
-        if not (
-            found := list(itertools.islice(entries(_source(path)), int(number) - 1, int(number)))
-        ):
-            raise InputError(f"{path} has fewer than {number} records: give a lower number")
-        return iter(found)
-    if not argument.startswith(LITERAL):
-        return entries(
-            _source(argument), join, empty="keep" if paired else "warn", may_be_empty=may_be_empty
-        )
-    text = argument.removeprefix(LITERAL)
-    # The letters are taken as they stand, but a primer may come with the labels of its ends.
-    if (bare := without_end_labels(text)) != text and bare.replace(" ", "").isalpha():
-        text = bare.replace(" ", "")
-    return iter([Record(default_id, "", text)])
+    if (record := _one_record(argument, default_id)) is not None:
+        return iter([record])
+    return entries(
+        _source(argument), join, empty="keep" if paired else "warn", may_be_empty=may_be_empty
+    )
+
+
+def reads(argument: str, paired: bool) -> Iterator["Entry | ReadBatch"]:
+    """`records` for the mapper, which takes plain FASTQ by the batch."""
+    from neoalign.readers.fastq_batches import fastq_batches
+
+    if (record := _one_record(argument, "query")) is not None:
+        return iter([record])
+    empty: Empty = "keep" if paired else "warn"
+    return entries(_source(argument), empty=empty, may_be_empty=True, fastq=fastq_batches)
+
+
+def shown_name(argument: str) -> str:
+    """What messages call an input."""
+    return "standard input" if argument == "-" else plain(argument)
 
 
 def trimmed(reads: Iterable[Entry]) -> Iterator[Entry]:
-    from neoalign.automatic import quality
+    from neoalign.comparison import quality
 
     return (quality.trimmed(each) if isinstance(each, Record) else each for each in reads)
 
 
 def family(argument: str) -> list[Record]:
     """The records of a file of sequences, or the rows of an alignment with their gaps."""
-    from neoalign.formats.family_files import family_records
+    from neoalign.readers.alignments import family_records
 
-    if argument.startswith(LITERAL):
+    if argument.startswith(LITERAL) or os.path.isdir(argument):
         return [record_of(each, "seq") for each in records(argument, "seq")]
     return family_records(_source(argument))
 
 
-def texts(
-    argument: str, default_id: str, literal: bool, paired: bool = False
-) -> tuple[Sequence[Entry], bool]:
-    """The records for a command that takes any text, and whether they are sequences.
+def texts(argument: str, default_id: str, literal: bool, paired: bool = False) -> Texts:
+    """The records for a command that takes any text.
 
     A file that is in no sequence format and looks like no sequence is one text, as it stands
     but for its last line end. `literal` takes any file so.
     """
     if argument.startswith(LITERAL):
-        return [Record(default_id, "", argument[len(LITERAL) :])], False
-    source = _source(argument, r"[^./\\]+")
+        record = Record(default_id, "", argument.removeprefix(LITERAL))
+        return Texts([record], are_sequences=False)
+    source = _source(argument, _UNLIKE_A_PATH)
+    if (traces := folder_entries(source)) is not None:
+        return Texts(list(traces), are_sequences=True)
+    id = bare_id(source) or default_id
     with opened(source) as stream:
-        if (packed := binary_entries(stream, bare_id(source) or default_id, False)) is not None:
-            return list(packed), True
-        blocks = stream.text_blocks()
-        head = next(blocks, "")
-        rest = itertools.chain([head], blocks)
-        if not literal and _holds_sequences(head):
-            name = bare_id(source) or default_id
-            if found := list(parse_text(rest, stream.name, name, "keep" if paired else "warn")):
-                return found, True
+        if (packed := binary_entries(stream, id, False)) is not None:
+            return Texts(list(packed), are_sequences=True)
+        rest = stream.text_blocks()
+        head = next(rest, "")
+        blocks = itertools.chain([head], rest)
+        if literal or not _holds_sequences(head):
+            record = Record(id, "", _whole_text(blocks, stream.name))
+            return Texts([record], are_sequences=False)
+        sequences = list(parse_text(blocks, stream.name, id, "keep" if paired else "warn"))
+        if not sequences:
             raise InputError(f"{stream.name} holds no sequence: to take it as text, add --text")
-        parts, size = [], 0
-        for block in rest:
-            parts.append(block)
-            if (size := size + len(block)) > MAX_LETTERS:
-                raise too_long(stream.name)
-        return [Record(bare_id(source) or default_id, "", "".join(parts)[:-1])], False
+        return Texts(sequences, are_sequences=True)
+
+
+def _whole_text(blocks: Iterable[str], name: str) -> str:
+    """Without the line end that the last block always has."""
+    parts = []
+    size = 0
+    for block in blocks:
+        parts.append(block)
+        size += len(block)
+        if size > MAX_LETTERS:
+            raise too_long(name)
+    return "".join(parts)[:-1]
 
 
 def _holds_sequences(head: str) -> bool:
-    if (start := FIRST_RECORD.search(head)) and start.start() < 4096:
+    """Whether a file that starts so has a header, or is only the letters of a sequence."""
+    header = FIRST_RECORD.search(head)
+    if header and header.start() < _FURTHEST_FIRST_HEADER:
         return True
-    letters = re.sub(r"(?m)^[;#].*|(?<!\S)\d+(?!\S)|\s", "", head[:10_000]).rstrip("*")
-    words = head[:10_000].split()
-    unspaced = not re.search(r"\S[^\S\n]+\S", head[:10_000])
-    in_blocks = letters.isupper() and len(letters) >= 8 * len(words)
-    return (
-        letters.isascii()
-        and letters.isalpha()
-        and (kind_of(letters) == "dna" or unspaced or in_blocks)
-    )
+    sample = head[:_JUDGED_CHARACTERS]
+    letters = re.sub(_NOT_OF_THE_SEQUENCE, "", sample).rstrip("*")
+    if not (letters.isascii() and letters.isalpha()):
+        return False
+    has_spaces_in_lines = re.search(r"\S[^\S\n]+\S", sample)
+    is_in_blocks = letters.isupper() and len(letters) >= _MIN_MEAN_BLOCK * len(sample.split())
+    return kind_of(letters) == "dna" or not has_spaces_in_lines or is_in_blocks
 
 
 def check_one_standard_input(*arguments: str) -> None:
     if arguments.count("-") > 1:
         raise OptionError("only one input can be '-', standard input: give the other as a file")
-
-
-def _peeked(found: Iterable[Entry]) -> tuple[Iterable[Entry], bool]:
-    """The same records, and whether there are several."""
-    rest = iter(found)
-    start = list(itertools.islice(rest, 2))
-    return (itertools.chain(start, rest), True) if len(start) > 1 else (start, False)
-
-
-def pairs(firsts: Iterable[Entry], seconds: Iterable[Entry], paired: bool) -> Pairs:
-    """Each with each, or in step, and whether there are several pairs.
-
-    Only if both sides have several records, and are not in step, is the second held in memory.
-    """
-    (firsts, several1), (seconds, several2) = _peeked(firsts), _peeked(seconds)
-    if paired:
-        in_step = _in_step(firsts, seconds)
-        # An empty record has held its place, and takes its partner with it.
-        return Pairs(filter(all, in_step), True) if several1 or several2 else Pairs(in_step, False)
-    if several1:
-        seconds = list(seconds)
-    return Pairs(((first, second) for first in firsts for second in seconds), several1 or several2)
-
-
-def pairs_by_read(firsts: Iterable[Entry], seconds: Iterable[Entry], paired: bool) -> Pairs:
-    """As `pairs`, with all of SEQ1 held in memory, and each read's pairs together."""
-    references = list(firsts)
-    if paired:
-        return pairs(references, seconds, paired)._replace(references=references)
-    seconds, several = _peeked(seconds)
-    each = ((first, second) for second in seconds for first in references)
-    return Pairs(each, several or len(references) > 1, references, len(references))
-
-
-def _in_step(firsts: Iterable[Entry], seconds: Iterable[Entry]) -> Iterator[tuple[Entry, Entry]]:
-    for number, (first, second) in enumerate(itertools.zip_longest(firsts, seconds), 1):
-        if first is None or second is None:
-            longer, extra = ("SEQ2", second) if first is None else ("SEQ1", first)
-            raise InputError(
-                f"record {number} of {longer}, '{plain(extra.id)}', has no partner: "
-                "--paired needs the same number of records in both"
-            )
-        yield first, second

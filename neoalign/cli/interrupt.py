@@ -7,12 +7,14 @@ import signal
 import sys
 import time
 
+INTERRUPTED = 130
+"""The exit code, as a shell gives it: 128 and the number of SIGINT."""
 _GRACE_SECONDS = 0.6
 """How long the program has to unwind by itself."""
 
 
 def _leave(*_: object) -> None:
-    os._exit(130)
+    os._exit(INTERRUPTED)
 
 
 def leave_at_once() -> None:

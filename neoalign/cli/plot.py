@@ -12,6 +12,7 @@ from neoalign.support.errors import InputError, OptionError
 from neoalign.support.options import choice
 
 _PATHS = ("NW", "SW", "CLZG", "CLZL", "CHAIN", "MAP")
+_SIDE_INCHES = 7
 
 
 def _only_record(argument: str, name: str, join: bool) -> Any:
@@ -19,6 +20,15 @@ def _only_record(argument: str, name: str, join: bool) -> Any:
     if more:
         raise InputError(f"{argument} has several records: lay them end to end with --join-records")
     return first
+
+
+def _alignment(
+    name: str, pair: tuple[Any, Any], choices: scheme.Choices, **options: Any
+) -> neoalign.Alignment:
+    mode, method = scheme.ALGORITHMS[name]
+    scoring = choices.scoring(is_dna(each.sequence for each in pair))
+    free_ends = choices.frees_ends and mode == "global"
+    return neoalign.align(*pair, scoring, mode=mode, method=method, free_ends=free_ends, **options)
 
 
 def plot(
@@ -54,7 +64,7 @@ def plot(
     name = path and choice("--path", path.upper(), _PATHS)
     if (words or gap_open or gap or preset) and name in (None, "CHAIN", "MAP"):
         raise OptionError("a scoring scheme is for an alignment's path: add --path NW or --path SW")
-    with console.working() as progress, pictures.drawn(output, 7, 7) as axes:
+    with console.working() as progress, pictures.drawn(output, _SIDE_INCHES, _SIDE_INCHES) as axes:
         join = join_records or name == "MAP"
         pair = _only_record(seq1, "seq1", join), _only_record(seq2, "seq2", join)
         neoalign.dot_plot(*pair, ax=axes, word_size=word_size)
@@ -64,13 +74,5 @@ def plot(
         elif name == "MAP":
             neoalign.plot_path(list(neoalign.map_reads(*pair, **options)), ax=axes)
         elif name:
-            choices, (mode, method) = (
-                scheme.Choices(words, gap_open, gap, preset),
-                scheme.algorithm(name),
-            )
-            scoring = choices.scoring(is_dna(each.sequence for each in pair))
-            options |= {"mode": mode, "method": method, "strand": strand}
-            free_ends = choices.frees_ends and mode == "global"
-            neoalign.plot_path(
-                neoalign.align(*pair, scoring, free_ends=free_ends, **options), ax=axes
-            )
+            choices = scheme.Choices(words, gap_open, gap, preset)
+            neoalign.plot_path(_alignment(name, pair, choices, strand=strand, **options), ax=axes)

@@ -4,12 +4,17 @@ import gc
 import os
 import sys
 
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 1_000_000
+"""So many that the imports, which make no garbage, set off no collection."""
+
 
 def main() -> None:
     try:
         code = _run()
     except KeyboardInterrupt:
-        code = 130
+        from neoalign.cli.interrupt import INTERRUPTED
+
+        code = INTERRUPTED
     try:
         sys.stdout.flush()
     except (OSError, KeyboardInterrupt):  # spare Python's own last flush the same error
@@ -22,9 +27,9 @@ def _run() -> int:
     from neoalign.cli import interrupt
 
     interrupt.leave_at_once()
-    # Start-up is much of a short job. No BLAS threads are needed, and imports make no garbage.
+    # Start-up is much of a short job. No BLAS threads are needed.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     from neoalign.cli import commands, console
     from neoalign.support.destination import drafts
 

@@ -9,43 +9,61 @@ import neoalign
 from neoalign.cli import console, inputs, scheme
 from neoalign.cli import options as shared
 from neoalign.cli.cluster import connected
+from neoalign.cli.forecast import Forecast
 from neoalign.cli.inputs import Entry
 from neoalign.cli.options import option
 from neoalign.core.alignment import Strands
 from neoalign.core.nucleotides import AlphabetName
 from neoalign.database.chunks import CHUNK_LETTERS
-from neoalign.database.preparing import Translate, program_for
+from neoalign.database.preparing import Program, Translate, program_for
 from neoalign.database.search import Method
-from neoalign.formats.blast import Outfmt
-from neoalign.formats.reports import HIT_FORMATS, check_format, hit_document
 from neoalign.support.errors import OptionError
 from neoalign.support.options import share
+from neoalign.writers.documents.hits import HIT_FORMATS, check_format, hit_document
+from neoalign.writers.documents.outfmt import Outfmt
 
-_HELD_LETTERS, _JUDGED = 12_000_000, 500
+_HELD_LETTERS = 12_000_000
+"""A database of up to about this many bytes is read whole before the search starts."""
+_RECORD_OVERHEAD = 100
+"""Roughly the bytes that a record takes beside its letters."""
+_JUDGED_RECORDS = 500
+"""Enough to tell DNA from protein."""
 
 
-def _start(records: Iterator[Entry]) -> tuple[list[Entry], Iterator[Entry]]:
-    """Enough of the first records to tell the alphabet by, and the rest."""
-    head, letters = list[Entry](), 0
-    while (
-        len(head) < _JUDGED
-        and letters < CHUNK_LETTERS
-        and (record := next(records, None)) is not None
-    ):
+def _head_of(records: Iterator[Entry]) -> list[Entry]:
+    """Takes enough of the first records to tell the alphabet by."""
+    head = []
+    letters = 0
+    for record in records:
         head.append(record)
         letters += len(record.sequence)
-    return head, records
+        if len(head) >= _JUDGED_RECORDS or letters >= CHUNK_LETTERS:
+            break
+    return head
+
+
+def _emptying(held: deque[Entry]) -> Iterator[Entry]:
+    """Lets go of each record once it has been passed on."""
+    while held:
+        yield held.popleft()
 
 
 def _held_if_small(records: Iterator[Entry]) -> neoalign.Database | Iterable[Entry]:
     """A database that ends soon is held in memory, so that progress has a total."""
-    held, letters = deque[Entry](), 0
+    held: deque[Entry] = deque()
+    letters = 0
     for record in records:
         held.append(record)
-        letters += len(record) + 100
+        letters += len(record) + _RECORD_OVERHEAD
         if letters > _HELD_LETTERS:
-            return itertools.chain((held.popleft() for _ in range(len(held))), records)
+            return itertools.chain(_emptying(held), records)
     return neoalign.Database(held)
+
+
+def _tell_of_translation(program: Program) -> None:
+    if program.name in ("blastx", "tblastn"):
+        side = "the queries are" if program.translates_query else "the database is"
+        console.note(f"{side} DNA, and will be translated in six frames, as by {program.name}")
 
 
 def search(
@@ -54,7 +72,7 @@ def search(
     words: shared.Scheme = None,
     method: Annotated[
         str,
-        option("--method", metavar="M", help="exact, the default for two proteins, or seeded."),
+        option("--method", metavar="M", help="exact (for two proteins), seeded or fast."),
     ] = "auto",
     evalue: Annotated[
         float, option("--evalue", metavar="E", help="The highest E-value to report.")
@@ -71,6 +89,10 @@ def search(
     min_coverage: Annotated[
         float, option("--min-coverage", metavar="PERCENT", help="Of the query, by one hit.")
     ] = 0,
+    cull: Annotated[
+        int | None,
+        option("--cull", metavar="N", help="Drop a hit if N better ones cover most of it."),
+    ] = None,
     translate: Annotated[
         str | None,
         option("--translate", metavar="SIDE", panel="Input", help="query, database or both."),
@@ -83,7 +105,7 @@ def search(
         bool, option("--mask", help="Start no hit from low-complexity stretches.")
     ] = False,
     word_size: Annotated[
-        int, option("--word-size", metavar="N", help="The length of a DNA seed.")
+        int, option("--word-size", metavar="N", help="The length of a DNA seed, 4 to 64.")
     ] = 11,
     gap_open: shared.GapOpen = None,
     gap: shared.Gap = None,
@@ -111,25 +133,26 @@ def search(
     """Search a database, with E-values.
 
     DB is any sequence file; it needs no index. DNA is translated if the other side is protein. The
-    default schemes are BLAST's. The seeded method can miss hits. Example:
+    default schemes are BLAST's. The seeded and fast methods can miss hits. Example:
 
     neoalign search queries.fa proteins.fa.gz --evalue 1e-3 --outfmt "6 std qcovs"
     """
     inputs.check_one_standard_input(query, database)
     if format and outfmt:
         raise OptionError("--format and --outfmt do not go together: choose one")
-    layout = None if outfmt is None else Outfmt.parsed(outfmt)
+    blast_format = None if outfmt is None else Outfmt.parsed(outfmt)
     default = "table" if console.on_terminal(output) else "blast"
-    check_format(
-        chosen := default if layout else console.format_of(format, output, HIT_FORMATS, default),
-        False,
-    )
-    kind, side = cast(AlphabetName, alphabet), cast(Translate | None, translate)
-    with console.working(verbose) as progress, connected(cluster) as executor:
+    format = default if blast_format else console.format_of(format, output, HIT_FORMATS, default)
+    check_format(format, translated=False)
+    kind = cast(AlphabetName, alphabet)
+    side = cast(Translate | None, translate)
+    with console.working(verbose) as bar, connected(cluster) as executor:
+        forecast = Forecast(bar, database) if bar else None
         queries = list(inputs.records(query, "query", may_be_empty=True))
-        head, records = _start(inputs.records(database, "subject"))
+        records = inputs.records(database, "subject")
+        head = _head_of(records)
         program = program_for(
-            [each.sequence for each in queries[:_JUDGED]],
+            [each.sequence for each in queries[:_JUDGED_RECORDS]],
             [each.sequence for each in head],
             kind,
             side,
@@ -154,20 +177,19 @@ def search(
             max_hsps=max_hsps,
             min_identity=share("min_identity", min_identity, 100),
             min_coverage=share("min_coverage", min_coverage, 100),
+            cull=cull,
             threads=threads,
-            progress=progress,
+            progress=forecast,
             executor=executor,
         )
-        check_format(chosen, program.translates_query or program.translates_database)
-        if translate is None and program.name in ("blastx", "tblastn"):
-            side_name = "the queries are" if program.translates_query else "the database is"
-            console.note(
-                f"{side_name} DNA, and will be translated in six frames, as by {program.name}"
-            )
-        pieces = (
-            layout.document(found, database)
-            if layout
-            else hit_document(found.by_query, chosen, console.style(output))
-        )
+        if forecast:
+            forecast.watch(found.task)
+        check_format(format, program.translates_query or program.translates_database)
+        if translate is None:
+            _tell_of_translation(program)
+        if blast_format:
+            pieces = blast_format.document(found, database)
+        else:
+            pieces = hit_document(found.by_query, format, console.style(output))
         if not console.write(pieces, output) and console.on_terminal(output):
             console.note(f"no hits at an E-value of {evalue:g} or less")

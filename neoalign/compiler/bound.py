@@ -3,7 +3,7 @@
 import struct
 import zlib
 from collections.abc import Iterator
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -17,22 +17,30 @@ class Bound(bytes):
     """Keeps the arrays alive."""
 
 
-def _parts(value: object) -> Iterator[tuple[str, bytes]]:
+class _Part(NamedTuple):
+    kind: str
+    words: bytes
+
+
+def _array_part(array: np.ndarray) -> _Part:
+    item = array.dtype.descr if array.dtype.names else array.dtype.str
+    words = array.ctypes.data, *array.shape, *array.strides
+    kind = f"{item}{array.ndim}{array.flags.c_contiguous}"
+    return _Part(kind, struct.pack(f"{len(words)}q", *words))
+
+
+def _parts(value: object) -> Iterator[_Part]:
     if isinstance(value, tuple):
-        yield f"{type(value).__name__}{len(value)}", b""
+        yield _Part(f"{type(value).__name__}{len(value)}", b"")
         for item in value:
             yield from _parts(item)
     elif isinstance(value, np.ndarray):
-        words = value.ctypes.data, *value.shape, *value.strides
-        yield (
-            f"{value.dtype.str}{value.ndim}{value.flags.c_contiguous}",
-            struct.pack(f"{len(words)}q", *words),
-        )
+        yield _array_part(value)
     elif value is None:
-        yield "none", b""
+        yield _Part("none", b"")
     else:
         code = "d" if isinstance(value, float) else "q"
-        yield code, struct.pack(code, value)
+        yield _Part(code, struct.pack(code, value))
 
 
 def bound(value: Value) -> Value:
@@ -42,8 +50,22 @@ def bound(value: Value) -> Value:
     """
     kinds, words = zip(*_parts(value), strict=True)
     description = " ".join(kinds).encode()
-    made = Bound(
-        struct.pack("II", zlib.crc32(description), zlib.adler32(description)) + b"".join(words)
-    )
+    mark = struct.pack("II", zlib.crc32(description), zlib.adler32(description))
+    made = Bound(mark + b"".join(words))
     made.value = value
     return cast(Value, made)
+
+
+def plain_form(argument: object) -> object:
+    """Any argument of a kernel, in the form that `bound` takes."""
+    if isinstance(argument, Bound):
+        return argument.value
+    if isinstance(argument, str):
+        return np.frombuffer(argument.encode(), np.uint8)
+    if isinstance(argument, bytes | bytearray):
+        return np.frombuffer(argument, np.uint8)
+    if isinstance(argument, tuple):
+        return getattr(argument, "_make", tuple)(map(plain_form, argument))
+    if isinstance(argument, np.bool_):
+        return int(argument)
+    return argument

@@ -6,7 +6,7 @@ originals stay plain Python, and importing them never imports Numba.
 
 import functools
 import gc
-from types import CellType, FunctionType
+from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -17,11 +17,14 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
-from neoalign.compiler import containers, intrinsics, loader, target
+from neoalign.compiler import checks, intrinsics, loader, scratch, target
 from neoalign.compiler.entry import entry_module
 from neoalign.compiler.keys import ArrayKind, BoundKind, Kind, TupleKind
 from neoalign.compiler.linker import link
-from neoalign.compiler.marks import references
+from neoalign.compiler.marks import copy_of, references
+
+TRIPLE = llvm.get_process_triple()
+"""LLVM's name for the system that the code is for."""
 
 
 class _Source(JITCodeLibrary):
@@ -40,12 +43,11 @@ class _Source(JITCodeLibrary):
         variables = (
             each for each in self._final_module.global_variables if each.linkage.name == "common"
         )
-        whole, self._final_module = (
-            self._final_module,
-            llvm.parse_assembly("\n".join(map(str, variables))),
-        )
+        whole = self._final_module
+        self._final_module = llvm.parse_assembly("\n".join(map(str, variables)))
         super()._finalize_final_module()
-        self._variables, self._final_module = self._final_module, whole
+        self._variables = self._final_module
+        self._final_module = whole
 
 
 class _Pipeline(Compiler):
@@ -56,6 +58,7 @@ class _Pipeline(Compiler):
 _OPTIONS = {
     "error_model": "numpy",
     "pipeline_class": _Pipeline,
+    "boundscheck": target.CHECKED,
     "_nrt": False,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
@@ -63,20 +66,17 @@ _OPTIONS = {
 
 
 def _copy(function: FunctionType) -> FunctionType:
-    code = function.__code__
     known = {
         name: _helper(value) if isinstance(value, FunctionType) else value
         for name, value in references(function).items()
     }
-    closure = tuple(CellType(known[name]) for name in code.co_freevars)
-    known["__name__"] = function.__module__
-    return FunctionType(code, known, function.__name__, function.__defaults__, closure)
+    return copy_of(function, known)
 
 
 @functools.cache
 def _helper(function: FunctionType) -> Any:
     if vars(function).get("native"):
-        return (vars(intrinsics) | vars(containers))[function.__name__]
+        return (vars(intrinsics) | vars(scratch))[function.__name__]
     return register_jitable(forceinline="inline" in vars(function), **_OPTIONS)(_copy(function))
 
 
@@ -88,19 +88,21 @@ def _numba_type(kind: Kind) -> Any:
         return types.Array(numba.from_dtype(np.dtype(kind.dtype)), kind.dimensions, layout)
     if isinstance(kind, TupleKind):
         return types.BaseTuple.from_types(list(map(_numba_type, kind.items)), kind.cls)
-    plain: dict[Kind, Any] = {int: types.int64, float: types.float64, list: types.voidptr}
+    plain: dict[Kind, Any] = {int: types.int64, float: types.float64}
     return plain.get(kind, types.none)
 
 
 def _module(function: FunctionType, kinds: tuple[Kind, ...]) -> Any:
     signature = tuple(map(_numba_type, kinds))
     # Users set NUMBA_DISABLE_JIT to debug other packages. Vectors have no form but the compiled.
-    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    disabled = numba.config.DISABLE_JIT
+    numba.config.DISABLE_JIT = 0
     collects = gc.isenabled()
     gc.disable()  # the compiler makes millions of objects that last
     try:
         dispatcher = numba.njit(**_OPTIONS)(_copy(function))
-        dispatcher.compile(signature)
+        with checks.naming_faults():
+            dispatcher.compile(signature)
     finally:
         numba.config.DISABLE_JIT = disabled
         if collects:
@@ -114,7 +116,7 @@ def build(function: FunctionType, kinds: tuple[Kind, ...]) -> bytes:
     """What `loader.load` takes."""
     module = _module(function, kinds)
     layout = {"reloc": "pic", "codemodel": "small"} if loader.SELF_LINKED else {"jit": True}
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
+    machine = llvm.Target.from_triple(TRIPLE).create_target_machine(
         target.CPU_NAME, target.CPU_FLAGS, opt=3, **layout
     )
     for value in (*module.functions, *module.global_variables):
@@ -127,7 +129,9 @@ def build(function: FunctionType, kinds: tuple[Kind, ...]) -> bytes:
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     # The kernels' loops are vectors already, and most are short: unrolling only makes them slower.
     tuning = llvm.create_pipeline_tuning_options(3)
-    tuning.loop_unrolling, tuning.loop_interleaving, tuning.slp_vectorization = False, False, False
+    tuning.loop_unrolling = False
+    tuning.loop_interleaving = False
+    tuning.slp_vectorization = False
     passes = llvm.create_pass_builder(machine, tuning)
     passes.getModulePassManager().run(module, passes)
     code = machine.emit_object(module)

@@ -10,24 +10,34 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from neoalign.compiler import target
+from neoalign.compiler.checks import check_span
+from neoalign.compiler.llvm import FLOAT, I32, I64, call
 from neoalign.compiler.marks import REAL_LANES
 
-_I32, _I64 = ir.IntType(32), ir.IntType(64)
-_REAL = ir.FloatType()
+_MANTISSA_BITS = 23
+_EXPONENT_BIAS = 127
+"""Of a 32-bit float."""
+_TABLE_ENTRIES = 32
+"""In a row of `look_up`'s table."""
+_SHUFFLE_ENTRIES = 16
+"""How many of them x86's byte shuffle reaches, and one of NEON's registers holds."""
+_SHUFFLES = {16: "ssse3.pshuf.b.128", 32: "avx2.pshuf.b", 64: "avx512.pshuf.b.512"}
+_WORD_BYTES = 8
 
 
 class Vector(types.Type):
     """Numba's type for a register full of `lane`."""
 
     def __init__(self, lane: Any) -> None:
-        self.lane, self.real = lane, isinstance(lane, types.Float)
+        self.lane = lane
+        self.real = isinstance(lane, types.Float)
         self.count = REAL_LANES if self.real else target.VECTOR_BYTES * 8 // lane.bitwidth
         self.number = types.float32 if self.real else types.int64
         super().__init__(f"Vector({lane})")
 
     @property
     def llvm(self) -> Any:
-        return ir.VectorType(_REAL if self.real else ir.IntType(self.lane.bitwidth), self.count)
+        return ir.VectorType(FLOAT if self.real else ir.IntType(self.lane.bitwidth), self.count)
 
 
 @register_model(Vector)
@@ -41,13 +51,8 @@ def _emitter(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lambda _context, builder, _signature, operands: emit(builder, *operands)
 
 
-def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
-    signature = ir.FunctionType(result, [operand.type for operand in operands])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), operands)
-
-
 def _llvm(builder: Any, name: str, x: Any, *others: Any, result: Any = None) -> Any:
-    if x.type.element == _REAL:
+    if x.type.element == FLOAT:
         relation = {"smax": ">", "smin": "<"}[name]
         return builder.select(builder.fcmp_ordered(relation, x, *others), x, *others)
     suffix = f"v{x.type.count}i{x.type.element.width}"
@@ -56,23 +61,26 @@ def _llvm(builder: Any, name: str, x: Any, *others: Any, result: Any = None) -> 
 
 def _shuffle(builder: Any, x: Any, y: Any, picks: Iterable[int]) -> Any:
     order = list(picks)
-    return builder.shuffle_vector(x, y, ir.VectorType(_I32, len(order))(order))
+    return builder.shuffle_vector(x, y, ir.VectorType(I32, len(order))(order))
 
 
 def _broadcast(builder: Any, vector: Vector, number: Any) -> Any:
     lane = number if vector.real else builder.trunc(number, vector.llvm.element)
-    first = builder.insert_element(vector.llvm(ir.Undefined), lane, _I32(0))
+    first = builder.insert_element(vector.llvm(ir.Undefined), lane, I32(0))
     return _shuffle(builder, first, first, [0] * vector.count)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
-    data = context.make_array(kind)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [index]), Vector(kind.dtype).llvm.as_pointer())
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, items: int) -> Any:
+    """Of an access to so many items of an array, which is checked in checked mode."""
+    fields = context.make_array(kind)(context, builder, array)
+    if items:
+        check_span(context, builder, "a vector", index, I64(items), fields.nitems)
+    return builder.bitcast(builder.gep(fields.data, [index]), Vector(kind.dtype).llvm.as_pointer())
 
 
 @intrinsic
 def lane_count(_: Any, array: Any) -> Any:
-    return types.int64(array), _emitter(lambda _builder, _array: _I64(Vector(array.dtype).count))
+    return types.int64(array), _emitter(lambda _builder, _array: I64(Vector(array.dtype).count))
 
 
 @intrinsic
@@ -80,7 +88,8 @@ def load(_: Any, array: Any, index: Any) -> Any:
     vector = Vector(array.dtype)
 
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        return builder.load(_address(context, builder, array, *operands), align=1, typ=vector.llvm)
+        at = _address(context, builder, array, operands[0], operands[1], vector.count)
+        return builder.load(at, align=1, typ=vector.llvm)
 
     return vector(array, types.int64), emit
 
@@ -88,7 +97,9 @@ def load(_: Any, array: Any, index: Any) -> Any:
 @intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        builder.store(operands[2], _address(context, builder, array, *operands[:2]), align=1)
+        given, place, lanes = operands
+        at = _address(context, builder, array, given, place, lanes.type.count)
+        builder.store(lanes, at, align=1)
         return context.get_dummy_value()
 
     return types.void(array, types.int64, Vector(array.dtype)), emit
@@ -97,8 +108,10 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
 @intrinsic
 def touch(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        at = builder.bitcast(_address(context, builder, array, *operands), cgutils.voidptr_t)
-        call(builder, "llvm.prefetch.p0", ir.VoidType(), at, _I32(0), _I32(3), _I32(1))
+        item = _address(context, builder, array, operands[0], operands[1], 0)
+        at = builder.bitcast(item, cgutils.voidptr_t)
+        # To read, into every level of cache, as data.
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), at, I32(0), I32(3), I32(1))
         return context.get_dummy_value()
 
     return types.void(array, types.int64), emit
@@ -126,7 +139,7 @@ def moved(_: Any, x: Any, places: Any) -> Any:
         result = zeros = x.llvm([0] * x.count)
         for step in (sign << bit for bit in range(x.count.bit_length() - 1) for sign in (1, -1)):
             order = (k - step if 0 <= k - step < x.count else x.count for k in range(x.count))
-            wanted = builder.icmp_signed("==", by, _I64(step))
+            wanted = builder.icmp_signed("==", by, I64(step))
             result = builder.select(wanted, _shuffle(builder, value, zeros, order), result)
         return result
 
@@ -137,9 +150,9 @@ def moved(_: Any, x: Any, places: Any) -> Any:
 def logarithm(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         # Read as a whole number, a float is its exponent, and then a straight line to the next.
-        bits = builder.sitofp(builder.bitcast(value, ir.VectorType(_I32, x.count)), x.llvm)
-        line = builder.fmul(bits, x.llvm([2.0**-23] * x.count))
-        return builder.fsub(line, x.llvm([127.0] * x.count))
+        bits = builder.sitofp(builder.bitcast(value, ir.VectorType(I32, x.count)), x.llvm)
+        line = builder.fmul(bits, x.llvm([2.0**-_MANTISSA_BITS] * x.count))
+        return builder.fsub(line, x.llvm([float(_EXPONENT_BIAS)] * x.count))
 
     return x(x), _emitter(emit)
 
@@ -193,8 +206,8 @@ def interleaved(_: Any, x: Any, y: Any) -> Any:
 @intrinsic
 def last_lane(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
-        lane = builder.extract_element(value, _I32(x.count - 1))
-        return lane if x.real else builder.sext(lane, _I64)
+        lane = builder.extract_element(value, I32(x.count - 1))
+        return lane if x.real else builder.sext(lane, I64)
 
     return x.number(x), _emitter(emit)
 
@@ -203,7 +216,7 @@ def last_lane(_: Any, x: Any) -> Any:
 def largest(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         top = _llvm(builder, "vector.reduce.smax", value, result=x.llvm.element)
-        return builder.sext(top, _I64)
+        return builder.sext(top, I64)
 
     return types.int64(x), _emitter(emit)
 
@@ -243,6 +256,7 @@ def _of_bits(emit: Callable[..., Any]) -> Any:
 lowest_bit = _of_bits(lambda builder, bits: builder.cttz(bits, cgutils.false_bit))
 leading_zeros = _of_bits(lambda builder, bits: builder.ctlz(bits, cgutils.false_bit))
 bit_count = _of_bits(lambda builder, bits: builder.ctpop(bits))
+wrapped = _of_bits(lambda _builder, bits: bits)
 
 
 @intrinsic
@@ -260,9 +274,9 @@ def lowest_bits(_: Any, x: Any) -> Any:
     def emit(builder: Any, value: Any) -> Any:
         # The lowest bit alone is a power of two, and as a float it shows its exponent.
         power = builder.and_(value, builder.sub(x.llvm([0] * x.count), value))
-        real = builder.sitofp(power, ir.VectorType(ir.FloatType(), x.count))
-        exponent = builder.lshr(builder.bitcast(real, x.llvm), x.llvm([23] * x.count))
-        return builder.sub(exponent, x.llvm([127] * x.count))
+        real = builder.sitofp(power, ir.VectorType(FLOAT, x.count))
+        exponent = builder.lshr(builder.bitcast(real, x.llvm), x.llvm([_MANTISSA_BITS] * x.count))
+        return builder.sub(exponent, x.llvm([_EXPONENT_BIAS] * x.count))
 
     return x(x), _emitter(emit)
 
@@ -270,8 +284,10 @@ def lowest_bits(_: Any, x: Any) -> Any:
 @intrinsic
 def word_at(_: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
-        at = builder.bitcast(_address(context, builder, array, *operands), _I64.as_pointer())
-        return builder.load(at, align=1, typ=_I64)
+        items = _WORD_BYTES * 8 // array.dtype.bitwidth
+        item = _address(context, builder, array, operands[0], operands[1], items)
+        at = builder.bitcast(item, I64.as_pointer())
+        return builder.load(at, align=1, typ=I64)
 
     return types.int64(array, types.int64), emit
 
@@ -279,8 +295,9 @@ def word_at(_: Any, array: Any, index: Any) -> Any:
 def _shuffled_bytes(builder: Any, table: Any, picks: Any) -> Any:
     """`table[k]` for the low four bits k of each lane of `picks`, a register at a time."""
     width = target.SHUFFLE_BYTES
-    name = {16: "ssse3.pshuf.b.128", 32: "avx2.pshuf.b", 64: "avx512.pshuf.b.512"}[width]
-    tiled, result = _shuffle(builder, table, table, (k % 16 for k in range(width))), None
+    name = _SHUFFLES[width]
+    tiled = _shuffle(builder, table, table, (k % _SHUFFLE_ENTRIES for k in range(width)))
+    result = None
     for start in range(0, picks.type.count, width):
         part = _shuffle(builder, picks, picks, range(start, start + width))
         found = call(builder, f"llvm.x86.{name}", tiled.type, tiled, part)
@@ -296,21 +313,33 @@ def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
         array, start, picks = operands
 
         def entries(offset: int) -> Any:
-            at = _address(context, builder, table, array, builder.add(start, _I64(offset)))
+            at = _address(
+                context, builder, table, array, builder.add(start, I64(offset)), vector.count
+            )
             return builder.load(at, align=1, typ=vector.llvm)
 
+        if target.CHECKED:
+            _address(context, builder, table, array, start, _TABLE_ENTRIES)
+            highest = _llvm(builder, "vector.reduce.umax", picks, result=vector.llvm.element)
+            pick = builder.zext(highest, I64)
+            check_span(context, builder, "a look-up", pick, I64(1), I64(_TABLE_ENTRIES))
         if target.PERMUTES_BYTES:
             return call(builder, "llvm.x86.avx512.permvar.qi.512", vector.llvm, entries(0), picks)
         if target.SHUFFLE_BYTES:
-            upper = builder.icmp_signed(">", picks, _broadcast(builder, vector, _I64(15)))
-            halves = (_shuffled_bytes(builder, entries(offset), picks) for offset in (16, 0))
-            return builder.select(upper, *halves)
+            last_of_lower = _broadcast(builder, vector, I64(_SHUFFLE_ENTRIES - 1))
+            is_upper = builder.icmp_signed(">", picks, last_of_lower)
+            upper = _shuffled_bytes(builder, entries(_SHUFFLE_ENTRIES), picks)
+            lower = _shuffled_bytes(builder, entries(0), picks)
+            return builder.select(is_upper, upper, lower)
+        if target.IS_ARM:
+            halves = entries(0), entries(_SHUFFLE_ENTRIES)
+            return call(builder, "llvm.aarch64.neon.tbl2.v16i8", vector.llvm, *halves, picks)
         data = builder.gep(context.make_array(table)(context, builder, array).data, [start])
         result = vector.llvm(ir.Undefined)
         for k in range(vector.count):
-            pick = builder.zext(builder.extract_element(picks, _I32(k)), _I64)
+            pick = builder.zext(builder.extract_element(picks, I32(k)), I64)
             entry = builder.load(builder.gep(data, [pick]))
-            result = builder.insert_element(result, entry, _I32(k))
+            result = builder.insert_element(result, entry, I32(k))
         return result
 
     return vector(table, types.int64, index), emit
@@ -321,14 +350,16 @@ def _named(name: str) -> Any:
     return intrinsic(lambda _, x, y: (x(x, y), emit) if x == y else None)
 
 
-maximum, minimum, add_saturating = _named("smax"), _named("smin"), _named("sadd.sat")
+maximum = _named("smax")
+minimum = _named("smin")
+add_saturating = _named("sadd.sat")
 
 
 def _comparison(relation: str) -> Callable[..., Any]:
     def emit(builder: Any, x: Any, y: Any) -> Any:
-        compare = builder.fcmp_ordered if x.type.element == _REAL else builder.icmp_signed
+        compare = builder.fcmp_ordered if x.type.element == FLOAT else builder.icmp_signed
         bits = builder.bitcast(compare(relation, x, y), ir.IntType(x.type.count))
-        return builder.zext(bits, _I64)
+        return builder.zext(bits, I64)
 
     return emit
 
@@ -342,7 +373,11 @@ def _define(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
 
 
 def _arithmetic(name: str) -> Callable[..., Any]:
-    return lambda builder, x, y: getattr(builder, "f" * (x.type.element == _REAL) + name)(x, y)
+    def emit(builder: Any, x: Any, y: Any) -> Any:
+        prefix = "f" if x.type.element == FLOAT else ""
+        return getattr(builder, prefix + name)(x, y)
+
+    return emit
 
 
 _define(operator.add, _arithmetic("add"))

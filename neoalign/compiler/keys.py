@@ -10,11 +10,11 @@ import importlib.util
 import os
 import sys
 from types import CodeType, FunctionType, ModuleType
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from neoalign.compiler import target
+from neoalign.compiler import layouts, target
 from neoalign.compiler.bound import Bound
 from neoalign.compiler.marks import references
 
@@ -22,7 +22,8 @@ from neoalign.compiler.marks import references
 class ArrayKind(NamedTuple):
     """A str, bytes or a bytearray counts as a contiguous array of uint8."""
 
-    dtype: str
+    dtype: str | np.dtype[Any]
+    """A number's code, such as `i8`, or a `Struct`'s dtype."""
     dimensions: int
     contiguous: bool
 
@@ -38,15 +39,15 @@ class BoundKind(NamedTuple):
     inner: "Kind"
 
 
-Kind: TypeAlias = (
-    BoundKind | ArrayKind | TupleKind | type[int] | type[float] | type[list[object]] | None
-)
+Kind: TypeAlias = BoundKind | ArrayKind | TupleKind | type[int] | type[float] | None
 BYTES = ArrayKind("u1", 1, True)
 
 
 def kind_of_argument(value: object) -> Kind:
     if type(value) is np.ndarray and value.dtype.isnative and value.dtype.kind in "biuf":
         return ArrayKind(value.dtype.str[1:], value.ndim, value.flags.c_contiguous)
+    if type(value) is np.ndarray and value.dtype.names:
+        return ArrayKind(value.dtype, value.ndim, value.flags.c_contiguous)
     if isinstance(value, Bound):
         return BoundKind(int.from_bytes(value[:8], sys.byteorder), kind_of_argument(value.value))
     if type(value) in (str, bytes, bytearray):
@@ -57,19 +58,18 @@ def kind_of_argument(value: object) -> Kind:
         return int
     if isinstance(value, float):
         return float
-    if type(value) is list:
-        return list
     if value is None:
         return None
     raise TypeError(f"a kernel cannot take a {type(value).__name__}")
 
 
 def _described(value: object) -> object:
+    """Something whose repr is the same in every process, and changes when the value does."""
     if isinstance(value, FunctionType):
         return _fingerprint(value)
     if isinstance(value, CodeType):
         names = value.co_names, value.co_varnames, value.co_freevars, value.co_argcount
-        return value.co_code, names, [_described(each) for each in value.co_consts]
+        return [value.co_code, names, *map(_described, value.co_consts)]
     if isinstance(value, ModuleType):
         return value.__name__
     if isinstance(value, BoundKind):
@@ -78,6 +78,8 @@ def _described(value: object) -> object:
         return _described(value.cls), [_described(each) for each in value.items]
     if isinstance(value, type):
         return value.__name__, getattr(value, "_fields", None)
+    if isinstance(value, np.ndarray):  # its repr would leave items out
+        return [value.dtype, value.shape, digest_of(value.tobytes())]
     return value
 
 
@@ -115,9 +117,13 @@ def tools() -> str:
     return digest_of(b"\0".join(parts))
 
 
+tools_at_start = functools.cache(tools)
+"""As they were when this process first needed a kernel."""
+
+
 def key_of(function: FunctionType, kinds: tuple[Kind, ...], tools: str) -> str:
-    processor = target.CPU_NAME, target.CPU_FLAGS, target.VECTOR_BYTES, target.MACHINE
-    python = sys.implementation.cache_tag, sys.platform, object.__basicsize__, bytes.__basicsize__
-    settings = np.__version__.split(".")[0], os.environ.get("NUMBA_BOUNDSCHECK")
+    processor = target.LEVEL, target.MACHINE
+    python = sys.implementation.cache_tag, sys.platform, object.__basicsize__, layouts.VERIFIED
+    settings = np.__version__.split(".")[0], os.environ.get("NUMBA_BOUNDSCHECK"), target.CHECKED
     code = _fingerprint(function), [_described(kind) for kind in kinds]
     return digest_of(repr((code, tools, processor, python, settings)).encode())

@@ -22,6 +22,7 @@ TYPES = {"ndarray_type": np.ndarray, "numpy_bool_type": np.bool_, "bound_type": 
 """The symbols that are not Python's own or the C library's."""
 
 _FAST_CALL = 0x80
+"""CPython's METH_FASTCALL."""
 
 
 class Image(NamedTuple):
@@ -73,6 +74,17 @@ def _mapped(image: Image) -> int:
         raise PermissionError("the system forbids executable memory")
     _keep(memory)
     return start + image.entry
+
+
+def may_execute() -> bool:
+    """Whether the system lets a process run code that it has written. Linux can forbid that."""
+    if sys.platform != "linux":
+        return True
+    try:
+        _mapped(Image(bytes(1), 0, []))
+    except PermissionError:
+        return False
+    return True
 
 
 def _linked_by_llvm(image: Image) -> int:

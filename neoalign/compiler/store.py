@@ -1,8 +1,8 @@
 """Where compiled kernels are kept, and the files that hold them.
 
-Each kernel is one file, named by its key, checksummed, and put in place by an atomic rename. The
-files are code, so they are trusted only if nobody but the user or root could have written them. A
+Each kernel is one file, named by its key, checksummed, and put in place by an atomic rename. A
 process copies what it loads, so removing a file harms nobody. A store that fails only costs time.
+The files are code, and `trust` says which may be run.
 """
 
 import contextlib
@@ -13,10 +13,20 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from neoalign.compiler.keys import digest_of
+from neoalign.compiler.keys import digest_of, tools_at_start
+from neoalign.compiler.trust import is_trusted_file, is_trusted_folder
 from neoalign.support.errors import plain, warn
+from neoalign.support.version import __version__
 
-_DAY, _DAYS_KEPT, _DIGEST_SIZE = 86_400, 30, 32
+_DAY = 86_400
+_DAYS_KEPT = 30
+"""If another release has not loaded a kernel for so long, that release is taken to be gone."""
+_DIGEST_SIZE = 32
+_RELEASE_SIZE = 8
+NO_FOLDER = "no folder can keep the kernels: set NEOALIGN_CACHE_DIR to one that can"
+
+problems: list[str] = []
+"""Why kernels of this process could not be stored."""
 
 
 class Folders(NamedTuple):
@@ -40,71 +50,81 @@ def _candidates() -> Iterator[str]:
             yield os.path.join(tempfile.gettempdir(), f"neoalign-{os.getuid()}")
 
 
-def _trusted(status: os.stat_result, path: str) -> bool:
-    if not hasattr(os, "getuid"):
-        return True
-    foreign = status.st_uid not in (0, os.getuid())
-    if foreign or status.st_mode & 0o022:
-        cause, fix = (
-            ("another user owns", "chown") if foreign else ("others can write", "chmod go-w")
-        )
-        warn(
-            f"{cause} {plain(path)}, so no kernel is loaded from it: "
-            f"mend that with '{fix}', or set NEOALIGN_CACHE_DIR"
-        )
-        return False
-    return True
-
-
 @functools.cache
 def folders() -> Folders:
     """The first folder that can take new kernels, and any read-only ones before it."""
     readable = []
-    for folder in map(os.path.abspath, _candidates()):
+    for given in _candidates():
+        folder = os.path.abspath(given)
         with contextlib.suppress(OSError):
             os.makedirs(folder, 0o755, exist_ok=True)
-            if _trusted(os.stat(folder), folder):
+            if is_trusted_folder(folder, is_chosen=given == os.environ.get("NEOALIGN_CACHE_DIR")):
                 readable.append(folder)
                 if os.access(folder, os.W_OK | os.X_OK):
                     return Folders(tuple(readable), folder)
     return Folders(tuple(readable), None)
 
 
+@functools.cache
+def _release() -> str:
+    """It starts the name of every file that this release of neoalign and of its tools stores."""
+    return digest_of((__version__ + tools_at_start()).encode())[:_RELEASE_SIZE]
+
+
 def _checksum(name: str, payload: bytes) -> bytes:
     return digest_of(name.encode() + payload).encode()
+
+
+def _path_in(folder: str, name: str) -> str:
+    return os.path.join(folder, f"{_release()}-{name}.kernel")
 
 
 def fetch(name: str) -> bytes | None:
     """The stored kernel, if it is there, trusted and whole."""
     for folder in folders().readable:
-        path = os.path.join(folder, f"{name}.kernel")
+        path = _path_in(folder, name)
         with contextlib.suppress(OSError), open(path, "rb") as file:
-            status = os.fstat(file.fileno())
-            stored = file.read() if _trusted(status, path) else b""
+            stored = file.read() if is_trusted_file(path, file.fileno()) else b""
             if stored[:_DIGEST_SIZE] == _checksum(name, stored[_DIGEST_SIZE:]):
-                if time.time() > status.st_mtime + _DAY:
+                if time.time() > os.fstat(file.fileno()).st_mtime + _DAY:
                     with contextlib.suppress(OSError):
                         os.utime(path)
                 return stored[_DIGEST_SIZE:]
     return None
 
 
+def _remove_stale(folder: str) -> None:
+    """Those of this release stay, however old: an image may have held them for a year."""
+    with contextlib.suppress(OSError), os.scandir(folder) as entries:
+        for entry in entries:
+            is_of_another = entry.name.endswith(".kernel") and not entry.name.startswith(_release())
+            with contextlib.suppress(OSError):
+                if is_of_another and time.time() - entry.stat().st_mtime > _DAYS_KEPT * _DAY:
+                    os.unlink(entry.path)
+
+
+def _fail(problem: str) -> None:
+    if problem not in problems:
+        problems.append(problem)
+        warn(f"every run will compile its kernels again, as {problem}")
+
+
 def keep(name: str, payload: bytes) -> None:
-    """Store a kernel, if there is a place for it, and remove those long out of use."""
+    """Store a kernel, or warn that it cannot be."""
     if (folder := folders().writable) is None:
+        _fail(NO_FOLDER)
         return
-    path = os.path.join(folder, f"{name}.kernel")
+    _remove_stale(folder)
     draft = os.path.join(folder, f"{os.urandom(8).hex()}.kernel")
     try:
         with open(draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o644)) as file:
             file.write(_checksum(name, payload) + payload)
-        os.replace(draft, path)
-    except OSError:
+        os.replace(draft, _path_in(folder, name))
+    except OSError as error:
         with contextlib.suppress(OSError):
             os.unlink(draft)
-    with contextlib.suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            with contextlib.suppress(OSError):
-                unused = time.time() - entry.stat().st_mtime
-                if entry.name.endswith(".kernel") and unused > _DAYS_KEPT * _DAY:
-                    os.unlink(entry.path)
+        if fetch(name) is None:  # else another process has stored it, and may have it open
+            _fail(
+                f"{plain(folder)} cannot be written ({error.strerror}): "
+                "make room there, or set NEOALIGN_CACHE_DIR to another folder"
+            )

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, NoReturn
 import numpy as np
 
 from neoalign.core import cigar as cigars
-from neoalign.core.cigar import Counts
-from neoalign.core.display import Displayed
+from neoalign.core.cigar import Counts, query_length, reference_length
+from neoalign.core.display import Displayed, html_section
 from neoalign.core.modes import Mode
+from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME
 from neoalign.core.scheme import scheme_of
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Number
+from neoalign.core.variants import Variant, variants_in
 from neoalign.support.arrays import Array
 from neoalign.support.errors import NeoalignError
 from neoalign.support.options import choice
@@ -28,6 +30,8 @@ STRANDS: dict[str, tuple[Strand, ...]] = {"forward": ("+",), "reverse": ("-",), 
 
 FIELDS = ("id1", "id2", "score", "start1", "end1", "start2", "end2", "strand", "identity", "cigar")
 """The columns of a table of alignments."""
+
+_LONGEST_CIGAR_SHOWN = 60
 
 
 def on_strand(start: int, end: int, size: int, strand: Strand) -> tuple[int, int]:
@@ -64,22 +68,16 @@ class Path(NamedTuple):
     end2: int
     cigar: str
 
-    def moved(self, down: int, across: int) -> "Path":
+    def moved(self, offset1: int, offset2: int) -> "Path":
         """From the coordinates of a part of the table, whose corner is given, to the whole's."""
-        score, start1, end1, start2, end2, cigar = self
-        return Path(score, start1 + down, end1 + down, start2 + across, end2 + across, cigar)
-
-
-class Variant(NamedTuple):
-    """`reference`, at `position` of seq1 (from 0), is `query` in seq2. A gap's side is `""`."""
-
-    position: int
-    reference: str
-    query: str
-
-
-_PathFields = tuple[Number, int, int, int, int, str]
-_ContextFields = tuple[str, str, str, str, Strand, str, str | None, Scoring, Mode]
+        return Path(
+            self.score,
+            self.start1 + offset1,
+            self.end1 + offset1,
+            self.start2 + offset2,
+            self.end2 + offset2,
+            self.cigar,
+        )
 
 
 class Alignment(Displayed):
@@ -90,12 +88,12 @@ class Alignment(Displayed):
     these values; the constructor is not public.
     """
 
-    # Plain tuples in slots, for a batch makes one of these in a fraction of a microsecond.
+    # In slots, for a batch makes one of these in a fraction of a microsecond.
     __slots__ = ("_context", "_path")
-    _context: _ContextFields
-    _path: _PathFields
+    _context: Context
+    _path: Path
 
-    def __init__(self, context: _ContextFields, path: _PathFields) -> None:
+    def __init__(self, context: Context, path: Path) -> None:
         _set_context(self, context)
         _set_path(self, path)
 
@@ -104,22 +102,25 @@ class Alignment(Displayed):
 
     __delattr__ = __setattr__
 
-    def _fields(self) -> tuple[Number | str, ...]:
-        return self.score, self.start1, self.end1, self.start2, self.end2, self.cigar, self.strand
+    def _key(self) -> tuple[Path, Strand]:
+        """What equal alignments share, besides their letters."""
+        return self._path._replace(start2=self.start2, end2=self.end2), self.strand
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Alignment):
             return NotImplemented
-        return self._fields() == other._fields() and self._letters() == other._letters()
+        return self._key() == other._key() and self._letters() == other._letters()
 
     def __hash__(self) -> int:
-        return hash(self._fields())
+        return hash(self._key())
 
-    def __reduce__(self) -> tuple[type["Alignment"], tuple[_ContextFields, _PathFields]]:
+    def __reduce__(self) -> tuple[type["Alignment"], tuple[Context, Path]]:
         return Alignment, (self._context, self._path)
 
     def __repr__(self) -> str:
-        cigar = self.cigar if len(self.cigar) <= 60 else self.cigar[:57] + "..."
+        cigar = self.cigar
+        if len(cigar) > _LONGEST_CIGAR_SHOWN:
+            cigar = cigar[: _LONGEST_CIGAR_SHOWN - len("...")] + "..."
         return (
             f"<Alignment score={self.score} seq1[{self.start1}:{self.end1}] "
             f"seq2[{self.start2}:{self.end2}] strand={self.strand} cigar={cigar}>"
@@ -130,74 +131,85 @@ class Alignment(Displayed):
 
     @property
     def score(self) -> Number:
-        return self._path[0]
+        return self._path.score
 
     @property
     def start1(self) -> int:
-        return self._path[1]
+        return self._path.start1
 
     @property
     def end1(self) -> int:
-        return self._path[2]
+        return self._path.end1
 
     @property
     def start2(self) -> int:
-        return self._path[3] if self.strand == "+" else len(self._context[3]) - self._path[4]
+        if self._context.strand == "+":
+            return self._path.start2
+        return len(self._context.text2) - self._path.end2
 
     @property
     def end2(self) -> int:
-        return self._path[4] if self.strand == "+" else len(self._context[3]) - self._path[3]
+        if self._context.strand == "+":
+            return self._path.end2
+        return len(self._context.text2) - self._path.start2
 
     @property
     def cigar(self) -> str:
-        return self._path[5]
+        return self._path.cigar
 
     @property
     def strand(self) -> Strand:
-        return self._context[4]
+        return self._context.strand
 
     @property
     def id1(self) -> str:
         """The id of seq1's record, or `"seq1"`."""
-        return self._context[0]
+        return self._context.id1
 
     @property
     def id2(self) -> str:
         """The id of seq2's record, or `"seq2"`."""
-        return self._context[1]
+        return self._context.id2
 
     def _letters(self) -> tuple[str, str]:
-        context, path = context_of(self), path_of(self)
+        """The aligned letters of each sequence, without gaps."""
+        context, path = self._context, self._path
         return context.text1[path.start1 : path.end1], context.text2[path.start2 : path.end2]
 
     @cached_property
     def _columns(self) -> Array:
         return cigars.cigar_columns(self.cigar)
 
-    def _spread(self, letters: bytes, gap_operation: str, gap: int) -> Array:
-        row = np.full(len(self._columns), gap, np.uint8)
-        row[self._columns != ord(gap_operation)] = np.frombuffer(letters, np.uint8)
+    def _spread(self, letters: bytes, gap_operation: int, filler: int) -> Array:
+        """A byte for each column: `filler` in those of `gap_operation`, else the next letter."""
+        row = np.full(len(self._columns), filler, np.uint8)
+        row[self._columns != gap_operation] = np.frombuffer(letters, np.uint8)
         return row
 
     @cached_property
     def gapped1(self) -> str:
         """The aligned letters of seq1, with `-` in its gaps."""
-        return self._spread(self._letters()[0].encode(), "I", ord("-")).tobytes().decode()
+        letters, _ = self._letters()
+        return self._spread(letters.encode(), INSERTED, ord("-")).tobytes().decode()
 
     @cached_property
     def gapped2(self) -> str:
         """The aligned letters of seq2, with `-` in its gaps."""
-        return self._spread(self._letters()[1].encode(), "D", ord("-")).tobytes().decode()
+        _, letters = self._letters()
+        return self._spread(letters.encode(), DELETED, ord("-")).tobytes().decode()
 
     @cached_property
     def tags(self) -> str:
         """`|` for an identical pair (the letter, with a matrix), `+` for another above zero."""
-        scheme, columns = scheme_of(context_of(self).scoring), self._columns
-        letters1, letters2 = map(scheme.alphabet.recode, self._letters())
-        scores = scheme.pair_scores[self._spread(letters1, "I", 0), self._spread(letters2, "D", 0)]
-        tags = np.where((columns == ord("X")) & (scores > 0), ord("+"), ord(" "))
+        scheme = scheme_of(self._context.scoring)
+        codes1, codes2 = map(scheme.alphabet.recode, self._letters())
+        row1 = self._spread(codes1, INSERTED, 0)
+        row2 = self._spread(codes2, DELETED, 0)
+        is_similar = (self._columns == DIFFERENT) & (scheme.pair_scores[row1, row2] > 0)
+        tags = np.where(is_similar, ord("+"), ord(" "))
         same = np.frombuffer(self.gapped1.encode(), np.uint8) if scheme.scoring.name else ord("|")
-        return np.where(columns == ord("="), same, tags).astype(np.uint8).tobytes().decode()
+        tags = np.where(self._columns == SAME, same, tags)
+        return tags.astype(np.uint8).tobytes().decode()
 
     @cached_property
     def counts(self) -> Counts:
@@ -207,15 +219,15 @@ class Alignment(Displayed):
     @property
     def identity(self) -> float:
         """The share of columns, gaps included, that pair identical letters; 0 if there are none."""
-        return self.counts.matches / max(1, sum(self.counts[:4]))
+        counts = self.counts
+        columns = counts.matches + counts.mismatches + counts.insertions + counts.deletions
+        return counts.matches / max(1, columns)
 
     def _corners(self) -> Array:
         """Where the path turns, as two rows. On the minus strand seq2's positions descend."""
-        runs = cigars.runs_of(cigars.cigar_of_runs(cigars.runs_of(self.cigar.replace("X", "="))))
-        down = np.cumsum([0, *(length * (kind != "I") for length, kind in runs)])
-        across = np.cumsum([0, *(length * (kind != "D") for length, kind in runs)])
-        second = self.start2 + across if self.strand == "+" else self.end2 - across
-        return np.array([self.start1 + down, second])
+        offsets1, offsets2 = cigars.corner_offsets(self.cigar)
+        positions2 = self.start2 + offsets2 if self.strand == "+" else self.end2 - offsets2
+        return np.array([self.start1 + offsets1, positions2])
 
     @property
     def aligned(self) -> Array:
@@ -226,17 +238,25 @@ class Alignment(Displayed):
         [[[0, 2], [3, 5]], [[0, 2], [2, 4]]]
         """
         corners = self._corners()
-        return np.stack([corners[:, :-1], corners[:, 1:]], 2)[:, np.diff(corners).all(0)]
+        stretches = np.stack([corners[:, :-1], corners[:, 1:]], axis=2)
+        moves_in_both = np.diff(corners).all(axis=0)
+        return stretches[:, moves_in_both]
 
     def trimmed(self) -> "Alignment":
         """Without its free end gaps, so that its starts, ends and identity are the overlap's."""
-        context, (score, start1, end1, start2, end2, cigar) = context_of(self), self._path
+        context, path = self._context, self._path
         if not context.mode.has_free_end:
             return self
-        (before, first), cigar, (after, last) = cigars.split_free_gaps(cigar, context.mode)
-        span1 = start1 + before * (first == "D"), end1 - after * (last == "D")
-        span2 = start2 + before * (first == "I"), end2 - after * (last == "I")
-        return Alignment(context._replace(mode=Mode()), (score, *span1, *span2, cigar))
+        head, inner, tail = cigars.split_free_gaps(path.cigar, context.mode)
+        overlap = Path(
+            score=path.score,
+            start1=path.start1 + reference_length(*head),
+            end1=path.end1 - reference_length(*tail),
+            start2=path.start2 + query_length(*head),
+            end2=path.end2 - query_length(*tail),
+            cigar=inner,
+        )
+        return Alignment(context._replace(mode=Mode()), overlap)
 
     def variants(self) -> list[Variant]:
         """Each substituted letter and each gap, along seq1. Free end gaps are not variants.
@@ -245,33 +265,30 @@ class Alignment(Displayed):
         >>> align("TTGATTACATT", "GACTACA", free_ends=True).variants()
         [Variant(position=4, reference='T', query='C')]
         """
-        inner, found = self.trimmed(), list[Variant]()
-        (letters1, letters2), start, i, j = inner._letters(), inner.start1, 0, 0
-        for length, kind in cigars.runs_of(inner.cigar):
-            down, across = length * (kind != "I"), length * (kind != "D")
-            if kind == "X":
-                places = range(start + i, start + i + length)
-                found += map(Variant, places, letters1[i : i + down], letters2[j : j + across])
-            elif kind != "=":
-                found.append(Variant(start + i, letters1[i : i + down], letters2[j : j + across]))
-            i, j = i + down, j + across
-        return found
+        overlap = self.trimmed()
+        reference, query = overlap._letters()
+        return variants_in(overlap.cigar, reference, query, overlap.start1)
 
     def shift_gaps(self, direction: Literal["left", "right"]) -> "Alignment":
         """With each gap as far that way on seq1 as it goes at the same score.
 
         Variant callers expect `"left"`. Free end gaps stay where they are.
         """
+        # To shift right is to shift left with everything read backwards.
         step = 1 if choice("direction", direction, ("left", "right")) == "left" else -1
-        context = context_of(self)
-        head, inner, tail = cigars.split_free_gaps(self.cigar, context.mode)
+        head, inner, tail = cigars.split_free_gaps(self.cigar, self._context.mode)
         if "I" not in inner and "D" not in inner:
             return self
-        scheme = scheme_of(context.scoring)
-        first, second = (scheme.alphabet.recode(text)[::step] for text in self.trimmed()._letters())
-        runs = cigars.shifted_left(cigars.runs_of(inner)[::step], first, second, scheme)[::step]
-        cigar = cigars.cigar_of_runs([head, *runs, tail])
-        return Alignment(context, path_of(self)._replace(cigar=cigar))
+        scheme = scheme_of(self._context.scoring)
+        codes1, codes2 = map(scheme.alphabet.recode, self.trimmed()._letters())
+        runs = cigars.runs_of(inner)
+        shifted = cigars.shifted_left(runs[::step], codes1[::step], codes2[::step], scheme)
+        cigar = cigars.cigar_of_runs([head, *shifted[::step], tail])
+        return Alignment(self._context, self._path._replace(cigar=cigar))
+
+    def as_html(self) -> str:
+        """The HTML that a notebook shows, with its style, to go inside a page of your own."""
+        return html_section(self)
 
     def to_dict(self) -> dict[str, str | Number]:
         """The fields of the JSON format, flat: a list of these makes a DataFrame."""
@@ -283,42 +300,38 @@ class Alignment(Displayed):
             from Bio import Align, Seq, SeqRecord
         except ImportError:
             raise NeoalignError("this needs Biopython: run 'pip install biopython'") from None
-        context = context_of(self)
-        records = [
-            SeqRecord.SeqRecord(Seq.Seq(text), id, description="")
-            for id, text in ((context.id1, context.text1), (context.id2, context.given2))
-        ]
-        result = Align.Alignment(records, self._corners() if self.cigar else np.empty((2, 0), int))
+        context = self._context
+        target = SeqRecord.SeqRecord(Seq.Seq(context.text1), context.id1, description="")
+        query = SeqRecord.SeqRecord(Seq.Seq(context.given2), context.id2, description="")
+        coordinates = self._corners() if self.cigar else np.empty((2, 0), int)
+        result = Align.Alignment([target, query], coordinates)
         vars(result).update(score=self.score)
         return result
 
 
-_set_context: Callable[[Alignment, _ContextFields], None] = vars(Alignment)["_context"].__set__
-_set_path: Callable[[Alignment, _PathFields], None] = vars(Alignment)["_path"].__set__
+# The slots' own setters, which `__setattr__` does not guard.
+_set_context: Callable[[Alignment, Context], None] = vars(Alignment)["_context"].__set__
+_set_path: Callable[[Alignment, Path], None] = vars(Alignment)["_path"].__set__
 
 
-def alignments_of(contexts: Iterable[_ContextFields], paths: list[_PathFields]) -> list[Alignment]:
+def alignments_of(contexts: Iterable[Context], paths: list[Path]) -> list[Alignment]:
     """`map(Alignment, contexts, paths)`, with no step of Python for each."""
     made = list(map(object.__new__, repeat(Alignment, len(paths))))
-    deque(map(_set_context, made, contexts), 0)
-    deque(map(_set_path, made, paths), 0)
+    # A deque that keeps nothing is the quickest way to run an iterator to its end.
+    deque(map(_set_context, made, contexts), maxlen=0)
+    deque(map(_set_path, made, paths), maxlen=0)
     return made
 
 
 def context_of(alignment: Alignment) -> Context:
-    return Context._make(alignment._context)
+    return alignment._context
 
 
 def path_of(alignment: Alignment) -> Path:
     """With seq2's positions on the strand that was aligned."""
-    return Path._make(alignment._path)
+    return alignment._path
 
 
 def columns_of(alignment: Alignment) -> Array:
     """The operation of each column, as a byte."""
     return alignment._columns
-
-
-def fields_of(alignment: Alignment) -> tuple[_ContextFields, _PathFields]:
-    """`context_of` and `path_of` as plain tuples, for a writer of many short alignments."""
-    return alignment._context, alignment._path

@@ -1,11 +1,12 @@
 """Substitution matrices: the bundled ones, and those in files and in Python's own values."""
 
 import functools
+import itertools
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, TypeAlias, cast
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -19,6 +20,9 @@ from neoalign.support.streams import Source, opened
 _PACKAGE = Path(__file__).parent.parent
 _ALIASES = {"nuc.4.4": "ednafull", "nuc44": "ednafull", "dnafull": "ednafull"}
 _LARGEST_FILE = 1 << 20
+"""Far more than a matrix of every printable letter takes."""
+_LEAST_AMINO_ACIDS = 4
+"""So many letters that are no nucleotide codes make a matrix one for proteins."""
 
 MatrixSource: TypeAlias = (
     Source | Mapping[tuple[str, str], float] | Array | Sequence[Sequence[float]]
@@ -34,7 +38,7 @@ class Matrix(NamedTuple):
 
     @property
     def is_for_proteins(self) -> bool:
-        return len(set(self.letters.upper()) - {*IUPAC, "*"}) >= 4
+        return len(set(self.letters.upper()) - {*IUPAC, "*"}) >= _LEAST_AMINO_ACIDS
 
 
 @functools.cache
@@ -42,7 +46,9 @@ def bundled() -> dict[str, Path]:
     """The bundled matrices by upper-case name, in the order of their series."""
     # A wheel has them inside the package, and a checkout beside it.
     folder = next(f for f in (_PACKAGE / "matrices", _PACKAGE.parent / "matrices") if f.is_dir())
-    paths = sorted(folder.glob("*.txt"), key=lambda path: (path.stem[0], len(path.stem), path.stem))
+    paths = sorted(folder.glob("*.txt"))
+    # By series, and in one the shorter name first: PAM30 comes before PAM120.
+    paths.sort(key=lambda path: (path.stem[0], len(path.stem)))
     return {path.stem.upper(): path for path in paths}
 
 
@@ -62,14 +68,7 @@ def load_matrix(source: Source) -> Matrix:
     if isinstance(source, str | os.PathLike) and (
         not os.path.exists(source) or os.path.isdir(source)
     ):
-        name = os.fspath(source).lower().removesuffix(".txt")
-        name = re.sub("^e(?=blosum|pam)", "", _ALIASES.get(name, name)).upper()
-        if name not in bundled():
-            raise InputError(
-                f"{os.fspath(source)!r} is neither a file nor a bundled matrix: "
-                "check the path, or see 'neoalign matrices' for the names"
-            )
-        return _bundled_matrix(name)
+        return _bundled_matrix(_bundled_name(os.fspath(source)))
     with opened(source) as stream:
         text = ""
         for block in stream.text_blocks():
@@ -77,6 +76,19 @@ def load_matrix(source: Source) -> Matrix:
             if len(text) > _LARGEST_FILE:
                 raise InputError(f"{stream.name} is over 1 MB, so it is no matrix: check the path")
         return Matrix(stream.name, *parse_matrix(text, stream.name))
+
+
+def _bundled_name(given: str) -> str:
+    """From any spelling of it, such as `blosum62.txt` or EMBOSS's `EBLOSUM62`."""
+    name = given.lower().removesuffix(".txt")
+    name = _ALIASES.get(name, name)
+    name = re.sub("^e(?=blosum|pam)", "", name).upper()
+    if name not in bundled():
+        raise InputError(
+            f"{given!r} is neither a file nor a bundled matrix: "
+            "check the path, or see 'neoalign matrices' for the names"
+        )
+    return name
 
 
 @functools.cache
@@ -90,28 +102,39 @@ def matrix_of(source: MatrixSource, alphabet: Iterable[str] | None = None) -> Ma
         if alphabet is not None:
             raise OptionError("a matrix's file names its own letters: leave alphabet out")
         return load_matrix(cast(Source, source))
+    return _matrix_of_scores(_scores_by_pair(source, alphabet))
+
+
+def _scores_by_pair(source: Any, alphabet: Iterable[str] | None) -> dict[Any, Any]:
+    """From a dict, a DataFrame or a square array. Neither the keys nor the scores are checked."""
     if isinstance(source, Mapping):
-        scores = dict(source)
-    elif hasattr(source, "columns") and hasattr(source, "loc"):
-        scores = {(a, b): source.loc[a, b] for a in source.columns for b in source.columns}
-    else:
-        scores = _scores_of_rows(
-            source, getattr(source, "alphabet", None) if alphabet is None else alphabet
-        )
+        return dict(source)
+    if hasattr(source, "columns") and hasattr(source, "loc"):
+        return {(a, b): source.loc[a, b] for a in source.columns for b in source.columns}
+    if alphabet is None:  # Biopython's arrays name their letters
+        alphabet = getattr(source, "alphabet", None)
+    return _scores_of_rows(source, alphabet)
+
+
+def _matrix_of_scores(scores: dict[Any, Any]) -> Matrix:
     for key in scores:
-        if not (isinstance(key, tuple | str) and len(key) == 2 and all(map(_is_letter, key))):
+        if not _is_pair_of_letters(key):
             raise InputError(f"the matrix has the key {key!r}: give two letters, as in ('A', 'C')")
-    given = {
-        (a, b): as_score(f"the score of {a} and {b}", value) for (a, b), value in scores.items()
-    }
-    # As in a file, half a matrix stands for a symmetric one.
-    given = {(b, a): value for (a, b), value in given.items()} | given
+    checked: dict[tuple[str, str], Number] = {}
+    for (a, b), value in scores.items():
+        checked[a, b] = as_score(f"the score of {a} and {b}", value)
+        # As in a file, half a matrix stands for a symmetric one.
+        checked.setdefault((b, a), checked[a, b])
     letters = "".join(dict.fromkeys(letter for key in scores for letter in key))
-    if absent := [(a, b) for a in letters or "A" for b in letters or "A" if (a, b) not in given]:
-        raise InputError(f"the matrix has no score for {absent[0]}: add it")
-    return Matrix(
-        "the matrix", letters, tuple(tuple(given[a, b] for b in letters) for a in letters)
-    )
+    for pair in itertools.product(letters or "A", repeat=2):  # an empty matrix lacks a pair too
+        if pair not in checked:
+            raise InputError(f"the matrix has no score for {pair}: add it")
+    rows = tuple(tuple(checked[a, b] for b in letters) for a in letters)
+    return Matrix("the matrix", letters, rows)
+
+
+def _is_pair_of_letters(key: object) -> bool:
+    return isinstance(key, tuple | str) and len(key) == 2 and all(map(_is_letter, key))
 
 
 def _is_letter(value: object) -> bool:
@@ -126,8 +149,10 @@ def _scores_of_rows(rows: object, alphabet: Iterable[str] | None) -> dict[tuple[
         )
     if not isinstance(alphabet, Iterable):
         raise OptionError("an array does not name its letters: add them, as in alphabet='ACGT'")
-    letters, table = list(alphabet), np.array(rows, object)
-    if table.shape != (len(letters),) * 2 or len(set(map(str, letters))) < len(letters):
+    letters = list(alphabet)
+    table = np.array(rows, object)
+    repeats_a_letter = len(set(map(str, letters))) < len(letters)
+    if table.shape != (len(letters), len(letters)) or repeats_a_letter:
         raise InputError(
             f"the matrix has the shape {table.shape} for {len(letters)} letters: "
             "give one row and one column for each letter, and each letter once"

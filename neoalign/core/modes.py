@@ -33,7 +33,7 @@ class Mode(NamedTuple):
 
     @property
     def has_free_end(self) -> bool:
-        return any(self[1:])
+        return self.start1 or self.end1 or self.start2 or self.end2
 
 
 def parse_mode(mode: str, free_ends: FreeEnds) -> Mode:

@@ -16,13 +16,26 @@ _CODES = "A:A C:C G:G T:T U:T R:AG Y:CT S:CG W:AT K:GT M:AC B:CGT D:AGT H:ACT V:
 IUPAC = {entry[0]: frozenset(entry[2:]) for entry in _CODES.split()}
 """The bases that each code stands for. Masking programs write X for N."""
 
+ANY_BASE = 0b1111
+"""The `base_sets` of N."""
+
 _SAMPLE = 10_000
+"""So many letters tell a sequence's kind as well as a whole genome would."""
+_LEAST_BASES_PERCENT = 90
+"""Of A, C, G, T, U and N, in what is plainly DNA. The rest allows for ambiguity codes."""
+_LEAST_KIND_PERCENT = 5
+"""A base that is rarer than this does not count as one of a degenerate sequence's kinds."""
 _LETTERS = "".join(IUPAC)
+_PARTNERS = {"A": "T", "C": "G", "G": "C", "T": "A"}
+_BASE_BITS = {"A": 0b0001, "C": 0b0010, "G": 0b0100, "T": 0b1000}
 
 
 def _complement(code: str) -> str:
-    bases = {"TGCA"["ACGT".index(base)] for base in IUPAC[code]}
-    return code if bases == IUPAC[code] else next(c for c in IUPAC if IUPAC[c] == bases)
+    """The first code for the partners of this one's bases, unless they are its own."""
+    partners = {_PARTNERS[base] for base in IUPAC[code]}
+    if partners == IUPAC[code]:
+        return code
+    return next(other for other, bases in IUPAC.items() if bases == partners)
 
 
 _OTHERS = "".join(map(_complement, _LETTERS))
@@ -30,6 +43,7 @@ _COMPLEMENTS = str.maketrans(_LETTERS + _LETTERS.lower(), _OTHERS + _OTHERS.lowe
 _BYTE_COMPLEMENTS = bytes(_COMPLEMENTS.get(point, point) for point in range(256))
 _DNA_BYTES = bytes(point for point in _COMPLEMENTS if chr(point) not in "Uu")
 _NO_CODES = dict.fromkeys(_COMPLEMENTS)
+"""For `str.translate`: it leaves what is no nucleotide code."""
 
 
 def kind_of(text: str) -> Literal["dna", "protein"] | None:
@@ -38,7 +52,8 @@ def kind_of(text: str) -> Literal["dna", "protein"] | None:
     Every ambiguity code is an amino acid too, so a degenerate primer alone proves nothing.
     """
     sample = text[:_SAMPLE].upper()
-    if 10 * sum(map(sample.count, "ACGTUN")) >= 9 * len(sample):
+    bases = sum(map(sample.count, "ACGTUN"))
+    if 100 * bases >= _LEAST_BASES_PERCENT * len(sample):
         return "dna"
     return "protein" if sample.translate(_NO_CODES) else None
 
@@ -46,8 +61,10 @@ def kind_of(text: str) -> Literal["dna", "protein"] | None:
 def _is_degenerate_dna(text: str) -> bool:
     """Half of it is plain bases, of three kinds at least: a glycine linker is not."""
     sample = text[:_SAMPLE].upper().replace("U", "T")
-    counts = sorted(map(sample.count, "ACGT"))
-    return 2 * (sum(counts) + sample.count("N")) >= len(sample) and 20 * counts[1] >= len(sample)
+    counts = sorted(map(sample.count, "ACGT"), reverse=True)
+    is_half_plain = 2 * (sum(counts) + sample.count("N")) >= len(sample)
+    third_commonest = counts[2]
+    return is_half_plain and 100 * third_commonest >= _LEAST_KIND_PERCENT * len(sample)
 
 
 def is_dna(texts: Iterable[str], alphabet: AlphabetName = "auto") -> bool:
@@ -57,9 +74,15 @@ def is_dna(texts: Iterable[str], alphabet: AlphabetName = "auto") -> bool:
     """
     if choice("alphabet", alphabet, ("auto", "dna", "protein")) != "auto":
         return alphabet == "dna"
-    samples = [text[:_SAMPLE] for text in texts if text]
-    kinds = set(map(kind_of, samples))
-    return "protein" not in kinds and ("dna" in kinds or _is_degenerate_dna("".join(samples)))
+    samples = []
+    has_plain_dna = False
+    for text in filter(None, texts):
+        samples.append(text[:_SAMPLE])
+        kind = kind_of(samples[-1])
+        if kind == "protein":
+            return False
+        has_plain_dna |= kind == "dna"
+    return has_plain_dna or _is_degenerate_dna("".join(samples))
 
 
 def reverse_complement(text: str, name: str = "the sequence") -> str:
@@ -80,10 +103,11 @@ def reverse_complement(text: str, name: str = "the sequence") -> str:
 def other_strands(texts: Sequence[str], names: Sequence[str]) -> list[str]:
     """`reverse_complement` of each. Plain DNA is turned all at once, which is far quicker."""
     joined = " ".join(texts).encode("ascii", "replace")
-    if len(joined.translate(None, _DNA_BYTES)) != len(texts) - 1:
+    not_dna = joined.translate(None, _DNA_BYTES)
+    if not texts or not_dna != b" " * (len(texts) - 1):  # more than the blanks that join them
         return list(map(reverse_complement, texts, names))
-    others = joined.translate(_BYTE_COMPLEMENTS)[::-1].decode().split(" ")[::-1]
-    return others if len(others) == len(texts) else list(map(reverse_complement, texts, names))
+    turned = joined.translate(_BYTE_COMPLEMENTS)[::-1].decode()
+    return turned.split(" ")[::-1]
 
 
 def as_dna(text: str) -> str:
@@ -94,16 +118,19 @@ def as_dna(text: str) -> str:
 def base_sets(letters: Iterable[str]) -> Array:
     """For each letter, in either case, a bit for each base that it stands for; 0 if none."""
     sets = (IUPAC.get(letter.upper(), ()) for letter in letters)
-    return np.array([sum(1 << "ACGT".index(base) for base in bases) for bases in sets], np.uint8)
+    return np.array([sum(_BASE_BITS[base] for base in bases) for bases in sets], np.uint8)
 
 
 def compared_bases(letters: Iterable[str]) -> Array:
     """`base_sets` as samtools compares letters: N, and what is no nucleotide, equals nothing."""
-    return base_sets(letters) % 15
+    sets = base_sets(letters)
+    sets[sets == ANY_BASE] = 0
+    return sets
 
 
 def base_numbers(letters: Iterable[str]) -> Array:
     """0 to 3 for each A, C, G and T or U, in either case, and -1 for any other letter."""
-    numbers = np.full(16, -1, np.int8)
-    numbers[[1, 2, 4, 8]] = range(4)
+    numbers = np.full(ANY_BASE + 1, -1, np.int8)
+    for number, bit in enumerate(_BASE_BITS.values()):
+        numbers[bit] = number
     return numbers[base_sets(letters)]

@@ -15,7 +15,9 @@ class Pool:
     """Sequence k runs from `starts[k]` to `starts[k + 1]` in `text` and in `codes`."""
 
     def __init__(self, ids: Sequence[str], texts: list[str], alphabet: Alphabet) -> None:
-        self.ids, self.texts, self.alphabet = ids, texts, alphabet
+        self.ids = ids
+        self.texts = texts
+        self.alphabet = alphabet
         self.lengths = np.fromiter(map(len, texts), np.int64, len(texts))
         self.starts = starts_of(self.lengths)
         self.letters = int(self.starts[-1])
@@ -43,6 +45,7 @@ class Pool:
 
     @cached_property
     def used_codes(self) -> Array:
+        """The codes that occur, in order."""
         return np.flatnonzero(present(self.codes))
 
     @cached_property
@@ -55,21 +58,18 @@ class Pool:
 
 
 class Pieces(Pool):
-    """Spans of another pool's text, which are not copied until something asks for their letters."""
+    """Spans of ASCII bytes, which are not copied until something asks for their letters."""
 
-    def __init__(self, whole: Pool, starts: Array, ends: Array) -> None:
-        self.ids, self.alphabet, self._whole = [""] * len(starts), whole.alphabet, whole
-        self.starts, self.lengths, self.letters = starts, ends - starts, int((ends - starts).sum())
+    def __init__(self, text: Array, starts: Array, ends: Array, alphabet: Alphabet) -> None:
+        self.text = text  # type: ignore[assignment]
+        self._bytes = text
+        self.ids = [""] * len(starts)
+        self.alphabet = alphabet
+        self.starts = starts
+        self.lengths = ends - starts
+        self.letters = int(self.lengths.sum())
 
     @cached_property
     def texts(self) -> list[str]:  # type: ignore[override]
         spans = zip(self.starts.tolist(), (self.starts + self.lengths).tolist(), strict=True)
-        return [self._whole.text[start:end] for start, end in spans]
-
-    @cached_property
-    def codes(self) -> Array:
-        return self._whole.codes
-
-    @cached_property
-    def text(self) -> str:
-        return self._whole.text
+        return [self._bytes[start:end].tobytes().decode() for start, end in spans]

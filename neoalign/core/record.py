@@ -5,12 +5,21 @@ import io
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeGuard
 
 import numpy as np
 
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, plain
+
+if TYPE_CHECKING:
+    from neoalign.core.trace import Trace
+
+_PHRED_OFFSET = 33
+_HIGHEST_PHRED = 93
+"""It is written `~`, the last printable character."""
+_LONGEST_ENDING = 12
+"""A file's name has a dot this near its end. Other texts are spared a look at the disk."""
 
 
 @dataclass(frozen=True, slots=True, init=False)
@@ -38,6 +47,11 @@ class Record:
     def circular(self) -> bool:
         """Whether its file says that it is a circle."""
         return False
+
+    @property
+    def trace(self) -> "Trace | None":
+        """Its chromatogram, if it was read from an ABIF or SCF file."""
+        return None
 
 
 # Twice as quick as a frozen dataclass's own way, which counts in a file of short records.
@@ -71,6 +85,11 @@ def _is_byte_array(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype == np.uint8
 
 
+def _ancestry(value: object) -> set[str]:
+    """The names of a value's classes, by which Biopython's are known without importing it."""
+    return {kind.__name__ for kind in type(value).__mro__}
+
+
 def named_text(value: Any, default_id: str) -> tuple[str, str]:
     """The id and the letters of a sequence."""
     if isinstance(value, str):
@@ -79,7 +98,7 @@ def named_text(value: Any, default_id: str) -> tuple[str, str]:
         return default_id, bytes(value).decode("latin-1")
     if isinstance(text := getattr(value, "sequence", None), str):
         return str(getattr(value, "id", "") or default_id), text
-    ancestry = {kind.__name__ for kind in type(value).__mro__}
+    ancestry = _ancestry(value)
     if "SeqRecord" in ancestry:
         unnamed = value.id in (None, "", "<unknown id>")
         return named_text(value.seq, default_id if unnamed else value.id)
@@ -97,10 +116,15 @@ def named_text(value: Any, default_id: str) -> tuple[str, str]:
 
 def refuse_path(value: object) -> None:
     """For a job in which no sequence has a dot."""
-    if isinstance(value, str) and "." in value[-12:] and os.path.isfile(value):
+    if isinstance(value, str) and "." in value[-_LONGEST_ENDING:] and os.path.isfile(value):
         raise InputError(
             f"{plain(value)} is a file's name, not a sequence: give neoalign.read(...)"
         )
+
+
+def phred_character(score: int) -> str:
+    """A quality score as FASTQ writes it."""
+    return chr(_PHRED_OFFSET + min(score, _HIGHEST_PHRED))
 
 
 def quality_of(value: object) -> str | None:
@@ -108,7 +132,7 @@ def quality_of(value: object) -> str | None:
     if isinstance(value, Record):
         return value.quality
     scores = getattr(value, "letter_annotations", {}).get("phred_quality")
-    return None if scores is None else "".join(chr(33 + min(each or 0, 93)) for each in scores)
+    return None if scores is None else "".join(phred_character(each or 0) for each in scores)
 
 
 def record_of(value: SequenceLike, default_id: str) -> Record:
@@ -121,9 +145,8 @@ def record_of(value: SequenceLike, default_id: str) -> Record:
 
 def is_one_sequence(value: object) -> TypeGuard[SequenceLike]:
     """Whether `value` is a sequence itself, where a collection of them would also do."""
-    kinds = {kind.__name__ for kind in type(value).__mro__}
     known = {"str", "bytes", "bytearray", "Record", "Factors", "Seq", "MutableSeq", "SeqRecord"}
-    return bool(kinds & known) or _is_byte_array(value)
+    return bool(_ancestry(value) & known) or _is_byte_array(value)
 
 
 def collection(values: Any, name: str) -> Iterator[Any]:
@@ -154,14 +177,15 @@ class _Numbered(Sequence[str]):
 def named_texts(values: Any, name: str) -> tuple[Sequence[str], list[str]]:
     """The ids and the letters of a collection of sequences. A nameless one is `name[k]`."""
     values = list(collection(values, name))
-    kinds, numbered = set(map(type, values)), _Numbered(name, range(len(values)))
+    kinds = set(map(type, values))
+    numbered = _Numbered(name, range(len(values)))
     if kinds <= {str}:
         return numbered, values
     if kinds == {Record} and all(isinstance(value.sequence, str) for value in values):
         ids = [str(value.id or numbered[k]) for k, value in enumerate(values)]
         return ids, [value.sequence for value in values]
-    ids, texts = map(list, zip(*map(named_text, values, numbered), strict=True))
-    return ids, texts
+    named = list(map(named_text, values, numbered))
+    return [id for id, _ in named], [text for _, text in named]
 
 
 def one_or_more(given: Any, one: str, more: str) -> tuple[Sequence[str], list[str]]:
@@ -176,6 +200,7 @@ def each_record(given: Any, one: str, more: str) -> Iterator[Record]:
     """As `one_or_more`, with descriptions and qualities, and one at a time."""
     if is_one_sequence(given):
         return iter([record_of(given, one)])
+    # A plain record needs no name, so none is spelt out for it.
     return (
         each
         if type(each) is Record and each.id and type(each.sequence) is str

@@ -13,6 +13,7 @@ PresetName = Literal["blastn", "blastp", "emboss-dna", "emboss-protein"]
 PRESETS: tuple[PresetName, ...] = get_args(PresetName)
 
 _Table = tuple[str, tuple[tuple[Number, ...], ...]]
+"""A matrix's letters and rows. Its name is left out, for that does not make two schemes differ."""
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -78,7 +79,8 @@ class Scoring:
         -2
         """
         given = source if name_or_path_or_stream is None else name_or_path_or_stream
-        if given is None or not (source is None or name_or_path_or_stream is None):
+        is_given_twice = source is not None and name_or_path_or_stream is not None
+        if given is None or is_given_twice:
             raise OptionError(
                 "from_matrix takes one matrix: give a name, a path, a dict or an array"
             )
@@ -111,10 +113,12 @@ class Scoring:
         Scoring.from_matrix('BLOSUM62', gap=-1, gap_open=-11)
         """
         if choice("preset", name, PRESETS) == "blastn":
-            return as_blastn(cls(2, -3, -2, gap_open=-5, wildcards=wildcards))
+            return as_blastn(cls(match=2, mismatch=-3, gap=-2, gap_open=-5, wildcards=wildcards))
         matrix = BundledName("EDNAFULL" if name == "emboss-dna" else "BLOSUM62")
-        gap, gap_open = (-1, -11) if name == "blastp" else (-0.5, -9.5)
-        return cls.from_matrix(matrix, gap=gap, gap_open=gap_open, wildcards=wildcards)
+        if name == "blastp":
+            return cls.from_matrix(matrix, gap=-1, gap_open=-11, wildcards=wildcards)
+        # EMBOSS's penalties of 10 and 0.5.
+        return cls.from_matrix(matrix, gap=-0.5, gap_open=-9.5, wildcards=wildcards)
 
     def _set(
         self,
@@ -124,6 +128,7 @@ class Scoring:
         case_sensitive: bool,
         wildcards: bool,
     ) -> None:
+        """Check and set what both kinds of scheme have, past the guard of a frozen dataclass."""
         gap_open = as_score("gap_open", gap_open)
         if gap_open > 0:
             raise OptionError(
@@ -166,11 +171,13 @@ def as_blastn(scoring: Scoring) -> Scoring:
 
 
 def matrix_in(scoring: Scoring) -> Matrix | None:
-    return scoring._table and Matrix(scoring.name or "", *scoring._table)
+    if scoring._table is None:
+        return None
+    return Matrix(scoring.name or "", *scoring._table)
 
 
 def with_matrix(scoring: Scoring, matrix: Matrix) -> Scoring:
-    return _changed(scoring, _table=matrix[1:], name=matrix.name)
+    return _changed(scoring, _table=(matrix.letters, matrix.rows), name=matrix.name)
 
 
 def _changed(scoring: Scoring, **fields: object) -> Scoring:

@@ -2,10 +2,11 @@
 
 import functools
 import itertools
+from typing import Any
 
 import numpy as np
 
-from neoalign.core.nucleotides import IUPAC, base_sets, other_strands
+from neoalign.core.nucleotides import ANY_BASE, IUPAC, base_sets, other_strands
 from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 from neoalign.support.options import whole_number
@@ -43,8 +44,13 @@ _CHANGES = {
     32: "TAG:W",
     33: "TAA:Y TGA:W AGA:S AGG:K",
 }
+"""Where each of NCBI's tables differs from the standard one."""
 _EITHER = {frozenset("DN"): "B", frozenset("EQ"): "Z", frozenset("IL"): "J"}
+"""The letters that stand for either of two amino acids."""
+_CODON = 3
+_SET_BITS = ANY_BASE.bit_length()
 _SETS = base_sets(map(chr, range(256))).astype(np.uint16)
+"""By byte, and wide enough for a `_codon_key`."""
 
 
 def checked_code(genetic_code: int) -> int:
@@ -55,46 +61,60 @@ def checked_code(genetic_code: int) -> int:
     return int(genetic_code)
 
 
+def _codon_key(first: Any, second: Any, third: Any) -> Any:
+    """The `base_sets` of a codon's letters, packed into one number. Arrays will do too."""
+    first_two = first << _SET_BITS | second
+    return first_two << _SET_BITS | third
+
+
+def _plain_codons(genetic_code: int) -> dict[str, str]:
+    """The amino acid of each of the 64 codons."""
+    codons = map("".join, itertools.product("TCAG", repeat=_CODON))
+    amino_acids = dict(zip(codons, _STANDARD, strict=True))
+    for change in _CHANGES[genetic_code].split():
+        codon, amino_acid = change.split(":")
+        amino_acids[codon] = amino_acid
+    return amino_acids
+
+
 @functools.cache
 def _amino_acids(genetic_code: int) -> Array:
-    """By the base sets of a codon's three letters, four bits each."""
-    codons = dict(zip(map("".join, itertools.product("TCAG", repeat=3)), _STANDARD, strict=True))
-    codons.update((change[:3], change[4]) for change in _CHANGES[genetic_code].split())
-    table, sets = (
-        np.full(1 << 12, ord("X"), np.uint8),
-        dict(zip(IUPAC, base_sets(IUPAC).tolist(), strict=True)),
-    )
-    for a, b, c in itertools.product("ACGTRYSWKMBDHVN", repeat=3):
-        found = {codons[x + y + z] for x in IUPAC[a] for y in IUPAC[b] for z in IUPAC[c]}
-        letter = found.pop() if len(found) == 1 else _EITHER.get(frozenset(found), "X")
-        table[sets[a] << 8 | sets[b] << 4 | sets[c]] = ord(letter)
+    """The amino acid of every codon of IUPAC codes, as a byte, by its `_codon_key`."""
+    codons = _plain_codons(genetic_code)
+    sets = dict(zip(IUPAC, base_sets(IUPAC).tolist(), strict=True))
+    table = np.full(_codon_key(ANY_BASE, ANY_BASE, ANY_BASE) + 1, ord("X"), np.uint8)
+    for a, b, c in itertools.product("ACGTRYSWKMBDHVN", repeat=_CODON):
+        possible = {codons[x + y + z] for x in IUPAC[a] for y in IUPAC[b] for z in IUPAC[c]}
+        letter = possible.pop() if len(possible) == 1 else _EITHER.get(frozenset(possible), "X")
+        table[_codon_key(sets[a], sets[b], sets[c])] = ord(letter)
     return table
 
 
 def _at_each_base(text: str, genetic_code: int) -> str:
     """The amino acid of the codon that starts at each place."""
     sets = _SETS[np.frombuffer(text.encode("ascii", "replace"), np.uint8)]
-    return (
-        _amino_acids(genetic_code)[sets[:-2] << 8 | sets[1:-1] << 4 | sets[2:]].tobytes().decode()
-    )
+    keys = _codon_key(sets[:-2], sets[1:-1], sets[2:])
+    return _amino_acids(genetic_code)[keys].tobytes().decode()
 
 
 def translated(text: str, genetic_code: int = 1) -> str:
     """From the first base on. A stop is `*`, and a codon that could be several things is X."""
-    return _at_each_base(text, genetic_code)[::3]
+    return _at_each_base(text, genetic_code)[::_CODON]
 
 
 def six_frames(texts: list[str], ids: list[str], genetic_code: int) -> list[str]:
     """For each text in turn, its translation in each of `FRAMES`."""
     others = other_strands(texts, ids)
     strands = [_at_each_base("".join(side), genetic_code) for side in (texts, others)]
-    ends = itertools.accumulate(map(len, texts), initial=0)
-    return [
-        strand[start + shift : max(start, end - 2) : 3]
-        for start, end in itertools.pairwise(ends)
-        for strand in strands
-        for shift in range(3)
-    ]
+    bounds = itertools.accumulate(map(len, texts), initial=0)
+    frames = []
+    for start, end in itertools.pairwise(bounds):
+        # A codon that starts at either of the last two bases would run into the next text.
+        stop = max(start, end - (_CODON - 1))
+        for strand in strands:
+            for shift in range(_CODON):
+                frames.append(strand[start + shift : stop : _CODON])
+    return frames
 
 
 def in_bases(start: int, end: int, frame: int, size: int) -> tuple[int, int]:
@@ -104,5 +124,7 @@ def in_bases(start: int, end: int, frame: int, size: int) -> tuple[int, int]:
     """
     if not frame:
         return start, end
-    start, end = 3 * start + abs(frame) - 1, 3 * end + abs(frame) - 1
+    shift = abs(frame) - 1
+    start = _CODON * start + shift
+    end = _CODON * end + shift
     return (start, end) if frame > 0 else (size - end, size - start)

@@ -1,38 +1,53 @@
 """A database as chunks of records, held in memory or taken from a stream."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from neoalign.core.alphabet import Alphabet
 from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, collection, named_text
 from neoalign.core.translation import FRAMES, six_frames
+from neoalign.support.batching import in_batches
 
-CHUNK_LETTERS, _CHUNK_RECORDS = 1 << 22, 1 << 16
+CHUNK_LETTERS = 1 << 22
+_CHUNK_RECORDS = 1 << 16
+"""A chunk ends at either limit. It is what a search holds at a time, and what a worker is sent."""
+
+_Entry = tuple[str, str, str]
+"""A record's id, text and description."""
+
+
+class _Encoded(NamedTuple):
+    alphabet: Alphabet
+    genetic_code: int | None
+    subjects: Pool
 
 
 class Chunk:
     """Some records, which remember their codes for one alphabet and genetic code."""
 
     def __init__(self, ids: list[str], texts: list[str], descriptions: list[str]) -> None:
-        self.ids, self.texts, self.descriptions = ids, texts, descriptions
+        self.ids = ids
+        self.texts = texts
+        self.descriptions = descriptions
         self.letters = sum(map(len, texts))
-        self._latest: tuple[Alphabet, int | None, Pool] | None = None
+        self._latest: _Encoded | None = None
 
     def __reduce__(self) -> tuple[type["Chunk"], tuple[list[str], ...]]:
         return Chunk, (self.ids, self.texts, self.descriptions)
 
     def subjects(self, alphabet: Alphabet, genetic_code: int | None) -> Pool:
         """The records, or with a genetic code the six frames of each."""
-        latest = self._latest
-        if latest is None or latest[:2] != (alphabet, genetic_code):
-            ids, texts = self.ids, self.texts
-            if genetic_code is not None:
-                ids, texts = (
-                    [id for id in ids for _ in FRAMES],
-                    six_frames(texts, ids, genetic_code),
-                )
-            latest = self._latest = alphabet, genetic_code, Pool(ids, texts, alphabet)
-        return latest[2]
+        latest = self._latest  # Read once, for another thread may replace it.
+        if latest and latest.alphabet == alphabet and latest.genetic_code == genetic_code:
+            return latest.subjects
+        if genetic_code is None:
+            subjects = Pool(self.ids, self.texts, alphabet)
+        else:
+            ids = [id for id in self.ids for _ in FRAMES]
+            subjects = Pool(ids, six_frames(self.texts, self.ids, genetic_code), alphabet)
+        self._latest = _Encoded(alphabet, genetic_code, subjects)
+        return subjects
 
 
 class Database:
@@ -57,20 +72,31 @@ class Database:
         return f"<Database records={len(self)} letters={self.letters}>"
 
 
+def _entries(records: Iterable[SequenceLike]) -> Iterator[_Entry]:
+    for number, record in enumerate(collection(records, "the database")):
+        id, text = named_text(record, f"database[{number}]")
+        description = str(getattr(record, "description", "") or "")
+        yield id, text, description
+
+
+def _length(entry: _Entry) -> int:
+    _, text, _ = entry
+    return len(text)
+
+
 def chunks_of(records: Database | Iterable[SequenceLike]) -> Iterator[Chunk]:
     """A record is never cut, so a chunk can be as long as a chromosome."""
     if isinstance(records, Database):
         yield from records._chunks
         return
-    ids, texts, descriptions, letters = list[str](), list[str](), list[str](), 0
-    for number, record in enumerate(collection(records, "the database")):
-        id, text = named_text(record, f"database[{number}]")
-        ids.append(id)
-        texts.append(text)
-        descriptions.append(str(getattr(record, "description", "") or ""))
-        letters += len(text)
-        if letters >= CHUNK_LETTERS or len(ids) == _CHUNK_RECORDS:
-            yield Chunk(ids, texts, descriptions)
-            ids, texts, descriptions, letters = [], [], [], 0
-    if ids:
-        yield Chunk(ids, texts, descriptions)
+    batches = in_batches(_entries(records), _length, CHUNK_LETTERS, _CHUNK_RECORDS)
+    for batch in batches:
+        chunk = Chunk(
+            ids=[id for id, _, _ in batch],
+            texts=[text for _, text, _ in batch],
+            descriptions=[description for _, _, description in batch],
+        )
+        if chunk.letters < CHUNK_LETTERS and len(batch) < _CHUNK_RECORDS:
+            # It is the last. If a bad record cut it short, that error comes before any search.
+            next(batches, None)
+        yield chunk

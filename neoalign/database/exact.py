@@ -1,17 +1,18 @@
-"""The exact method: the best alignment with every subject, and on request the runners-up."""
+"""The exact method: the best alignment with every subject, and on request the runners-up.
 
-import itertools
-from collections.abc import Iterator
+All pairs are scored, and only those that could be reported get a traceback.
+"""
 
 import numpy as np
 
-from neoalign.compiler.kernels import have_numba
-from neoalign.core.alignment import Path, path_of
+from neoalign.compiler.kernels import have_kernels
+from neoalign.core.alignment import Path
 from neoalign.core.pool import Pool
-from neoalign.database.sifting import WHOLE_UP_TO, contenders, rated, rectangles_meet, size_classes
+from neoalign.database.boxes import Texts, runners_up, unmasked
+from neoalign.database.evalues import size_classes
+from neoalign.database.rating import rate_needs_path, rated
+from neoalign.database.sifting import contenders
 from neoalign.database.task import Cutoffs, Found, Task
-from neoalign.pairwise.alternatives import disjoint_alignments
-from neoalign.pairwise.pair import aligned, scored
 from neoalign.routes.batches import score_each_with_each, solve_batch
 from neoalign.routes.planner import Planner
 from neoalign.routes.route import Batch
@@ -20,150 +21,106 @@ from neoalign.support.errors import InputError
 from neoalign.support.progress import SILENT, Meter
 from neoalign.support.threads import thread_count
 
-_SCORES_AT_ONCE, _PASSES = 1 << 21, 1 << 62
-_BOUND_FROM_RECORDS, _BOUND_FROM_BITS = 512, 22
-"""With fewer records or a lower cutoff, too many would pass the bound for it to pay."""
-_MOST_CELLS = 1 << 24
-"""The runners-up of a larger table are sought around its best path, and not across it."""
-
-Box = tuple[int, int, int, int]
+_SCORES_AT_ONCE = 1 << 21
+"""This bounds the memory of the table of scores."""
+_BOUND_FROM_RECORDS = 512
+_BOUND_FROM_BITS = 22
+"""With fewer records or a lower cutoff, too many would pass an upper bound for it to pay."""
+_NO_BOUND = 1 << 62
 
 
 def traced(planner: Planner, batch: Batch) -> list[Path]:
-    """With true scores."""
-    _, numbers, cigars = solve_batch(planner, batch, True)
+    """The best path of each pair, with its true score."""
+    solutions = solve_batch(planner, batch, True)
+    in_units, *spans = solutions.numbers.T
     letters = batch.pool1.lengths[batch.rows] + batch.pool2.lengths[batch.columns]
-    scores = planner.request.scheme.true_scores(numbers[:, 0], letters)
-    return list(map(Path, scores.tolist(), *numbers.T[1:].tolist(), cigars.tolist()))
-
-
-def _scores(task: Task, subjects: Pool, queries: Pool, least: Array, meter: Meter) -> Array:
-    """[subject, query]: the true score, or 0 if it cannot reach `least`."""
-    request, planner = task.planner.request, task.planner
-    selective = task.statistics.bits(float(np.median(least))) >= _BOUND_FROM_BITS
-    if not (selective and len(subjects) >= _BOUND_FROM_RECORDS and have_numba()):
-        return score_each_with_each(planner, subjects, queries, meter)
-    from neoalign.routes.lanes.many import fill_local_scores
-
-    units, bounds = request.scheme.units(0), np.full(least.shape, _PASSES)
-    fill_local_scores(
-        units, (subjects, queries), bounds, thread_count(request.threads), meter, "bound"
-    )
-    passed, scores = bounds >= least * float(units.scale), np.zeros(least.shape)
-    for column in range(len(queries)):
-        some, query = np.flatnonzero(passed[:, column]), queries.subset(np.array([column]))
-        scores[some, column] = score_each_with_each(planner, subjects.subset(some), query, SILENT)[
-            :, 0
-        ]
-        meter.advance()
-    return scores
-
-
-def _worth_tracing(
-    task: Task, subjects: Pool, queries: Pool, row: int, scores: Array, good: Array
-) -> list[int]:
-    """If no filter could strike a hit out, only those that `max_hits` others do not beat."""
-    good = good[np.argsort(-scores[good], kind="stable")]
-    local_composition = (
-        task.composition
-        and not task.dna
-        and (
-            task.genetic_code is not None
-            or task.rows_a_query > 1
-            or max(subjects.lengths[good].max(initial=0), queries.lengths[row]) > WHOLE_UP_TO
-        )
-    )
-    if (
-        task.min_identity
-        or task.least_spans[row]
-        or task.max_hsps
-        or local_composition
-        or task.masked[row] != task.texts[row]
-    ):
-        return good.tolist()
-    blanks = [Found(row, k, Path(scores[k], 0, 0, 0, 0, "")) for k in good.tolist()]
-    return list(
-        contenders(
-            ((each.log_rate, each.subject) for each in rated(task, subjects, queries, blanks)),
-            task.max_hits,
-        )
-    )
+    scores = planner.request.scheme.true_scores(in_units, letters)
+    columns = [column.tolist() for column in (scores, *spans, solutions.cigars)]
+    return list(map(Path, *columns))
 
 
 def exact(
     task: Task, subjects: Pool, queries: Pool, rows: Array, cutoffs: Cutoffs, meter: Meter
 ) -> list[Found]:
-    longest, planner = int(queries.lengths[rows].max()), task.planner
-    if longest * int(subjects.lengths.max()) > planner.request.max_cells:
+    """The paths of these rows that reach the cutoffs, less some that `max_hits` would drop."""
+    planner = task.planner
+    _check_size(planner, int(queries.lengths[rows].max()), int(subjects.lengths.max()))
+    masked = queries
+    if task.masked is not task.texts:
+        masked = Pool(task.ids, task.masked, subjects.alphabet)
+    classes = size_classes(subjects.lengths)
+
+    pairs: list[tuple[int, int]] = []
+    rows_at_once = max(1, _SCORES_AT_ONCE // len(subjects))
+    for first in range(0, len(rows), rows_at_once):
+        some = rows[first : first + rows_at_once]
+        least = cutoffs[some].T[classes]
+        table = _scores(task, subjects, masked.subset(some), least, meter)
+        for row, scores, row_least in zip(some.tolist(), table.T, least.T, strict=True):
+            passed = np.flatnonzero((scores >= row_least) & (scores > 0))
+            chosen = _worth_tracing(task, subjects, queries, row, scores, passed)
+            pairs += [(subject, row) for subject in chosen]
+
+    found: list[Found] = []
+    best_paths = traced(planner, Batch.of(subjects, masked, pairs, meter.quiet()))
+    for (subject, row), best in zip(pairs, best_paths, strict=True):
+        paths = [best]
+        if task.max_hsps not in (None, 1):
+            texts = Texts(subjects.texts[subject], task.masked[row])
+            paths = runners_up(planner, texts, cutoffs[row, classes[subject]], meter)
+        if task.is_masked(row):
+            texts = Texts(subjects.texts[subject], task.texts[row])
+            paths = list(dict.fromkeys(unmasked(planner, texts, path) for path in paths))
+        found += [Found(row, subject, path) for path in paths]
+    return found
+
+
+def _check_size(planner: Planner, query_length: int, subject_length: int) -> None:
+    if query_length * subject_length > planner.request.max_cells:
         raise InputError(
-            f"a query of {longest:,} letters and a record of {subjects.lengths.max():,} are over "
+            f"a query of {query_length:,} letters and a record of {subject_length:,} are over "
             f"the limit of {planner.request.max_cells:.0e} cells: use the seeded method"
         )
-    masked = (
-        queries if task.masked is task.texts else Pool(task.ids, task.masked, subjects.alphabet)
-    )
-    classes, step, pairs = (
-        size_classes(subjects.lengths),
-        max(1, _SCORES_AT_ONCE // len(subjects)),
-        [],
-    )
-    for first in range(0, len(rows), step):
-        some = rows[first : first + step]
-        least = cutoffs[some].T[classes]
-        scores = _scores(task, subjects, masked.subset(some), least, meter)
-        for row, column, lowest in zip(some.tolist(), scores.T, least.T, strict=True):
-            good = np.flatnonzero((column >= lowest) & (column > 0))
-            pairs += [(k, row) for k in _worth_tracing(task, subjects, queries, row, column, good)]
-    batch, found = (
-        Batch.of(subjects, masked, pairs, meter.quiet()),
-        [],
-    )
-    for (k, row), best in zip(pairs, traced(planner, batch), strict=True):
-        texts, paths = (subjects.texts[k], masked.texts[row]), [best]
-        if task.max_hsps not in (None, 1):
-            paths = _runners_up(planner, texts, cutoffs[row, classes[k]], meter)
-        if masked.texts[row] != queries.texts[row]:
-            paths = list(
-                {_unmasked(planner, (texts[0], queries.texts[row]), path) for path in paths}
-            )
-        found += [Found(row, k, path) for path in paths]
-    return found
 
 
-def _within(planner: Planner, texts: tuple[str, str], box: Box) -> Path:
-    parts = texts[0][box[0] : box[1]], texts[1][box[2] : box[3]]
-    return path_of(aligned(planner, *parts)).moved(box[0], box[2])
+def _scores(task: Task, subjects: Pool, queries: Pool, least: Array, meter: Meter) -> Array:
+    """By subject and query: the true score, or 0 if a quicker upper bound is below `least`."""
+    planner = task.planner
+    is_selective = task.statistics.bits(float(np.median(least))) >= _BOUND_FROM_BITS
+    if not (is_selective and len(subjects) >= _BOUND_FROM_RECORDS and have_kernels()):
+        return score_each_with_each(planner, subjects, queries, meter)
+    from neoalign.routes.lanes.many import fill_local_scores
+
+    units = planner.request.scheme.units(0)
+    threads = thread_count(planner.request.threads)
+    bounds = np.full(least.shape, _NO_BOUND)
+    fill_local_scores(units, (subjects, queries), bounds, threads, meter, "bound")
+    may_reach = bounds >= least * float(units.scale)
+
+    scores = np.zeros(least.shape)
+    for column in range(len(queries)):
+        some = np.flatnonzero(may_reach[:, column])
+        query = queries.subset(np.array([column]))
+        table = score_each_with_each(planner, subjects.subset(some), query, SILENT)
+        scores[some, column] = table.ravel()
+        meter.advance()
+    return scores
 
 
-def _unmasked(planner: Planner, texts: tuple[str, str], path: Path) -> Path:
-    """The hit with the query's own letters, and right through a masked stretch if it goes on."""
-    whole = _within(planner, texts, (0, len(texts[0]), 0, len(texts[1])))
-    return whole if rectangles_meet(whole, path) else _within(planner, texts, path[1:5])
+def _worth_tracing(
+    task: Task, subjects: Pool, queries: Pool, row: int, scores: Array, passed: Array
+) -> list[int]:
+    """Of the subjects that passed a row's cutoff, those that `max_hits` others do not beat.
 
-
-def _runners_up(
-    planner: Planner, texts: tuple[str, str], cutoff: float, meter: Meter
-) -> list[Path]:
-    """Every path that reaches the cutoff and shares no pair with a better one."""
-    waiting, found = [(0, len(texts[0]), 0, len(texts[1]))], list[Path]()
-    while waiting:
-        top, bottom, left, right = box = waiting.pop()
-        parts = texts[0][top:bottom], texts[1][left:right]
-        if scored(planner, *parts, meter.part()) < max(cutoff, 1e-300):
-            continue
-        if (bottom - top) * (right - left) <= _MOST_CELLS:
-            paths: Iterator[Path] = map(
-                path_of, disjoint_alignments(planner.request, *parts, meter.part())
-            )
-            found += [
-                each.moved(top, left)
-                for each in itertools.takewhile(lambda path: path.score >= cutoff, paths)
-            ]
-            continue
-        found.append(hit := _within(planner, texts, box))
-        waiting += [(top, hit.start1, left, right), (hit.end1, bottom, left, right)]
-        waiting += [
-            (hit.start1, hit.end1, left, hit.start2),
-            (hit.start1, hit.end1, hit.end2, right),
-        ]
-    return found
+    If a path could yet strike a hit out, or change its score or its E-value, that is all of them.
+    """
+    passed = passed[np.argsort(-scores[passed], kind="stable")]
+    is_filtered = task.min_identity or task.least_spans[row] or task.max_hsps
+    longest = max(subjects.lengths[passed].max(initial=0), queries.lengths[row])
+    if is_filtered or task.is_masked(row) or rate_needs_path(task, longest):
+        return passed.tolist()
+    pathless = [
+        Found(row, subject, Path(scores[subject], 0, 0, 0, 0, "")) for subject in passed.tolist()
+    ]
+    ranked = ((each.log_rate, each.subject) for each in rated(task, subjects, queries, pathless))
+    return list(contenders(ranked, task.max_hits))

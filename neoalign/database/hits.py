@@ -55,11 +55,10 @@ class Hit:
         names = "query_id", "subject_id", "bit_score", "evalue"
         fields = {name: getattr(self, name) for name in names} | self.alignment.to_dict()
         if self.query_frame or self.subject_frame:
-            fields["start1"], fields["end1"], fields["start2"], fields["end2"] = (
-                *self.subject_span,
-                *self.query_span,
-            )
-            fields["strand"] = "-" if (self.query_frame < 0) != (self.subject_frame < 0) else "+"
+            fields["start1"], fields["end1"] = self.subject_span
+            fields["start2"], fields["end2"] = self.query_span
+            are_opposite = (self.query_frame < 0) != (self.subject_frame < 0)
+            fields["strand"] = "-" if are_opposite else "+"
             fields.update(query_frame=self.query_frame, subject_frame=self.subject_frame)
         return fields
 
@@ -70,4 +69,10 @@ def origin_of(hit: Hit) -> Origin:
         return hit._origin
     context = context_of(hit.alignment)
     query = Record(hit.query_id, "", context.given2, context.quality)
-    return Origin(query, hash(hit.query_id), hash(hit.subject_id), len(context.text1), "")
+    return Origin(
+        query=query,
+        query_number=hash(hit.query_id),
+        record_number=hash(hit.subject_id),
+        record_length=len(context.text1),
+        description="",
+    )

@@ -1,5 +1,6 @@
 """From a search's queries and options to its program, its scheme and its rows."""
 
+import itertools
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from neoalign.core.nucleotides import AlphabetName, is_dna, kind_of, reverse_com
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
 from neoalign.core.scoring import Scoring, as_blastn, matrix_in, with_matrix
+from neoalign.core.short import is_degenerate_primer, is_surely_dna
 from neoalign.core.translation import FRAMES, six_frames
 from neoalign.database.published import as_built_in
 from neoalign.support.arrays import Array
@@ -22,7 +24,21 @@ _TRANSLATING: dict[Translate, ProgramName] = {
     "database": "tblastn",
     "both": "tblastx",
 }
-_SURELY_DNA, _LONGEST_PRIMER = 30, 64
+CODON = 3
+
+_SAMPLED_SEQUENCES = 500
+_SAMPLED_LETTERS = 2000
+_LEAST_SAMPLED_OF_EACH = 200
+"""DNA is told from protein by the starts of the first sequences, which share the letters evenly."""
+
+
+class Orientation(NamedTuple):
+    """How a row comes from its query."""
+
+    strand: Strand
+    """Of a DNA row. A translation counts as "+", for its frame tells the strand."""
+    frame: int
+    """0 unless it is translated."""
 
 
 class Program(NamedTuple):
@@ -43,40 +59,50 @@ class Program(NamedTuple):
         return self.name in ("tblastn", "tblastx")
 
 
+def _sample(texts: list[str]) -> str:
+    if not texts:
+        return ""
+    length = max(_LEAST_SAMPLED_OF_EACH, _SAMPLED_LETTERS // len(texts))
+    return "".join(text[:length] for text in texts[:_SAMPLED_SEQUENCES])
+
+
+def _check_translatable(side: str, sample: str) -> None:
+    if kind_of(sample) == "protein":
+        raise InputError(f"{side} cannot be translated, for that is protein: leave translate out")
+
+
 def program_for(
     queries: list[str], records: list[str], alphabet: AlphabetName, translate: Translate | None
 ) -> Program:
-    """From the first of each.
+    """The program that the options ask for, or else the one that suits the first sequences."""
+    query = _sample(queries)
+    database = _sample(records)
+    if translate is None:
+        return Program(_suitable(query, database, alphabet))
+    program = Program(_TRANSLATING[choice("translate", translate, tuple(_TRANSLATING))])
+    if program.translates_query:
+        _check_translatable("the queries", query)
+    if program.translates_database:
+        _check_translatable("the database", database)
+    return program
 
-    A short peptide can look like DNA by chance, so the database decides.
-    """
-    query, database = (
-        "".join(text[: max(200, 2000 // len(texts))] for text in texts[:500])
-        for texts in (queries, records)
-    )
-    if translate is not None:
-        program = Program(_TRANSLATING[choice("translate", translate, tuple(_TRANSLATING))])
-        for side, sample, is_translated in (
-            ("the queries", query, program.translates_query),
-            ("the database", database, program.translates_database),
-        ):
-            if is_translated and kind_of(sample) == "protein":
-                raise InputError(
-                    f"{side} cannot be translated, for that is protein: leave translate out"
-                )
-        return program
-    dna = is_dna([database] if kind_of(database) and database else [query, database], alphabet)
+
+def _suitable(query: str, database: str, alphabet: AlphabetName) -> ProgramName:
+    """A short peptide can look like DNA by chance, so the database decides if it can."""
+    judged = [database] if database and kind_of(database) else [query, database]
+    dna = is_dna(judged, alphabet)
     if alphabet == "auto" and query and database:
         if dna and kind_of(query) == "protein":
-            return Program("tblastn")
-        if not dna and len(query) >= _SURELY_DNA and kind_of(query) == "dna":
-            return Program("blastx")
-    return Program("blastn" if dna else "blastp")
+            return "tblastn"
+        if not dna and is_surely_dna(query):
+            return "blastx"
+    return "blastn" if dna else "blastp"
 
 
 def search_scoring(scoring: Scoring | None, dna: bool) -> Scoring:
     """With BLAST's scores for the ambiguous letters."""
-    scoring = Scoring.preset("blastn" if dna else "blastp") if scoring is None else scoring
+    if scoring is None:
+        scoring = Scoring.preset("blastn" if dna else "blastp")
     if scheme_of(scoring).scoring.case_sensitive:
         raise OptionError("a search ignores case: give a scheme that is not case_sensitive")
     if scheme_of(scoring).protein and dna:
@@ -94,38 +120,38 @@ def search_scoring(scoring: Scoring | None, dna: bool) -> Scoring:
 
 def rows_of(
     queries: list[Record], program: Program, strands: tuple[Strand, ...], genetic_code: int
-) -> tuple[list[tuple[Strand, int]], list[str]]:
-    """The strand and frame of each of a query's rows, and all the rows."""
-    ids, texts = [each.id for each in queries], [each.sequence for each in queries]
+) -> tuple[list[Orientation], list[str]]:
+    """The orientation of each of a query's rows, and the rows of all the queries."""
+    ids = [each.id for each in queries]
+    texts = [each.sequence for each in queries]
     if program.translates_query:
-        wanted = [("+" if frame > 0 else "-") in strands for frame in FRAMES]
-        rows = [
-            text
-            for k, text in enumerate(six_frames(texts, ids, genetic_code))
-            if wanted[k % len(FRAMES)]
-        ]
-        return [
-            ("+", frame) for frame, is_wanted in zip(FRAMES, wanted, strict=True) if is_wanted
-        ], rows
-    strands = strands if program.dna else ("+",)
+        frames = [frame for frame in FRAMES if ("+" if frame > 0 else "-") in strands]
+        translations = zip(itertools.cycle(FRAMES), six_frames(texts, ids, genetic_code))
+        rows = [text for frame, text in translations if frame in frames]
+        return [Orientation("+", frame) for frame in frames], rows
+    if not program.dna:
+        return [Orientation("+", 0)], texts
     rows = [
         text if strand == "+" else reverse_complement(text, id)
         for id, text in zip(ids, texts, strict=True)
         for strand in strands
     ]
-    return [(strand, 0) for strand in strands], rows
+    return [Orientation(strand, 0) for strand in strands], rows
 
 
 def exact_rows(rows: list[str], method: str, program: Program, word_size: int) -> Array:
     """Which rows go by the exact method.
 
-    By default a degenerate primer does: it may have no seed.
+    By default all those of blastp do, and a degenerate primer, which may have no seed.
     """
-    exact = np.full(len(rows), method == "exact" or (method == "auto" and program.name == "blastp"))
-    if program.dna and method == "auto":
-        for k, text in enumerate(rows):
-            exact[k] = len(text) <= _LONGEST_PRIMER and bool(text.strip("ACGTUNacgtun"))
-    if program.dna and any(len(rows[k]) < word_size for k in np.flatnonzero(~exact).tolist()):
+    if method != "auto":
+        exact = np.full(len(rows), method == "exact")
+    elif program.dna:
+        exact = np.array([is_degenerate_primer(text, may_be_read=True) for text in rows], bool)
+    else:
+        exact = np.full(len(rows), program.name == "blastp")
+    seeded_rows = itertools.compress(rows, ~exact)
+    if program.dna and any(len(text) < word_size for text in seeded_rows):
         warn(
             f"a query of under {word_size} letters has no seed, and so no hit: use the exact method"
         )

@@ -13,122 +13,194 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.kernels import runner
-from neoalign.core.alignment import Alignment, Strand
+from neoalign.core.alignment import Alignment, Context
 from neoalign.core.record import Record
-from neoalign.core.translation import FRAMES
+from neoalign.core.translation import in_bases
 from neoalign.database.chunks import Chunk
-from neoalign.database.evalues import CLASSES, least_scores
+from neoalign.database.culling import uncovered, unenclosed
+from neoalign.database.evalues import SIZE_CLASSES, least_scores
 from neoalign.database.hits import Hit, Origin
+from neoalign.database.preparing import CODON, Orientation
 from neoalign.database.sifting import contenders
-from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.database.task import ChunkResult, Cutoffs, Found, Rank, Standing, Task
+from neoalign.support.arrays import Array
+
+_CUTOFF_MARGIN = 1e-6
+"""Taken off a cutoff, so that rounding cannot lose a hit with just that score."""
+_HIGHEST_LOG_RATE = 50.0
+"""Every hit passes this already, and `least_scores` needs a bound."""
+_SECONDS_A_CUTOFF = 1e-4
+"""Uncompiled."""
+_PRUNED_FROM = 64
+"""Without `max_hits`, a query's hits are pruned by E-value once there are so many."""
+
+
+class _Admitted(NamedTuple):
+    chunk: Chunk
+    first_record: int
+    """The number of its first record in the database."""
 
 
 class _Kept(NamedTuple):
+    """A hit, with what it needs of a chunk that is gone."""
+
     found: Found
     """Its subject counts from the start of the database."""
-    text: str
-    id: str
-    length: int
+    subject_text: str
+    record_id: str
+    record_length: int
     description: str
+
+    def rank(self) -> Rank:
+        return self.found.rank()
 
 
 class Ranking:
-    """`turns` gives the strand and the frame of each of a query's rows."""
+    """`orientations` are those of each query's rows."""
 
     def __init__(
-        self, task: Task, queries: list[Record], turns: Sequence[tuple[Strand, int]], evalue: float
+        self,
+        task: Task,
+        queries: list[Record],
+        orientations: Sequence[Orientation],
+        evalue: float,
+        max_hits: int | None,
     ) -> None:
-        self._task, self._queries, self._turns, self._evalue = task, queries, turns, evalue
-        self._frames = (0,) if task.genetic_code is None else FRAMES
-        self._sizes, self._size_of = np.unique(
-            [len(text) for text in task.texts], return_inverse=True
-        )
-        self._spaces = np.ones(len(self._sizes))
+        self._task = task
+        self._queries = queries
+        self._orientations = orientations
+        self._evalue = evalue
+        self._max_hits = max_hits
+        self._frames = task.subject_frames
         self.letters = self.records = 0
-        self._waiting: deque[tuple[int, Chunk]] = deque()
+        """The size of the database so far."""
+        # Statistics are worked out once for each distinct length of a row.
+        row_lengths = np.array([len(text) for text in task.texts], np.int64)
+        self._lengths, self._length_number = np.unique(row_lengths, return_inverse=True)
+        self._spaces = np.ones(len(self._lengths))
+        self._waiting: deque[_Admitted] = deque()
         self._kept: defaultdict[int, list[_Kept]] = defaultdict(list)
+        self._best_scores: dict[int, Array] = {}
+
+    def standing(self) -> Standing:
+        return Standing(self.records, self._best_scores.copy())
 
     def admit(self, chunk: Chunk) -> Cutoffs:
-        """Count a chunk that is about to be searched."""
-        statistics, sizes = self._task.statistics, self._sizes.astype(np.int64)
-        self._waiting.append((self.records, chunk))
-        self.letters, self.records = self.letters + chunk.letters, self.records + len(chunk.ids)
-        cutoffs = np.empty((len(sizes), CLASSES))
+        """Count a chunk that is about to be searched, and give its cutoffs."""
+        self._waiting.append(_Admitted(chunk, self.records))
+        self.letters += chunk.letters
+        self.records += len(chunk.ids)
+
+        statistics = self._task.statistics
+        log_evalue = math.log(self._evalue)
+        cutoffs = np.empty((len(self._lengths), SIZE_CLASSES))
         if self._task.dna:
-            own = statistics.spaces(sizes, chunk.letters, len(chunk.ids))
-            self._spaces = np.maximum(
-                np.maximum(self._spaces, own), statistics.spaces(sizes, self.letters, self.records)
-            )
-            cutoffs[:] = (
-                (np.log(statistics.k * own) - math.log(self._evalue)) / statistics.decay - 1e-6
-            )[:, np.newaxis]
+            chunk_spaces = statistics.spaces(self._lengths, chunk.letters, len(chunk.ids))
+            spaces_so_far = statistics.spaces(self._lengths, self.letters, self.records)
+            self._spaces = np.maximum.reduce([self._spaces, chunk_spaces, spaces_so_far])
+            least = (np.log(statistics.k * chunk_spaces) - log_evalue) / statistics.lambda_
+            cutoffs[:] = least[:, np.newaxis] - _CUTOFF_MARGIN
         else:
-            rate = min(math.log(self._evalue) - self._log_letters(chunk.letters), 50.0)
-            runner(cutoffs.size * 1e-4)(least_scores)(statistics, rate, sizes, cutoffs)
-        return cutoffs[self._size_of]
+            rate = min(log_evalue - self._log_residues(chunk.letters), _HIGHEST_LOG_RATE)
+            run = runner(cutoffs.size * _SECONDS_A_CUTOFF)
+            run(least_scores)(statistics, rate, self._lengths, cutoffs)
+        return cutoffs[self._length_number]
 
-    def _log_letters(self, letters: int) -> float:
+    def _log_residues(self, letters: int) -> float:
         """As in BLAST, a database that is translated counts for one frame."""
-        return math.log(max(1, letters if self._task.genetic_code is None else letters // 3))
+        residues = letters // CODON if self._task.translates_database else letters
+        return math.log(max(1, residues))
 
-    def add(self, found: list[Found], texts: dict[int, str]) -> int:
-        """Take the results of the oldest chunk that was admitted; returns its size."""
-        (first, chunk), task, frames = self._waiting.popleft(), self._task, len(self._frames)
-        for query, group in itertools.groupby(found, lambda each: each.row // task.rows_a_query):
+    def add(self, result: ChunkResult) -> int:
+        """Take the result of the oldest chunk that was admitted; returns that chunk's letters."""
+        task = self._task
+        chunk, first_record = self._waiting.popleft()
+        frame_count = len(self._frames)
+        for query, group in itertools.groupby(result.found, task.query_of):
             kept = self._kept[query]
-            for each in group:
-                k = each.subject // frames
-                text = texts[each.subject] if frames > 1 else chunk.texts[k]
-                placed = each._replace(subject=first * frames + each.subject) if first else each
-                kept.append(
-                    _Kept(placed, text, chunk.ids[k], len(chunk.texts[k]), chunk.descriptions[k])
-                )
-            if len(kept) > (task.max_hits or 64):
-                kept.sort(key=lambda each: each.found.rank())
-                good = (each for each in kept if self._expected(each.found) <= self._evalue)
-                kept[:] = contenders(((each.found.log_rate, each) for each in good), task.max_hits)
+            for found in group:
+                record = found.subject // frame_count
+                text = chunk.texts[record]
+                subject_text = result.translations.get(found.subject, text)
+                if first_record:
+                    found = found._replace(subject=first_record * frame_count + found.subject)
+                description = chunk.descriptions[record]
+                kept.append(_Kept(found, subject_text, chunk.ids[record], len(text), description))
+            if len(kept) >= (task.max_hits or _PRUNED_FROM):
+                kept = self._kept[query] = self._pruned(kept)
+                if task.dna and len(kept) == task.max_hits:
+                    self._best_scores[query] = np.array([each.found.path.score for each in kept])
         return chunk.letters
 
-    def _expected(self, found: Found) -> float:
-        statistics, score = self._task.statistics, found.path.score
-        if not self._task.dna:
-            return math.exp(found.log_rate + self._log_letters(self.letters))
-        score -= score % statistics.step if statistics.step else 0
-        return (
-            statistics.k
-            * float(self._spaces[self._size_of[found.row]])
-            * math.exp(-statistics.decay * score)
-        )
+    def _significant(self, kept: list[_Kept]) -> list[_Kept]:
+        """By rank, those whose E-values are low enough so far."""
+        ranked = sorted(kept, key=_Kept.rank)
+        return [each for each in ranked if self._evalue_of(each.found) <= self._evalue]
 
-    def hits(self, number: int) -> list[Hit]:
-        """Of a query, when all chunks have been added."""
-        task, query, hits = self._task, self._queries[number], list[Hit]()
-        scoring, mode = task.planner.request.scheme.scoring, task.planner.request.mode
-        for found, text, id, length, description in sorted(
-            self._kept.pop(number, ()), key=lambda each: each.found.rank()
-        ):
-            if (evalue := self._expected(found)) <= self._evalue:
-                (strand, frame), row = (
-                    self._turns[found.row % task.rows_a_query],
-                    task.texts[found.row],
-                )
-                given, quality = (row, None) if frame else (query.sequence, query.quality)
-                alignment = Alignment(
-                    (id, query.id, text, row, strand, given, quality, scoring, mode), found.path
-                )
-                record, place = divmod(found.subject, len(self._frames))
-                origin, score = Origin(query, number, record, length, description), found.path.score
-                hits.append(
-                    Hit(
-                        query.id,
-                        id,
-                        score,
-                        task.statistics.bits(score),
-                        evalue,
-                        alignment,
-                        frame,
-                        self._frames[place],
-                        origin,
-                    )
-                )
-        return hits[: task.max_hits]
+    def _pruned(self, kept: list[_Kept]) -> list[_Kept]:
+        """Without the hits that no longer matter."""
+        ranked = self._significant(kept)
+        if cull := self._task.cull:
+            matters = unenclosed([each.found for each in ranked], cull)
+            return list(itertools.compress(ranked, matters))
+        with_rates = ((each.found.log_rate, each) for each in ranked)
+        return list(contenders(with_rates, self._task.max_hits))
+
+    def _evalue_of(self, found: Found) -> float:
+        """In the database so far."""
+        if not self._task.dna:
+            return math.exp(found.log_rate + self._log_residues(self.letters))
+        statistics = self._task.statistics
+        score = found.path.score
+        if statistics.step:
+            score -= score % statistics.step
+        space = float(self._spaces[self._length_number[found.row]])
+        return statistics.k * space * math.exp(-statistics.lambda_ * score)
+
+    def hits(self, query_number: int) -> list[Hit]:
+        """A query's hits by rank, when all chunks have been added."""
+        ranked = self._significant(self._kept.pop(query_number, []))
+        if ranked and (cull := self._task.cull):
+            spans = [self._query_span(each.found) for each in ranked]
+            ranked = list(itertools.compress(ranked, uncovered(spans, cull)))
+        return [self._hit(query_number, each) for each in ranked[: self._max_hits]]
+
+    def _query_span(self, found: Found) -> tuple[int, int]:
+        """On the query as it was given."""
+        length = len(self._queries[self._task.query_of(found)])
+        strand, frame = self._orientations[found.row % self._task.rows_a_query]
+        start, end = found.path.start2, found.path.end2
+        if strand == "-":
+            return length - end, length - start
+        return in_bases(start, end, frame, length)
+
+    def _hit(self, query_number: int, kept: _Kept) -> Hit:
+        task, found = self._task, kept.found
+        request = task.planner.request
+        query = self._queries[query_number]
+        row_text = task.texts[found.row]
+        strand, query_frame = self._orientations[found.row % task.rows_a_query]
+        record_number, frame_number = divmod(found.subject, len(self._frames))
+        context = Context(
+            id1=kept.record_id,
+            id2=query.id,
+            text1=kept.subject_text,
+            text2=row_text,
+            strand=strand,
+            given2=row_text if query_frame else query.sequence,
+            quality=None if query_frame else query.quality,
+            scoring=request.scheme.scoring,
+            mode=request.mode,
+        )
+        origin = Origin(query, query_number, record_number, kept.record_length, kept.description)
+        return Hit(
+            query_id=query.id,
+            subject_id=kept.record_id,
+            score=found.path.score,
+            bit_score=task.statistics.bits(found.path.score),
+            evalue=self._evalue_of(found),
+            alignment=Alignment(context, found.path),
+            query_frame=query_frame,
+            subject_frame=self._frames[frame_number],
+            _origin=origin,
+        )

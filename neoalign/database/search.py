@@ -1,8 +1,9 @@
 """`search`: checks its arguments, hands out the chunks, and ranks what they give."""
 
 import functools
+import inspect
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -14,10 +15,13 @@ from neoalign.core.record import Record, SequenceLike, each_record
 from neoalign.core.scoring import Scoring
 from neoalign.core.translation import checked_code
 from neoalign.database.chunks import Chunk, Database, chunks_of
+from neoalign.database.crowds import best_seeded, may_be_crowded
 from neoalign.database.exact import exact
+from neoalign.database.fast import fast
 from neoalign.database.hits import Hit
 from neoalign.database.masking import masked
 from neoalign.database.preparing import (
+    CODON,
     Program,
     Translate,
     exact_rows,
@@ -26,20 +30,25 @@ from neoalign.database.preparing import (
     search_scoring,
 )
 from neoalign.database.ranking import Ranking
+from neoalign.database.rating import rated
 from neoalign.database.seeded import polished, seeded
-from neoalign.database.sifting import rated, sifted
+from neoalign.database.sifting import ROUNDING_ERROR, sifted, still_wanted
 from neoalign.database.statistics import statistics_of
-from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.database.task import ChunkResult, Cutoffs, Found, Standing, Task
 from neoalign.routes.planner import planner_for
 from neoalign.routes.request import Request
+from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.limits import MAX_CELLS
 from neoalign.support.options import choice, real_number, share, whole_number, yes_or_no
 from neoalign.support.progress import SILENT, Meter, Progress
 
-Method = Literal["auto", "exact", "seeded"]
-_WORD_SIZES = range(4, 16)
+Method = Literal["auto", "exact", "seeded", "fast"]
+_Method = Callable[[Task, Pool, Pool, Array, Cutoffs, Meter], list[Found]]
+_WORD_SIZES = range(4, 65)
+_LARGEST_EVALUE = 1e300
+"""An infinite limit is lowered to this, so that its logarithm is finite."""
 
 
 def search(
@@ -60,6 +69,7 @@ def search(
     max_hsps: int | None = None,
     min_identity: float = 0,
     min_coverage: float = 0,
+    cull: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -73,10 +83,12 @@ def search(
         scoring: by default the preset `"blastp"` for proteins, and `"blastn"` for DNA.
         method: `"exact"`, the default for protein against protein, gives the best alignment with
             every record and strand. `"seeded"`, the default otherwise, is a heuristic: it is
-            quicker and gives several hits to a record, but it can miss some.
+            quicker and gives several hits to a record, but it can miss some. `"fast"` is for many
+            protein or translated queries, and misses more of the weak hits; for DNA against DNA
+            it is `"seeded"`.
         max_hits: keep each query's best N, after everything else; None keeps all.
         strand: which strands of a DNA query to search with.
-        word_size: the length of a DNA seed, from 4 to 15.
+        word_size: the length of a DNA seed, from 4 to 64.
         mask: let no hit start from a query's stretches of low complexity.
         translate: `"query"`, `"database"` or `"both"`, in six frames. By default DNA is translated
             just if the other side is protein.
@@ -85,33 +97,31 @@ def search(
         max_hsps: the most hits of a query to one record, or 0 for all, shifted repeats too.
         min_identity: the least share of a hit's columns that are identities, from 0 to 1.
         min_coverage: the least share of the query that a hit spans, from 0 to 1.
+        cull: drop a hit if so many better ones each cover more than half of its stretch of the
+            query. Each gene of a contig then keeps its best hits.
         executor: a `concurrent.futures.Executor` or a Dask `Client` to search the chunks on.
     """
-    choice("method", method, ("auto", "exact", "seeded"))
+    choice("method", method, ("auto", "exact", "seeded", "fast"))
     if (evalue := real_number("evalue", evalue)) == 0:
         raise OptionError("evalue is 0: give a number above 0, such as 1e-3")
     if (word_size := whole_number("word_size", word_size)) not in _WORD_SIZES:
-        raise OptionError(f"word_size is {word_size}: give a number from 4 to 15")
-    strands, genetic_code = (
-        STRANDS[choice("strand", strand, tuple(STRANDS))],
-        checked_code(genetic_code),
-    )
+        raise OptionError(f"word_size is {word_size}: give a number from 4 to 64")
+    strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
+    genetic_code = checked_code(genetic_code)
+    max_hits = None if max_hits is None else whole_number("max_hits", max_hits)
+    cull = None if cull is None else whole_number("cull", cull)
     if checked_executor(executor) is not None and threads is None:
         threads = 1
 
-    records, chunks = list(each_record(queries, "query", "queries")), chunks_of(database)
+    records = list(each_record(queries, "query", "queries"))
+    chunks = chunks_of(database)
     first = next(chunks, Chunk([], [], []))
     program = program_for([each.sequence for each in records], first.texts, alphabet, translate)
     scoring = search_scoring(scoring, program.dna)
     request = Request.checked(scoring, mode="local", threads=threads, max_cells=MAX_CELLS)
-    turns, rows = rows_of(records, program, strands, genetic_code)
-    ids, lengths = (
-        [each.id for each in records for _ in turns],
-        np.repeat([len(each) for each in records], len(turns)),
-    )
-    request.scheme.alphabet.encode_all(
-        rows, ids, Pool(ids, rows, request.scheme.alphabet).starts
-    )  # a bad letter is an error now
+    orientations, rows = rows_of(records, program, strands, genetic_code)
+    ids = [each.id for each in records for _ in orientations]
+    _ = Pool(ids, rows, request.scheme.alphabet).codes  # A bad letter is an error now.
     task = Task(
         planner=planner_for(request._replace(doubts_letters=False)),
         statistics=statistics_of(scoring, program.dna),
@@ -119,24 +129,37 @@ def search(
         texts=rows,
         masked=[masked(text, program.dna) for text in rows] if yes_or_no("mask", mask) else rows,
         exact=exact_rows(rows, method, program, word_size),
-        rows_a_query=len(turns),
+        fast=method == "fast" and not program.dna,
+        rows_a_query=len(orientations),
         dna=program.dna,
         genetic_code=genetic_code if program.translates_database else None,
         word_size=word_size,
         composition=yes_or_no("composition", composition),
-        max_hits=None if max_hits is None else whole_number("max_hits", max_hits),
+        max_hits=None if cull else max_hits,
+        cull=cull,
         max_hsps=None if max_hsps is None else whole_number("max_hsps", max_hsps, 0),
         min_identity=share("min_identity", min_identity),
-        least_spans=np.ceil(
-            lengths * share("min_coverage", min_coverage) / (3 if program.translates_query else 1)
-            - 1e-9
-        ),
+        least_spans=_least_spans(records, program, min_coverage).repeat(len(orientations)),
     )
-    work = sum(map(len, rows)) * (2 if program.translates_database else 1)
-    meter = Meter(progress, database.letters * work if isinstance(database, Database) else 0)
-    ranking = Ranking(task, records, turns, min(evalue, 1e300))
+    meter = Meter(progress, _cell_count(task, database))
+    ranking = Ranking(task, records, orientations, min(evalue, _LARGEST_EVALUE), max_hits)
     found = _by_query(task, records, itertools.chain([first], chunks), ranking, executor, meter)
     return Search(program, task, ranking, evalue, found)
+
+
+def _least_spans(queries: list[Record], program: Program, min_coverage: float) -> Array:
+    """For each query, how many letters of one of its rows a hit must cover."""
+    spans = np.array([len(each) for each in queries]) * share("min_coverage", min_coverage)
+    if program.translates_query:
+        spans = spans / CODON
+    return np.ceil(spans - ROUNDING_ERROR)
+
+
+def _cell_count(task: Task, database: Database | Iterable[SequenceLike]) -> int:
+    """The measure of the whole search's progress, or 0 for a stream, whose size is not known."""
+    if not isinstance(database, Database):
+        return 0
+    return database.letters * task.cells_a_letter
 
 
 class Search(Iterator[Hit]):
@@ -148,16 +171,18 @@ class Search(Iterator[Hit]):
         task: Task,
         ranking: Ranking,
         evalue: float,
-        by_query: Iterator[tuple[Record, list[Hit]]],
+        by_query: Generator[tuple[Record, list[Hit]], None, None],
     ) -> None:
-        self.program, self.task, self.ranking, self.evalue, self.by_query = (
-            program,
-            task,
-            ranking,
-            evalue,
-            by_query,
-        )
+        self.program = program
+        self.task = task
+        self.ranking = ranking
+        self.evalue = evalue
+        self.by_query = by_query
         self._hits = (hit for _, hits in by_query for hit in hits)
+
+    @property
+    def is_unread(self) -> bool:
+        return inspect.getgeneratorstate(self.by_query) == inspect.GEN_CREATED
 
     def __next__(self) -> Hit:
         return next(self._hits)
@@ -167,24 +192,31 @@ class Search(Iterator[Hit]):
 
 
 def _search_chunk(
-    task: Task, chunk: Chunk, cutoffs: Cutoffs, meter: Meter | None
-) -> tuple[list[Found], dict[int, str]]:
-    """The paths by query and by rank, and the frames that they lie in if those are translated."""
-    alphabet, meter, found = task.planner.request.scheme.alphabet, meter or SILENT, list[Found]()
-    subjects, queries = (
-        chunk.subjects(alphabet, task.genetic_code),
-        Pool(task.ids, task.texts, alphabet),
-    )
-    for method, rows in (
-        (exact, np.flatnonzero(task.exact)),
-        (seeded, np.flatnonzero(~task.exact)),
-    ):
+    task: Task, chunk: Chunk, cutoffs: Cutoffs, standing: Standing, meter: Meter | None
+) -> ChunkResult:
+    """One job, which may run on a worker."""
+    meter = meter or SILENT
+    alphabet = task.planner.request.scheme.alphabet
+    subjects = chunk.subjects(alphabet, task.genetic_code)
+    queries = Pool(task.ids, task.texts, alphabet)
+
+    found: list[Found] = []
+    heuristic: _Method = fast if task.fast else seeded
+    if may_be_crowded(task, subjects, standing):
+        heuristic = functools.partial(best_seeded, standing=standing)
+    for method, is_chosen in (exact, task.exact), (heuristic, ~task.exact):
+        rows = np.flatnonzero(is_chosen)
         if len(rows) and len(subjects.codes):
             found += method(task, subjects, queries, rows, cutoffs, meter)
-    found = polished(task, subjects, sifted(task, rated(task, subjects, queries, found)), meter)
-    return found, {
-        each.subject: subjects.texts[each.subject] for each in found if task.genetic_code
-    }
+    found = still_wanted(task, standing, found)
+    found = rated(task, subjects, queries, found)
+    found = sifted(task, found)
+    found = polished(task, subjects, found, meter)
+
+    translations = {}
+    if task.translates_database:
+        translations = {each.subject: subjects.texts[each.subject] for each in found}
+    return ChunkResult(found, translations)
 
 
 def _by_query(
@@ -194,16 +226,23 @@ def _by_query(
     ranking: Ranking,
     executor: Executor | None,
     meter: Meter,
-) -> Iterator[tuple[Record, list[Hit]]]:
-    letters, watcher = sum(map(len, task.texts)), meter if executor is None else None
+) -> Generator[tuple[Record, list[Hit]], None, None]:
+    """Search every chunk, and then give each query with its hits."""
+    query_letters = sum(map(len, task.texts))
+    if not query_letters:
+        chunks = ()
+    # A worker cannot reach the meter, so there a chunk counts when it comes back.
+    job_meter = meter if executor is None else None
     jobs = (
-        functools.partial(_search_chunk, task, chunk, ranking.admit(chunk), watcher)
-        for chunk in (chunks if letters else ())
+        functools.partial(
+            _search_chunk, task, chunk, ranking.admit(chunk), ranking.standing(), job_meter
+        )
+        for chunk in chunks
         if chunk.letters
     )
-    for found, texts in ordered_results(executor, jobs):
-        chunk_letters = ranking.add(found, texts)
-        meter.advance(0 if executor is None else chunk_letters * letters)
+    for result in ordered_results(executor, jobs):
+        chunk_letters = ranking.add(result)
+        meter.advance(0 if executor is None else chunk_letters * query_letters)
     meter.finish()
     for number, query in enumerate(queries):
         yield query, ranking.hits(number)

@@ -3,9 +3,13 @@
 from typing import NamedTuple
 
 from neoalign.core.alignment import Path
+from neoalign.core.translation import FRAMES
 from neoalign.database.evalues import Statistics
 from neoalign.routes.planner import Planner
 from neoalign.support.arrays import Array
+
+_RESIDUES_A_BASE = 2
+"""Six frames of codons."""
 
 
 class Task(NamedTuple):
@@ -16,10 +20,13 @@ class Task(NamedTuple):
     statistics: Statistics
     ids: list[str]
     texts: list[str]
+    """The rows."""
     masked: list[str]
-    """The rows, and what of them may lead to a hit."""
+    """What of each row may lead to a hit. Without masking, this is `texts` itself."""
     exact: Array
     """Which rows go by the exact method."""
+    fast: bool
+    """Whether the others go by the fast method, and not by the seeded one."""
     rows_a_query: int
     dna: bool
     genetic_code: int | None
@@ -27,11 +34,48 @@ class Task(NamedTuple):
     word_size: int
     composition: bool
     max_hits: int | None
+    """No hit is needed that so many others beat. It is None with `cull`, which may drop those."""
+    cull: int | None
     max_hsps: int | None
     """For each query and record: 0 is all, and None each method's own way."""
     min_identity: float
     least_spans: Array
     """How many letters of each row a hit must cover."""
+
+    @property
+    def translates_query(self) -> bool:
+        return not self.dna and self.rows_a_query > 1
+
+    @property
+    def translates_database(self) -> bool:
+        return self.genetic_code is not None
+
+    @property
+    def subject_frames(self) -> tuple[int, ...]:
+        """The frame of each of a record's subjects; 0 if it is not translated."""
+        return (0,) if self.genetic_code is None else FRAMES
+
+    @property
+    def cells_a_letter(self) -> int:
+        """What a letter of the database counts for in the progress."""
+        cells = sum(map(len, self.texts))
+        return cells * _RESIDUES_A_BASE if self.translates_database else cells
+
+    def query_of(self, found: "Found") -> int:
+        return found.row // self.rows_a_query
+
+    def is_masked(self, row: int) -> bool:
+        return self.masked[row] != self.texts[row]
+
+
+class Rank(NamedTuple):
+    """A key that sorts by falling score, and then by position in the database."""
+
+    negated_score: float
+    subject: int
+    subject_start: int
+    row: int
+    row_start: int
 
 
 class Found(NamedTuple):
@@ -41,11 +85,29 @@ class Found(NamedTuple):
     subject: int
     path: Path
     log_rate: float = 0.0
-    """For proteins, as in `evalues`."""
+    """For proteins, the log of its E-value for each residue of the database."""
 
-    def rank(self) -> tuple[float, ...]:
-        return -self.path.score, self.subject, self.path.start1, self.row, self.path.start2
+    def rank(self) -> Rank:
+        path = self.path
+        return Rank(-path.score, self.subject, path.start1, self.row, path.start2)
+
+
+class Standing(NamedTuple):
+    """How a search stands when a chunk is handed out."""
+
+    records: int
+    """In the database so far, with those of the chunk."""
+    best_scores: dict[int, Array]
+    """For each query of DNA that has `max_hits` hits already, their falling scores. On a cluster
+    they lag behind, which costs time but changes no hit."""
+
+
+class ChunkResult(NamedTuple):
+    found: list[Found]
+    """By query, and then by rank."""
+    translations: dict[int, str]
+    """If the database is translated, the text of each subject that has a hit."""
 
 
 Cutoffs = Array
-"""For each row and each of `evalues.CLASSES`, the least true score worth reporting."""
+"""For each row and each of `evalues.SIZE_CLASSES`, the least true score worth reporting."""

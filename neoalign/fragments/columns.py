@@ -4,7 +4,7 @@
 
 A fragment waits in the list of the column in which it ends. When that column closes, it raises Sc
 and Pr or is freed. Sc never falls along a column, so the one column is kept as a tree of prefix
-maxima (Fenwick 1994), and an empty column costs nothing. Fragments count their references: one
+maxima (`fenwick`), and an empty column costs nothing. Fragments count their references: one
 that neither Pr nor another's P points to can be in no chain, and is freed at once.
 """
 
@@ -13,17 +13,32 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
+from neoalign.fragments.fenwick import NIL, enclosing_node, heaviest_up_to
 from neoalign.fragments.screen import Comparison
 from neoalign.support.arrays import Array
 
-END1, END2, LENGTH, BEFORE, NEXT, REFERENCES = range(6)
-"""A stored fragment's fields. Fragment 0 is NIL; `NEXT` links a list, or the free places."""
-COLUMN, FREE, STORED, MOST_STORED, CONSIDERED = range(5)
-"""The counters: columns closed, the first free place, N, Nmax and #F."""
+# Small inputs run uncompiled, where plain arrays are three times quicker than a `Struct`'s fields.
+CLOSED_COLUMNS, FIRST_FREE, STORED, MOST_STORED, CONSIDERED = _COUNTERS = range(5)
+"""The items of `Chainer.counters`. The last three are the paper's N, Nmax and #F."""
+
+
+class StoredFragments(NamedTuple):
+    """Each array has an item for each place. Place 0 is `NIL`."""
+
+    end1: Array
+    end2: Array
+    length: Array
+    before: Array
+    """P: the fragment before this one in its heaviest chain."""
+    next: Array
+    """The next in its column's list, or the next free place."""
+    references: Array
 
 
 class Chainer(NamedTuple):
-    fragments: Array
+    """The state of the chaining. Fragments are known by their places in `fragments`."""
+
+    fragments: StoredFragments
     totals: Array
     """W of each stored fragment."""
     tree: Array
@@ -36,109 +51,140 @@ class Chainer(NamedTuple):
 
 
 def new_chainer(height: int, l_max: int) -> Chainer:
-    tree, lists = np.zeros(height + 1, np.int32), np.zeros(l_max, np.int32)
-    ending, counters = np.zeros((l_max, height + 1), np.int32), np.zeros(5, np.int64)
-    return Chainer(np.zeros((1, 6), np.int32), np.zeros(1), tree, lists, ending, counters)
+    return Chainer(
+        fragments=StoredFragments._make(np.zeros(1, np.int32) for _ in StoredFragments._fields),
+        totals=np.zeros(1),
+        tree=np.zeros(height + 1, np.int32),
+        lists=np.zeros(l_max, np.int32),
+        ending=np.zeros((l_max, height + 1), np.int32),
+        counters=np.zeros(len(_COUNTERS), np.int64),
+    )
 
 
 def grown(chainer: Chainer) -> Chainer:
-    """With twice the places for fragments."""
+    """With twice the places for fragments. The new ones go to the front of the free list."""
     size = len(chainer.totals)
-    fragments = np.concatenate([chainer.fragments, np.zeros_like(chainer.fragments)])
-    fragments[size:, NEXT] = np.r_[size + 1 : 2 * size, chainer.counters[FREE]]
-    chainer.counters[FREE] = size
+    counters = chainer.counters
+    doubled = (np.concatenate([field, np.zeros_like(field)]) for field in chainer.fragments)
+    fragments = StoredFragments._make(doubled)
+    fragments.next[size:] = np.r_[size + 1 : 2 * size, counters[FIRST_FREE]]
+    counters[FIRST_FREE] = size
     return chainer._replace(fragments=fragments, totals=np.r_[chainer.totals, np.zeros(size)])
 
 
 @inline
-def heaviest_up_to(tree: Array, totals: Array, j: int) -> int:
-    """Pr[j]: the fragment of the greatest W among those entered at places 1 to j."""
-    best = 0
-    while j:
-        if totals[tree[j]] >= totals[best]:
-            best = tree[j] or best
-        j &= j - 1
-    return best
+def _release(chainer: Chainer, place: int) -> None:
+    """Drop a reference to a fragment. If it was the last, free it, and release its predecessor."""
+    fragments, counters = chainer.fragments, chainer.counters
+    while place != NIL:
+        fragments.references[place] -= 1
+        if fragments.references[place]:
+            return
+        fragments.next[place] = counters[FIRST_FREE]
+        counters[FIRST_FREE] = place
+        counters[STORED] -= 1
+        place = fragments.before[place]
 
 
 @inline
-def _release(chainer: Chainer, fragment: int) -> None:
-    fragments, counters = chainer.fragments, chainer.counters
-    while fragment:
-        fragments[fragment, REFERENCES] -= 1
-        if fragments[fragment, REFERENCES]:
-            return
-        fragments[fragment, NEXT], counters[FREE] = counters[FREE], fragment
-        counters[STORED] -= 1
-        fragment = fragments[fragment, BEFORE]
+def _enter(chainer: Chainer, place: int, j: int) -> None:
+    """Raise Sc and Pr from row j on, if this fragment's chain is the heaviest so far."""
+    tree, totals = chainer.tree, chainer.totals
+    if totals[place] <= totals[heaviest_up_to(tree, totals, j)]:
+        return
+    while j < len(tree) and totals[place] > totals[tree[j]]:
+        _release(chainer, tree[j])
+        tree[j] = place
+        chainer.fragments.references[place] += 1
+        j = enclosing_node(j)
 
 
 @inline
 def close_columns(chainer: Chainer, count: int) -> None:
     """Establish Sc and Pr for the first `count` letters of seq1."""
-    fragments, totals, tree, lists, ending, counters = chainer
-    while counters[COLUMN] < count:
-        counters[COLUMN] += 1
-        ring = counters[COLUMN] % len(lists)
-        while lists[ring]:
-            fragment = lists[ring]
-            j, lists[ring] = fragments[fragment, END2] + 0, fragments[fragment, NEXT]
-            ending[ring, j] = 0
-            if totals[fragment] > totals[heaviest_up_to(tree, totals, j)]:
-                while j < len(tree) and totals[fragment] > totals[tree[j]]:
-                    _release(chainer, tree[j])
-                    tree[j] = fragment
-                    fragments[fragment, REFERENCES] += 1
-                    j += j & -j
-            _release(chainer, fragment)
+    fragments, counters, lists = chainer.fragments, chainer.counters, chainer.lists
+    while counters[CLOSED_COLUMNS] < count:
+        counters[CLOSED_COLUMNS] += 1
+        ring = counters[CLOSED_COLUMNS] % len(lists)
+        while lists[ring] != NIL:
+            place = lists[ring]
+            lists[ring] = fragments.next[place]
+            chainer.ending[ring, fragments.end2[place]] = NIL
+            _enter(chainer, place, fragments.end2[place])
+            _release(chainer, place)  # the list's reference
+
+
+@inline
+def _new_fragment(chainer: Chainer, ring: int, end1: int, end2: int) -> int:
+    """Take a free place for a fragment that ends in this cell, and put it in its column's list."""
+    fragments, counters = chainer.fragments, chainer.counters
+    place = counters[FIRST_FREE]
+    counters[FIRST_FREE] = fragments.next[place]
+    counters[STORED] += 1
+    counters[MOST_STORED] = max(counters[MOST_STORED], counters[STORED])
+    fragments.end1[place] = end1
+    fragments.end2[place] = end2
+    fragments.references[place] = 1
+    fragments.next[place] = chainer.lists[ring]
+    chainer.lists[ring] = place
+    chainer.ending[ring, end2] = place
+    return place
 
 
 @inline
 def _offer(chainer: Chainer, end1: int, end2: int, length: int, before: int, total: float) -> None:
     """Put a fragment in its column's list, unless a heavier one ends in the same cell."""
-    fragments, totals, _, lists, ending, counters = chainer
-    ring = end1 % len(lists)
-    fragment = ending[ring, end2]
-    if total <= totals[fragment]:
+    fragments = chainer.fragments
+    ring = end1 % len(chainer.lists)
+    place = chainer.ending[ring, end2]
+    if total <= chainer.totals[place]:
         return
-    fragments[before, REFERENCES] += before != 0
-    if fragment:
-        _release(chainer, fragments[fragment, BEFORE])
-    else:
-        fragment = ending[ring, end2] = counters[FREE]
-        counters[FREE] = fragments[fragment, NEXT]
-        fragments[fragment, NEXT], lists[ring] = lists[ring], fragment
-        fragments[fragment, END1], fragments[fragment, END2] = end1, end2
-        fragments[fragment, REFERENCES] = 1
-        counters[STORED] += 1
-        counters[MOST_STORED] = max(counters[MOST_STORED], counters[STORED])
-    fragments[fragment, LENGTH], fragments[fragment, BEFORE] = length, before
-    totals[fragment] = total
+    if before != NIL:
+        fragments.references[before] += 1
+    if place == NIL:
+        place = _new_fragment(chainer, ring, end1, end2)
+    else:  # it takes the lighter one's place
+        _release(chainer, fragments.before[place])
+    fragments.length[place] = length
+    fragments.before[place] = before
+    chainer.totals[place] = total
+
+
+@inline
+def _add_cell(chainer: Chainer, comparison: Comparison, weights: Array, i: int, j: int) -> None:
+    """Offer the fragments that start in cell (i, j).
+
+    By the paper's rule (a), one counts only if it outweighs every shorter one from that cell.
+    """
+    profile, columns = comparison.profile, comparison.columns
+    counters = chainer.counters
+    before = heaviest_up_to(chainer.tree, chainer.totals, j)
+    longest = min(len(weights) - 1, len(columns) - i, comparison.height - j)
+    similarity = 0
+    heaviest = 0.0
+    for length in range(1, longest + 1):
+        similarity += profile[columns[i + length - 1] + j + length - 1]
+        if weights[length, similarity] > heaviest:
+            heaviest = weights[length, similarity]
+            counters[CONSIDERED] += 1
+            total = chainer.totals[before] + heaviest
+            _offer(chainer, i + length, j + length, length, before, total)
 
 
 @inline
 def add_fragments(
-    chainer: Chainer, comparison: Comparison, weights: Array, first: int, starts: Array
+    chainer: Chainer, comparison: Comparison, weights: Array, first: int, cells: Array
 ) -> int:
-    """Take the fragments that start in the screen's cells; returns how many cells found room."""
-    profile, columns, _, height, _ = comparison
-    for k in range(len(starts)):
-        if chainer.counters[STORED] + len(weights) > len(chainer.totals):
+    """Take the fragments that start in the `screen`'s cells; returns how many cells it has done.
+
+    It stops early if the next cell's fragments might not fit: the chainer must then be `grown`.
+    """
+    counters = chainer.counters
+    for k in range(len(cells)):
+        if counters[STORED] + len(weights) > len(chainer.totals):
             return k
-        i, j = first + starts[k] // height, starts[k] % height
+        i = first + cells[k] // comparison.height
+        j = cells[k] % comparison.height
         close_columns(chainer, i)
-        before, similarity, heaviest = heaviest_up_to(chainer.tree, chainer.totals, j), 0, 0.0
-        for length in range(1, 1 + min(len(weights) - 1, len(columns) - i, height - j)):
-            similarity += profile[columns[i + length - 1] + j + length - 1]
-            if weights[length, similarity] > heaviest:  # rule (a)
-                heaviest = weights[length, similarity]
-                chainer.counters[CONSIDERED] += 1
-                _offer(
-                    chainer,
-                    i + length,
-                    j + length,
-                    length,
-                    before,
-                    chainer.totals[before] + heaviest,
-                )
-    return len(starts)
+        _add_cell(chainer, comparison, weights, i, j)
+    return len(cells)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from neoalign.core.display import Displayed
+from neoalign.core.display import Displayed, html_section
 from neoalign.core.nucleotides import as_dna
 from neoalign.support.errors import InputError
 
@@ -16,6 +16,30 @@ class Fragment(NamedTuple):
     start2: int
     length: int
     weight: float
+
+
+class ChainRows(NamedTuple):
+    """A chain as an alignment, or some columns of that."""
+
+    gapped1: str
+    gapped2: str
+    kinds: str
+    """For each column: `=`, `X`, or `-` if it is in no fragment."""
+
+
+def _unaligned(text1: str, text2: str) -> ChainRows:
+    """What lies between two fragments."""
+    width = max(len(text1), len(text2))
+    return ChainRows(text1.lower().ljust(width, "-"), text2.lower().ljust(width, "-"), "-" * width)
+
+
+def _aligned(text1: str, text2: str, dna: bool) -> ChainRows:
+    """The letters of a fragment. In DNA, U is the same as T."""
+    first = text1.upper()
+    second = text2.upper()
+    compared = (as_dna(first), as_dna(second)) if dna else (first, second)
+    kinds = "".join("=" if a == b else "X" for a, b in zip(*compared, strict=True))
+    return ChainRows(first, second, kinds)
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,39 +64,40 @@ class Chain(Displayed):
         return f"<Chain score={self.score:.6g} fragments={len(self.fragments)}>"
 
     @cached_property
-    def _rows(self) -> tuple[str, str, str]:
-        """Both gapped rows, and for each column `=`, `X`, or `-` if it is in no fragment."""
+    def _rows(self) -> ChainRows:
         if self._texts is None:
             raise InputError("this chain has fragments alone: call chain(seq1, seq2) for letters")
-        (text1, text2), i, j, parts = self._texts, 0, 0, []
-        for start1, start2, length, _ in (*self.fragments, (len(text1), len(text2), 0, 0)):
-            width = max(start1 - i, start2 - j)
-            loose = text1[i:start1].lower(), text2[j:start2].lower(), ""
-            parts.append([text.ljust(width, "-") for text in loose])
-            i, j = start1 + length, start2 + length
-            first, second = text1[start1:i].upper(), text2[start2:j].upper()
-            pairs = zip(*map(as_dna if self._dna else str, (first, second)), strict=True)
-            kinds = "".join("=" if a == b else "X" for a, b in pairs)
-            parts.append([first, second, kinds])
-        first, second, kinds = map("".join, zip(*parts, strict=True))
-        return first, second, kinds
+        text1, text2 = self._texts
+        parts = []
+        end1 = end2 = 0
+        for start1, start2, length, _ in self.fragments:
+            parts.append(_unaligned(text1[end1:start1], text2[end2:start2]))
+            end1 = start1 + length
+            end2 = start2 + length
+            parts.append(_aligned(text1[start1:end1], text2[start2:end2], self._dna))
+        parts.append(_unaligned(text1[end1:], text2[end2:]))
+        return ChainRows._make("".join(row) for row in zip(*parts, strict=True))
 
     @property
     def gapped1(self) -> str:
         """All of seq1: in upper case within fragments, and in lower case between them."""
-        return self._rows[0]
+        return self._rows.gapped1
 
     @property
     def gapped2(self) -> str:
         """All of seq2, likewise."""
-        return self._rows[1]
+        return self._rows.gapped2
 
     @property
     def tags(self) -> str:
         """`|` for an identical pair in a fragment, and `.` for another pair in one."""
-        return self._rows[2].translate(str.maketrans("=X-", "|. "))
+        return self._rows.kinds.translate(str.maketrans("=X-", "|. "))
+
+    def as_html(self) -> str:
+        """The HTML that a notebook shows, with its style, to go inside a page of your own."""
+        return html_section(self)
 
 
-def rows_of(chain: Chain) -> tuple[str, str, str] | None:
+def rows_of(chain: Chain) -> ChainRows | None:
     """Both gapped rows and the kind of each column, if the chain has letters."""
-    return chain._texts and chain._rows
+    return None if chain._texts is None else chain._rows

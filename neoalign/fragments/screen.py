@@ -19,13 +19,15 @@ class Comparison(NamedTuple):
     columns: Array
     """Where in `profile` each column starts."""
     needs: Array
+    """As `Weights.needs`."""
     height: int
+    """The length of seq2."""
     least_first: int
     """Rule (b): the least similarity of a fragment's first pair."""
 
 
 @inline
-def screen(comparison: Comparison, first: int, last: int, starts: Array) -> int:
+def screen(comparison: Comparison, first: int, last: int, cells: Array) -> int:
     """List the cells of columns `first` to `last - 1` as `(i - first) * height + j`; how many."""
     profile, columns, needs, height, least_first = comparison
     count = 0
@@ -34,7 +36,7 @@ def screen(comparison: Comparison, first: int, last: int, starts: Array) -> int:
         j = first_reaching(profile, diagonal, needs, 0, height)
         while j < height:
             if profile[columns[i] + j] >= least_first:
-                starts[count] = (i - first) * height + j
+                cells[count] = (i - first) * height + j
                 count += 1
             j = first_reaching(profile, diagonal, needs, j + 1, height)
     return count

@@ -13,11 +13,19 @@ from neoalign.core.nucleotides import AlphabetName, base_numbers, is_dna
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.core.scheme import Scheme, scheme_of
 from neoalign.core.scoring import Scoring
-from neoalign.fragments import columns
-from neoalign.fragments.columns import Chainer
+from neoalign.fragments.columns import (
+    CONSIDERED,
+    MOST_STORED,
+    Chainer,
+    add_fragments,
+    close_columns,
+    grown,
+    new_chainer,
+)
+from neoalign.fragments.fenwick import NIL
 from neoalign.fragments.result import Chain, Fragment
 from neoalign.fragments.screen import Comparison, screen
-from neoalign.fragments.weights import fragment_weights
+from neoalign.fragments.weights import Weights, fragment_weights
 from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 from neoalign.support.limits import MAX_CELLS, cell_limit, check_cells
@@ -25,11 +33,26 @@ from neoalign.support.options import real_number, whole_number
 from neoalign.support.progress import Meter, Progress
 from neoalign.support.threads import run_all, thread_count
 
-_LONGEST_FRAGMENT, _PROTEIN_SHIFT, _WIDEST_VECTOR = 250, 4, 64
-_CELLS_A_JOB, _STARTS_AT_ONCE, _JOBS_A_THREAD = 1 << 22, 1 << 18, 4
+_LONGEST_FRAGMENT = 250
+"""The table of weights grows as the square of this, and every similarity sum must fit 16 bits."""
+_PROTEIN_SHIFT = 4
+"""Added to BLOSUM62, as in the paper, so that no similarity is negative."""
+_BEYOND_BLOSUM62 = 99
+"""No pair scores this much, so a higher `s_min` means the same, and might not fit a kernel."""
+_WIDEST_VECTOR = 64
+"""The screen may read so many items past a fragment that starts in the last row."""
+_SECONDS_A_TERM = 1e-7
+"""What the screen costs uncompiled, for each cell and each length."""
+_CELLS_A_JOB = 1 << 22
+_JOBS_A_THREAD = 4
+"""The threads screen so much ahead of the chaining, which bounds the memory for their lists."""
+_CELLS_A_CALL = 1 << 18
+"""The chaining returns to Python after so many of the screen's cells, for Ctrl-C."""
 
 
 class _Model(NamedTuple):
+    """What makes letters alike, and what chance alone gives."""
+
     scheme: Scheme
     similarities: Array
     """By code, from 0."""
@@ -41,11 +64,12 @@ def _model(dna: bool, s_min: int) -> _Model:
     if not dna:
         scheme = scheme_of(Scoring.from_matrix(BundledName("BLOSUM62")))
         shifted = scheme.pair_scores.astype(int) + _PROTEIN_SHIFT
-        return _Model(scheme, shifted, composition.PROTEIN, min(s_min, 99) + _PROTEIN_SHIFT)
+        least_first = min(s_min, _BEYOND_BLOSUM62) + _PROTEIN_SHIFT
+        return _Model(scheme, shifted, composition.PROTEIN, least_first)
     scheme = scheme_of(None)
     bases = base_numbers(scheme.alphabet.letters)
     matches = (bases[:, np.newaxis] == bases) & (bases >= 0)
-    return _Model(scheme, matches.astype(int), composition.DNA, 1)
+    return _Model(scheme, matches.astype(int), composition.DNA, least_first=1)
 
 
 def chain(
@@ -72,75 +96,99 @@ def chain(
         s_min: the least score of a protein fragment's first pair, in plain BLOSUM62; the paper's
             scale is 4 higher. A DNA fragment starts with a match.
     """
-    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
-    n, m, threads = len(text1), len(text2), thread_count(threads)
+    name1, text1 = named_text(seq1, "seq1")
+    name2, text2 = named_text(seq2, "seq2")
+    n, m = len(text1), len(text2)
+    threads = thread_count(threads)
     check_cells(name1, n, name2, m, cell_limit(max_cells))
-    if (l_max := whole_number("l_max", l_max)) > _LONGEST_FRAGMENT:
+    l_max = whole_number("l_max", l_max)
+    if l_max > _LONGEST_FRAGMENT:
         raise OptionError(f"l_max is {l_max}: give at most {_LONGEST_FRAGMENT}")
     dna = is_dna((text1, text2), alphabet)
-    model = _model(dna, whole_number("s_min", s_min, -4))
-    letters, meter = model.scheme.alphabet, Meter(progress, max(1, n * m))
-    codes1, codes2 = (
-        np.frombuffer(letters.encode(*each), np.uint8) for each in ((text1, name1), (text2, name2))
-    )
-    common = list(letters.recode("".join(model.background)))
-    weights, needs = fragment_weights(
-        model.similarities[np.ix_(common, common)],
-        np.array(list(model.background.values())),
-        (n, m),
-        l_max,
-        real_number("threshold", threshold),
-    )
-    fragments, counts = [], (0, 0)
+    model = _model(dna, whole_number("s_min", s_min, -_PROTEIN_SHIFT))
+    meter = Meter(progress, max(1, n * m))
+    codes1 = np.frombuffer(model.scheme.alphabet.encode(text1, name1), np.uint8)
+    codes2 = np.frombuffer(model.scheme.alphabet.encode(text2, name2), np.uint8)
+    weights = _weights(model, (n, m), l_max, real_number("threshold", threshold))
+
+    fragments = []
+    candidates = max_stored = 0
     if n and m:
-        used, places = np.unique(codes1, return_inverse=True)
-        shape = len(used), m + len(needs) + _WIDEST_VECTOR
-        profile = np.zeros(shape, np.int8 if weights.shape[1] < 127 else np.int16)
-        profile[:, :m] = model.similarities[used].astype(profile.dtype)[:, codes2]
-        comparison = Comparison(
-            profile.ravel(), places * shape[1], needs.astype(profile.dtype), m, model.least_first
-        )
-        run = runner(n * m * len(needs) * 1e-7)
-        chainer = _chain_columns(comparison, weights, run, threads, meter)
+        comparison = _comparison(model, codes1, codes2, weights)
+        run = runner(n * m * len(weights.needs) * _SECONDS_A_TERM)
+        chainer = _chain_columns(comparison, weights.table, run, threads, meter)
         fragments = _trace_back(chainer)
-        counts = chainer.counters[[columns.CONSIDERED, columns.MOST_STORED]].tolist()
+        candidates = int(chainer.counters[CONSIDERED])
+        max_stored = int(chainer.counters[MOST_STORED])
     meter.finish()
     score = math.fsum(fragment.weight for fragment in fragments)
-    return Chain(score, tuple(fragments), counts[0], counts[1], name1, name2, (text1, text2), dna)
+    return Chain(score, tuple(fragments), candidates, max_stored, name1, name2, (text1, text2), dna)
+
+
+def _weights(model: _Model, lengths: tuple[int, int], l_max: int, threshold: float) -> Weights:
+    codes = list(model.scheme.alphabet.recode("".join(model.background)))
+    similarities = model.similarities[np.ix_(codes, codes)]
+    frequencies = np.array(list(model.background.values()))
+    return fragment_weights(similarities, frequencies, lengths, l_max, threshold)
+
+
+def _comparison(model: _Model, codes1: Array, codes2: Array, weights: Weights) -> Comparison:
+    """The comparison matrix, in the narrowest lanes that hold every sum, and one more."""
+    sum_count = weights.table.shape[1]
+    lane = np.int8 if sum_count < np.iinfo(np.int8).max else np.int16
+    letters, letter_of_column = np.unique(codes1, return_inverse=True)
+    height = len(codes2)
+    padded_height = height + len(weights.needs) + _WIDEST_VECTOR
+    profile = np.zeros((len(letters), padded_height), lane)
+    profile[:, :height] = model.similarities[letters].astype(lane)[:, codes2]
+    return Comparison(
+        profile=profile.ravel(),
+        columns=letter_of_column * padded_height,
+        needs=weights.needs.astype(lane),
+        height=height,
+        least_first=model.least_first,
+    )
 
 
 def _chain_columns(
     comparison: Comparison, weights: Array, run: Runner, threads: int, meter: Meter
 ) -> Chainer:
+    """Screen a batch of columns on all threads, chain them in order on one, and so on."""
     width, height = len(comparison.columns), comparison.height
-    chainer, step = columns.new_chainer(height, len(weights) - 1), max(1, _CELLS_A_JOB // height)
+    chainer = new_chainer(height, len(weights) - 1)
+    columns_a_job = max(1, _CELLS_A_JOB // height)
 
     def screened(first: int) -> Array:
-        last = min(first + step, width)
-        starts = np.empty((last - first) * height, np.int32)
-        return starts[: run(screen)(comparison, first, last, starts)].copy()
+        last = min(first + columns_a_job, width)
+        cells = np.empty((last - first) * height, np.int32)
+        count = run(screen)(comparison, first, last, cells)
+        return cells[:count].copy()
 
-    jobs = iter(range(0, width, step))
+    jobs = iter(range(0, width, columns_a_job))
     while batch := list(itertools.islice(jobs, threads * _JOBS_A_THREAD)):
-        for first, starts in zip(batch, run_all(screened, batch, threads), strict=True):
-            while len(starts):
-                some = starts[:_STARTS_AT_ONCE]
-                done = run(columns.add_fragments)(chainer, comparison, weights, first, some)
-                chainer = columns.grown(chainer) if done < len(some) else chainer
-                starts = starts[done:]
+        for first, cells in zip(batch, run_all(screened, batch, threads), strict=True):
+            while len(cells):
+                some = cells[:_CELLS_A_CALL]
+                done = run(add_fragments)(chainer, comparison, weights, first, some)
+                if done < len(some):
+                    chainer = grown(chainer)
+                cells = cells[done:]
                 meter.advance()
-            meter.advance(step * height)
-    run(columns.close_columns)(chainer, width)
+            meter.advance(columns_a_job * height)
+    run(close_columns)(chainer, width)
     return chainer
 
 
 def _trace_back(chainer: Chainer) -> list[Fragment]:
-    found, totals = [], chainer.totals
-    last = int(chainer.tree[totals[chainer.tree].argmax()])
-    while last:
-        end1, end2, length, before = chainer.fragments[last, : columns.BEFORE + 1].tolist()
-        found.append(
-            Fragment(end1 - length, end2 - length, length, float(totals[last] - totals[before]))
-        )
-        last = before
+    """The heaviest chain, in order."""
+    stored, totals = chainer.fragments, chainer.totals
+    found = []
+    place = chainer.tree[totals[chainer.tree].argmax()]
+    while place != NIL:
+        length = int(stored.length[place])
+        start1 = int(stored.end1[place]) - length
+        start2 = int(stored.end2[place]) - length
+        before = stored.before[place]
+        found.append(Fragment(start1, start2, length, float(totals[place] - totals[before])))
+        place = before
     return found[::-1]

@@ -4,186 +4,188 @@ import functools
 import shlex
 from typing import Any
 
-import numpy as np
-
 import neoalign
-from neoalign.automatic.comparing import Comparison, compared
-from neoalign.automatic.planning import SEARCH_EVALUE, Plan, plan_for, reference_among
-from neoalign.formats import findings
-from neoalign.formats.families import FAMILY_FORMATS, colour_groups, family_facts
-from neoalign.formats.summary import Style
-from neoalign.gui.form import Input, blaming, inputs_of
+from neoalign.comparison import planning
+from neoalign.comparison.planning import Input, Job, records_in, words_of
+from neoalign.comparison.results import basis_of
+from neoalign.gui.form import FieldError, blaming, inputs_of
+from neoalign.gui.samples import MOST_ROWS, PartRow, Samples, part_row
+from neoalign.gui.uploads import Form
 from neoalign.gui.views import Outcome
-from neoalign.multiple.tree import percent, spots
+from neoalign.support.errors import OptionError
 from neoalign.support.progress import Progress
+from neoalign.trees.layout import layout_of
+from neoalign.writers.documents.comparisons import comparison_document
+from neoalign.writers.documents.families import FAMILY_FORMATS
+from neoalign.writers.documents.hits import hit_document
+from neoalign.writers.hit_summary import hit_sentences
+from neoalign.writers.shared import sample_words
+from neoalign.writers.shared.family_view import colour_groups, family_facts
+from neoalign.writers.shared.style import Style
+from neoalign.writers.shared.wording import counted
 
-_MOST_ROWS, _BINS, _MOST_CELLS, _MOST_LEAVES = 2000, 800, 20_000_000, 2000
-_BOOTSTRAP, _MOST_RESAMPLED = 100, 100
+# These limits keep what the browser has to draw small. The downloads are whole.
+_MOST_NAMED_REVERSED = 20
+_MOST_WORDED_QUERIES = 10
+_MOST_FAMILY_CELLS = 20_000_000
+_MOST_LEAVES = 2000
 
+_BOOTSTRAP_REPLICATES = 100
+_MOST_RESAMPLED_LEAVES = 100
+"""A larger tree gets no supports, for each replicate builds it again."""
 
-def _command(words: list[str], files: list[str]) -> str:
-    return shlex.join(["neoalign", words[0], *files, *words[1:]])
-
-
-def _part_rows(parts: list[neoalign.Alignment]) -> list[list[Any]]:
-    rows = parts[:_MOST_ROWS]
-    return [
-        [
-            a.id2,
-            a.id1,
-            a.start1 + 1,
-            a.end1,
-            a.strand,
-            findings.percentage(*findings.identity([a])),
-        ]
-        for a in rows
-    ]
-
-
-def _track(found: Comparison, parts: list[neoalign.Alignment]) -> dict[str, Any]:
-    """The references lie end to end. A bin has its least depth, so that no hole is hidden."""
-    sizes = [len(each) for each in found.references]
-    offsets = dict(
-        zip((each.id for each in found.references), np.cumsum([0, *sizes]).tolist(), strict=False)
-    )
-    steps = np.zeros(sum(sizes) + 1, np.int32)
-    for part in parts:
-        steps[offsets[part.id1] + part.start1] += 1
-        steps[offsets[part.id1] + part.end1] -= 1
-    starts = np.unique(np.arange(_BINS) * sum(sizes) // _BINS)
-    depths = np.minimum.reduceat(steps.cumsum(dtype=np.int32)[:-1], starts)
-    return {"length": sum(sizes), "depths": depths.tolist(), "offsets": list(offsets.items())}
+_SAMPLE_FORMATS = ("html", "samples", "csv", "consensus", "summary", "variants")
+_DNA_FORMATS = (*_SAMPLE_FORMATS, "vcf", "sam", "pair")
+_PROTEIN_FORMATS = (*_SAMPLE_FORMATS, "pair", "fasta")
+_FORMAT_LABELS = {"html": "report (HTML)", "samples": "samples (TSV)", "csv": "samples (CSV)"}
 
 
-def _comparison(found: Comparison, files: list[str]) -> Outcome:
-    numbers = [k for k, each in enumerate(found.mappings) if each.alignment]
-    parts, places = (
-        [each.alignment for each in found.mappings if each.alignment],
-        findings.places(found),
-    )
-    part_of = {number: k for k, number in enumerate(numbers)}
-    view: dict[str, Any] = {
-        "answer": findings.answer(found),
-        "summary": [("Chosen", found.reason), *findings.facts(found)],
+def _command(words: list[str], inputs: list[Input]) -> str:
+    """From a command's name and options."""
+    name, *options = words
+    files = [file for word in words_of(inputs) for file in shlex.split(word)]
+    return shlex.join(["neoalign", name, *files, *options])
+
+
+def _hit_row(number: int, hit: neoalign.Hit) -> PartRow:
+    """A translated hit's place is in the letters as given."""
+    start, end = hit.subject_span
+    strand = str(hit.to_dict()["strand"])
+    return part_row(number, hit.alignment)._replace(first=start + 1, last=end, strand=strand)
+
+
+def _compare_options(form: Form) -> dict[str, Any]:
+    return {
+        "circular": bool(form.get("circular")),
+        "whole": bool(form.get("whole")),
+        "sample": str(form.get("sample") or "").strip() or None,
     }
-    view["differences"] = [
-        {
-            "reference": first.reference,
-            "position": first.variant.position + 1,
-            "change": first.change,
-            "doubtful": doubtful,
-            "effect": first.effect,
-            "feature": first.feature,
-            "queries": queries[:3],
-            "count": len(queries),
-            "part": part_of[first.part],
-        }
-        for first, queries, doubtful in places[:_MOST_ROWS]
-    ]
-    view["unmatched"] = [each.query.id for each in found.mappings if not each.alignment][
-        :_MOST_ROWS
-    ]
-    view |= {
-        "totals": [len(places), len(parts)],
-        "parts": _part_rows(parts),
-        "track": _track(found, parts),
-    }
-    view |= {
-        "command": _command(found.command, files),
-        "formats": ("summary", "variants", "vcf", "sam", "pair", "html")
-        if found.dna
-        else ("summary", "variants", "pair", "fasta", "html"),
-    }
-    style = Style(labelled=len(parts) > 1, stranded=found.dna)
-    return Outcome(
-        view, lambda format: "".join(findings.finding_document(found, format, style)), parts
-    )
 
 
-def _search(plan: Plan, first: Input, second: Input, progress: Progress) -> Outcome:
-    hits = list(
-        neoalign.search(second.records, first.records, evalue=SEARCH_EVALUE, progress=progress)
-    )
-    parts = [hit.alignment for hit in hits]
-    rows = _part_rows(parts)
-    for row, hit in zip(rows, hits, strict=False):
-        row[2:5] = hit.subject_span[0] + 1, hit.subject_span[1], hit.to_dict()["strand"]
-    answer = (
-        f"{findings.counted(len(hits), 'hit')}, the best with E = {hits[0].evalue:.2g}."
-        if hits
-        else "The sequences look unrelated: no match is better than chance."
-    )
+def _align_words(options: dict[str, Any]) -> list[str]:
+    words = ["align", *(f"--{name}" for name in ("circular", "whole") if options[name])]
+    return [*words, f"--sample={options['sample']}"] if options["sample"] else words
+
+
+def _comparison(job: Job, inputs: list[Input], form: Form, progress: Progress) -> Outcome:
+    options = _compare_options(form)
+    try:
+        found = neoalign.compare(
+            records_in(job.references), records_in(job.queries), **options, progress=progress
+        )
+    except OptionError as error:
+        raise FieldError("sample" if options["sample"] else "run", str(error)) from None
+    dna = basis_of(found).dna
+    samples = Samples(found)
+    chosen = "; ".join(filter(None, [job.reason, sample_words.method_text(found)]))
+    named = job.references + job.queries
+    view = {
+        "answer": sample_words.answer(found),
+        "summary": [("Chosen", chosen)],
+        "samples": samples.overview(),
+        "command": _command(_align_words(options), named if all(words_of(named)) else inputs),
+        "formats": _DNA_FORMATS if dna else _PROTEIN_FORMATS,
+        "labels": _FORMAT_LABELS,
+    }
+    style = Style(labelled=len(samples.parts) > 1, stranded=dna)
+
+    def download(format: str) -> str:
+        return "".join(comparison_document(found, format, style))
+
+    return Outcome(view, download, samples.parts, samples=samples)
+
+
+def _search(job: Job, progress: Progress) -> Outcome:
+    queries = list(records_in(job.queries))
+    database = list(records_in(job.references))
+    options = planning.search_options(job)
+    by_query = list(neoalign.search(queries, database, **options, progress=progress).by_query)
+    hits = [hit for _, own in by_query for hit in own]
+    sentences = [text for each in by_query[:_MOST_WORDED_QUERIES] for text in hit_sentences(*each)]
+    if not hits:
+        answer = "The sequences look unrelated: no match is better than chance."
+    elif len(queries) == 1:
+        answer = sentences.pop(0)
+    else:
+        matched = sum(bool(own) for _, own in by_query)
+        answer = f"{counted(len(hits), 'hit')}, for {matched:,} of {len(queries):,} queries."
+    if len(queries) > _MOST_WORDED_QUERIES:
+        sentences.append("The summary has the other queries.")
     view = {
         "answer": answer,
-        "summary": [("Chosen", plan.reason)],
-        "parts": rows,
-        "totals": [0, len(hits)],
-        "formats": ("table", "blast", "json"),
+        "sentences": sentences if hits else [],
+        "summary": [("Chosen", job.reason)],
+        "parts": [_hit_row(*each) for each in enumerate(hits[:MOST_ROWS])],
+        "total": len(hits),
+        "formats": ("summary", "table", "blast", "json"),
+        "command": _command(planning.search_command(job), job.queries + job.references),
     }
-    view["command"] = _command(
-        ["search", "--evalue", str(SEARCH_EVALUE)], second.words + first.words
+
+    def download(format: str) -> str:
+        return "".join(hit_document(by_query, format, Style(labelled=True)))
+
+    return Outcome(view, download, [hit.alignment for hit in hits])
+
+
+def _family_view(job: Job, found: neoalign.MultipleAlignment) -> dict[str, Any]:
+    facts = [("Chosen", job.reason), *family_facts(found)]
+    command = ["msa"]
+    # The aligner marks the description of a sequence that it has reversed.
+    described = zip(records_in(job.queries), found.descriptions, strict=True)
+    if reversed_ids := [record.id for record, text in described if text != record.description]:
+        facts.append(("Turned to the other strand", ", ".join(reversed_ids[:_MOST_NAMED_REVERSED])))
+        command.append("--adjust-strand")
+    return {
+        "answer": f"{len(found.rows):,} sequences align in {len(found.rows[0]):,} columns.",
+        "summary": facts,
+        "family": {
+            "ids": found.ids,
+            "rows": found.rows,
+            "consensus": found.consensus,
+            "conservation": found.conservation,
+            "groups": colour_groups(found),
+        },
+        "formats": FAMILY_FORMATS,
+        "command": _command(command, job.queries),
+    }
+
+
+def _family(job: Job, progress: Progress) -> Outcome:
+    found = neoalign.align_multiple(
+        list(records_in(job.queries)), adjust_strand=True, progress=progress
     )
-    return Outcome(view, functools.partial(neoalign.render, hits), parts)
-
-
-def _family(plan: Plan, given: Input, progress: Progress) -> Outcome:
-    found = neoalign.align_multiple(given.records, adjust_strand=True, progress=progress)
-    count, width, tree = len(found.rows), len(found.rows[0]), None
-    if count * width > _MOST_CELLS:
+    count = len(found.rows)
+    width = len(found.rows[0])
+    if count * width > _MOST_FAMILY_CELLS:
         raise neoalign.InputError(
             f"{count:,} rows of {width:,} columns are too many for the page: use 'neoalign msa'"
         )
-    facts = [("Chosen", plan.reason), *family_facts(found)]
-    turned = [
-        each.id
-        for each, text in zip(given.records, found.descriptions, strict=True)
-        if text != each.description
-    ]
-    facts += [("Turned to the other strand", ", ".join(turned[:20]))] * bool(turned)
-    family = {name: getattr(found, name) for name in ("ids", "rows", "consensus", "conservation")}
-    view: dict[str, Any] = {
-        "answer": f"{count:,} sequences align in {width:,} columns.",
-        "summary": facts,
-        "family": family | {"groups": colour_groups(found)},
-    }
-    view |= {
-        "formats": FAMILY_FORMATS,
-        "command": _command(["msa"] + ["--adjust-strand"] * bool(turned), given.words),
-    }
-    if count <= _MOST_LEAVES:
-        tree = neoalign.build_tree(
-            found, bootstrap=_BOOTSTRAP * (count <= _MOST_RESAMPLED), progress=progress
-        )
-        view["tree"] = [[*spot, percent(tree.supports[spot.node])] for spot in spots(tree)]
-        view["formats"] = (*FAMILY_FORMATS, "newick", "svg")
-    return Outcome(
-        view,
-        lambda format: neoalign.render(
-            found if format in FAMILY_FORMATS or not tree else tree, format
-        ),
-    )
+    view = _family_view(job, found)
+    if count > _MOST_LEAVES:
+        return Outcome(view, functools.partial(neoalign.render, found))
+    replicates = _BOOTSTRAP_REPLICATES if count <= _MOST_RESAMPLED_LEAVES else 0
+    tree = neoalign.build_tree(found, bootstrap=replicates, progress=progress)
+    view["tree"] = layout_of(tree).spots
+    view["formats"] = (*FAMILY_FORMATS, "newick", "svg")
+
+    def download(format: str) -> str:
+        return neoalign.render(found if format in FAMILY_FORMATS else tree, format)
+
+    return Outcome(view, download)
 
 
-def automatic(form: dict[str, Any], progress: Progress) -> Outcome:
-    first, second = inputs_of(form)
-    if (
-        not second.records
-        and len(first.words) == len(first.records)
-        and (k := reference_among(first.records)) is not None
-    ):
-        first, second = Input([first.records.pop(k)], [first.words.pop(k)]), first
+def _as_one(inputs: list[Input]) -> Input:
+    return Input(" ".join(words_of(inputs)), list(records_in(inputs)))
+
+
+def automatic(form: Form, progress: Progress) -> Outcome:
+    """If both fields are filled, all of the first is one input."""
+    first, second = inputs_of(form, progress)
+    inputs = [_as_one(first), *second] if second else first
     with blaming("seq2"):
-        plan = plan_for(first.records, second.records)
-    if plan.job == "msa":
-        return _family(plan, first, progress)
-    if not second.records:
-        words = first.words if len(first.words) == 2 else [f"{first.words[0]}:{k}" for k in (1, 2)]
-        first, second = Input(first.records[:1], words[:1]), Input(first.records[1:], words[1:])
-    if plan.swapped:
-        first, second = second, first
-    if plan.job == "search":
-        return _search(plan, first, second, progress)
-    found = compared(
-        plan, first.records, second.records, bool(form.get("circular")), None, progress
-    )
-    return _comparison(found, first.words + second.words)
+        job = planning.job_for(inputs, first_is_reference=bool(second))
+    if job.kind == "msa":
+        return _family(job, progress)
+    if job.kind == "search":
+        return _search(job, progress)
+    return _comparison(job, inputs, form, progress)

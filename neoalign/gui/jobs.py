@@ -13,10 +13,15 @@ from typing import Any
 import neoalign
 from neoalign.gui.automatic import automatic
 from neoalign.gui.form import FieldError, order_of
+from neoalign.gui.uploads import MOST_FILE_BYTES, Form
 from neoalign.gui.views import Outcome, view_of
 from neoalign.support.progress import Progress
 
-MOST_RUNNING, _MOST_KEPT, _MOST_NOTES = 2, 6, 20
+MOST_RUNNING = 2
+"""Each run may use all cores. A second can start while a cancelled one winds down."""
+_MOST_KEPT = 6
+"""Ended runs whose results can still be downloaded. Each may hold a genome."""
+_MOST_NOTES = 20
 
 _current = threading.local()
 
@@ -25,13 +30,12 @@ class _CancelledError(Exception):
     pass
 
 
-def _as_ordered(form: dict[str, Any], progress: Progress) -> Outcome:
-    order = order_of(form)
+def _as_ordered(form: Form, progress: Progress) -> Outcome:
+    order = order_of(form, progress)
     compute = neoalign.chain if order.algorithm == "chain" else neoalign.align
     result = compute(*order.records, **order.options, progress=progress)
-    return Outcome(
-        view_of(order, result), functools.partial(neoalign.render, result), pair=(order, result)
-    )
+    download = functools.partial(neoalign.render, result)
+    return Outcome(view_of(order, result), download, pair=(order, result))
 
 
 @dataclass
@@ -40,17 +44,20 @@ class Job:
     notes: list[str] = field(default_factory=list)
     outcome: Outcome | None = None
     cancelled: bool = False
+    size: int = 0
+    """Of its files, in bytes. Its result takes about as much memory."""
 
     def _progress(self, done: int, total: int) -> None:
         if self.cancelled:
             raise _CancelledError
         self.status = {"state": "running", "progress": done / total if total else 0}
 
-    def run(self, form: dict[str, Any]) -> None:
+    def run(self, form: Form) -> None:
         _current.notes = self.notes
         try:
             compute = automatic if form.get("algorithm") == "auto" else _as_ordered
-            self.outcome = compute(form, self._progress)
+            with contextlib.closing(form):
+                self.outcome = compute(form, self._progress)
             self.status = {"state": "done", "result": self.outcome.view, "notes": self.notes}
         except _CancelledError:
             self.status = {"state": "cancelled"}
@@ -72,15 +79,18 @@ class Jobs:
     def __init__(self) -> None:
         self._jobs: dict[str, Job] = {}
 
-    def start(self, form: dict[str, Any]) -> str | None:
+    def start(self, form: Form) -> str | None:
         """The new job's key, or None if too many are running."""
         ended = [key for key, job in self._jobs.items() if job.status["state"] != "running"]
         if len(self._jobs) - len(ended) >= MOST_RUNNING:
             return None
-        for key in ended[:-_MOST_KEPT]:
-            del self._jobs[key]
+        size = form.size
+        for age, key in enumerate(reversed(ended)):
+            size += self._jobs[key].size
+            if age >= _MOST_KEPT or size > MOST_FILE_BYTES:
+                del self._jobs[key]
         key = secrets.token_urlsafe(12)
-        job = self._jobs[key] = Job()
+        job = self._jobs[key] = Job(size=form.size)
         threading.Thread(target=job.run, args=(form,), daemon=True).start()
         return key
 

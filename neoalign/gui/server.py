@@ -9,7 +9,7 @@ import uvicorn
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.middleware import Middleware
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
@@ -17,12 +17,16 @@ import neoalign
 from neoalign.gui import views
 from neoalign.gui.guard import LocalOnly, refusal
 from neoalign.gui.jobs import MOST_RUNNING, Job, Jobs
+from neoalign.gui.samples import Samples
+from neoalign.gui.uploads import MOST_FILE_BYTES, MOST_UPLOAD, received
+from neoalign.writers.drawing.styles import STYLE_SHEET
 
-MOST_UPLOAD = 32 << 20
-"""The largest request, in bytes. A file takes a third more than its size."""
+_MOST_CONNECTIONS = 64
+"""Far more than one browser opens."""
 
 _HERE = Path(__file__).parent
 _MEDIA = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+_FILE_STEMS = {"samples": "samples", "csv": "samples", "consensus": "consensus"}
 _FILES = {path.name: path for path in (_HERE / "static").iterdir() if path.suffix in _MEDIA}
 
 
@@ -43,30 +47,19 @@ def _setup(_: Request) -> Response:
         for path in folder.iterdir()
         if path.suffix in (".fa", ".fq", ".gb")
     }
-    return JSONResponse(
-        {"matrices": neoalign.matrix_names(), "examples": examples, "limit": MOST_UPLOAD}
-    )
+    limits = {"limit": MOST_UPLOAD, "file_limit": MOST_FILE_BYTES}
+    return JSONResponse({"matrices": neoalign.matrix_names(), "examples": examples, **limits})
+
+
+def _drawing_style(_: Request) -> Response:
+    return Response(STYLE_SHEET, media_type="text/css")
 
 
 async def _start(request: Request) -> Response:
-    too_large = HTTPException(
-        413, f"The input is over {MOST_UPLOAD >> 20} MB: use the command line"
-    )
-    if int(request.headers.get("content-length", 0)) > MOST_UPLOAD:
-        raise too_large
-    if request.headers.get("content-type", "").split(";")[0] != "application/json":
-        raise HTTPException(415, "Send the form as JSON")
-    body, form = bytearray(), None
-    with contextlib.suppress(ValueError, RecursionError, ClientDisconnect):
-        async for part in request.stream():
-            if len(body) + len(part) > MOST_UPLOAD:
-                raise too_large
-            body += part
-        form = json.loads(body)
-    if not isinstance(form, dict):
-        raise HTTPException(400, "The form is no JSON object")
+    form = await received(request)
     if key := request.app.state.jobs.start(form):
         return JSONResponse({"job": key}, 202)
+    form.close()
     raise HTTPException(429, f"{MOST_RUNNING} runs are going on: wait for one, or cancel it")
 
 
@@ -79,7 +72,8 @@ def _job(request: Request) -> Job:
 
 def _status(request: Request) -> Response:
     job = _job(request)
-    job.cancelled |= request.method == "DELETE"
+    if request.method == "DELETE":
+        job.cancelled = True
     return Response(json.dumps(job.status), media_type="application/json")
 
 
@@ -90,21 +84,43 @@ def _outcome(request: Request) -> views.Outcome:
 
 
 def _download(request: Request) -> Response:
-    outcome, format = _outcome(request), request.path_params["format"]
+    outcome = _outcome(request)
+    format = request.path_params["format"]
     if format not in outcome.view["formats"]:
         raise HTTPException(404, "This result has no such format")
     ending = (views.FILE_TYPES | views.OTHER_FILE_TYPES).get(format, format)
-    attachment = f'attachment; filename="alignment.{ending}"'
+    stem = _FILE_STEMS.get(format, "alignment")
+    attachment = f'attachment; filename="{stem}.{ending}"'
     return Response(
         outcome.download(format), 200, {"content-disposition": attachment}, "text/plain"
     )
 
 
 def _part(request: Request) -> Response:
-    parts, number = _outcome(request).parts, request.path_params["number"]
+    parts = _outcome(request).parts
+    number = request.path_params["number"]
     if number >= len(parts):
         raise HTTPException(404, "This result has no such part")
     return Response(json.dumps(views.path_view(parts[number])), media_type="application/json")
+
+
+def _samples(request: Request) -> Samples:
+    samples = _outcome(request).samples
+    if samples is None or request.path_params["number"] >= len(samples):
+        raise HTTPException(404, "This result has no such sample")
+    return samples
+
+
+def _sample(request: Request) -> Response:
+    view = _samples(request).sample(request.path_params["number"])
+    return Response(json.dumps(view), media_type="application/json")
+
+
+def _site(request: Request) -> Response:
+    view = _samples(request).site(request.path_params["number"], request.path_params["site"])
+    if view is None:
+        raise HTTPException(404, "This sample has no such difference")
+    return Response(json.dumps(view), media_type="application/json")
 
 
 def _block(request: Request) -> Response:
@@ -112,11 +128,10 @@ def _block(request: Request) -> Response:
     if pair is None or (texts := views.taught_texts(*pair)) is None:
         raise HTTPException(404, f"Blocks are shown for up to {views.TEACHING_LETTERS} letters")
     place = {name: request.path_params[name] for name in ("row", "column")}
-    return JSONResponse(
-        neoalign.inspect_block(
-            texts[0], texts[1], **place, **views.table_options(pair[0])
-        )._asdict()
-    )
+    order, _ = pair
+    text1, text2 = texts
+    block = neoalign.inspect_block(text1, text2, **place, **views.table_options(order))
+    return JSONResponse(block._asdict())
 
 
 def _refuse(_: Request, error: Exception) -> Response:
@@ -134,12 +149,15 @@ def new_server() -> uvicorn.Server:
     """A server to `run` on a listening socket."""
     routes = [
         Route("/", _file),
+        Route("/static/drawings.css", _drawing_style),
         Route("/static/{name}", _file),
         Route("/api/setup", _setup),
         Route("/api/jobs", _start, methods=["POST"]),
         Route("/api/jobs/{key}", _status, methods=["GET", "DELETE"]),
         Route("/api/jobs/{key}/download/{format}", _download),
         Route("/api/jobs/{key}/part/{number:int}", _part),
+        Route("/api/jobs/{key}/sample/{number:int}", _sample),
+        Route("/api/jobs/{key}/sample/{number:int}/{site:int}", _site),
         Route("/api/jobs/{key}/block/{row:int}/{column:int}", _block),
     ]
     handlers = {HTTPException: _refuse, neoalign.NeoalignError: _refuse}
@@ -151,6 +169,10 @@ def new_server() -> uvicorn.Server:
     )
     return uvicorn.Server(
         uvicorn.Config(
-            app, log_level="error", ws="none", limit_concurrency=64, timeout_graceful_shutdown=1
+            app,
+            log_level="error",
+            ws="none",
+            limit_concurrency=_MOST_CONNECTIONS,
+            timeout_graceful_shutdown=1,
         )
     )

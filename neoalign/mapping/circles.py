@@ -1,56 +1,66 @@
-"""A circular record is mapped to twice over. This brings its alignments back to the one turn."""
+"""A circle is aligned to with its start again after its end. This brings that back to one turn."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from neoalign.core.alignment import Alignment, Path, context_of, path_of
+from neoalign.core.alignment import Alignment, Context, Path, context_of, path_of
 from neoalign.core.cigar import Run, cigar_of_runs, runs_of
 from neoalign.core.record import Record
+from neoalign.core.runs import cut_runs, pack_run, query_bases, run_length, run_operation
 from neoalign.core.scheme import scheme_of
-from neoalign.mapping.result import Mapping
 
 
-def _cut(path: Path, row: int) -> Iterator[tuple[int, int, list[Run]]]:
-    """The start and the runs of what lies before a row, and of what lies after it.
+class _Side(NamedTuple):
+    """What lies before the origin, or after it."""
 
-    A gap at the cut stays, though it is now at an end: it is a difference all the same.
-    """
-    i, j = path.start1, path.start2
-    starts, sides = [(i, j), (0, 0)], (list[Run](), list[Run]())
-    for length, kind in runs_of(path.cigar):
-        before = length * (i < row) if kind == "I" else min(max(row - i, 0), length)
-        for side, size in enumerate((before, length - before)):
-            if size:
-                starts[side] = starts[side] if sides[side] else (i, j)
-                sides[side].append((size, kind))
-            i, j = i + size * (kind != "I"), j + size * (kind != "D")
-    for start, runs in zip(starts, sides, strict=True):
-        if any(kind in "=X" for _, kind in runs):
-            yield *start, runs
+    start1: int
+    start2: int
+    runs: list[Run]
+
+
+def _cut(path: Path, origin: int) -> list[_Side]:
+    """The sides that pair any bases. A gap at the origin stays: it is a difference all the same."""
+    runs = [pack_run(ord(operation), length) for length, operation in runs_of(path.cigar)]
+    cut = [0] * (len(runs) + 1)
+    before, count = cut_runs(runs, origin - path.start1, cut)
+    unpacked = [(run_length(run), chr(run_operation(run))) for run in cut[:count]]
+    first = _Side(path.start1, path.start2, unpacked[:before])
+    second = _Side(origin, path.start2 + query_bases(cut[:before]), unpacked[before:])
+    return [side for side in (first, second) if any(kind in "=X" for _, kind in side.runs)]
+
+
+def _scored(context: Context, start1: int, start2: int, runs: list[Run]) -> Alignment:
+    scheme = scheme_of(context.scoring)
+    units = scheme.units(0)
+    score = 0
+    i, j = start1, start2
+    for length, operation in runs:
+        end1 = i if operation == "I" else i + length
+        end2 = j if operation == "D" else j + length
+        codes1 = list(scheme.alphabet.recode(context.text1[i:end1]))
+        codes2 = list(scheme.alphabet.recode(context.text2[j:end2]))
+        if operation in "ID":
+            letters = units.deletions[codes1].sum() + units.insertions[codes2].sum()
+            score += units.opening + int(letters)
+        else:
+            score += int(units.pairs[codes1, codes2].sum())
+        i, j = end1, end2
+    path = Path(units.true_score(score), start1, i, start2, j, cigar_of_runs(runs))
+    return Alignment(context, path)
 
 
 def _turns(alignment: Alignment) -> Iterator[Alignment]:
-    context, path = context_of(alignment), path_of(alignment)
-    scheme, size = scheme_of(context.scoring), len(context.text1)
-    if path.end1 <= size or path.start1 >= size:
-        yield Alignment(context, path.moved(-size * (path.start1 >= size), 0))
-        return
-    units = scheme.units(0)
-    for start1, start2, runs in _cut(path, size):
-        score, i, j = 0, start1 % size, start2
-        for length, kind in runs:
-            down, across = length * (kind != "I"), length * (kind != "D")
-            letters = context.text1[i : i + down], context.text2[j : j + across]
-            first, second = (list(scheme.alphabet.recode(each)) for each in letters)
-            if kind in "ID":
-                score += units.opening + int(
-                    units.deletions[first].sum() + units.insertions[second].sum()
-                )
-            else:
-                score += int(units.pairs[first, second].sum())
-            i, j = i + down, j + across
-        yield Alignment(
-            context, Path(units.true_score(score), start1 % size, i, start2, j, cigar_of_runs(runs))
-        )
+    """The alignment as one for each turn of the circle that it lies on."""
+    context = context_of(alignment)
+    path = path_of(alignment)
+    size = len(context.text1)
+    if path.end1 <= size:
+        yield alignment
+    elif path.start1 >= size:
+        yield Alignment(context, path.moved(-size, 0))
+    else:
+        for side in _cut(path, size):
+            yield _scored(context, side.start1 % size, side.start2, side.runs)
 
 
 def unrolled(circle: Record, query: int) -> Record:
@@ -63,13 +73,3 @@ def on_one_turn(alignment: Alignment, circle: Record) -> list[Alignment]:
     inner = alignment.trimmed()
     moved = Alignment(context_of(inner)._replace(text1=circle.sequence), path_of(inner))
     return list(_turns(moved)) if inner.cigar else []
-
-
-def around_the_origin(mappings: list[Mapping]) -> list[Mapping]:
-    """One query's, with each that crosses the origin as two parts."""
-    parts = [(turn, each) for each in mappings if each.alignment for turn in _turns(each.alignment)]
-    parts.sort(key=lambda part: (part[1].kind != "primary", -part[0].score))
-    return [
-        Mapping(each.query, turn, "supplementary" if k else "primary", each.mapq)
-        for k, (turn, each) in enumerate(parts)
-    ]

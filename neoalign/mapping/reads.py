@@ -1,126 +1,226 @@
-"""`map_reads`: queries in batches to the stages, and their results as mappings."""
+"""Reads to the stages by the batch, on threads or workers; and `map_reads`.
+
+`placed_batches` streams each batch with its table of parts, and makes no object for a read.
+"""
 
 import contextlib
 import functools
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from neoalign.core.alignment import Alignment, alignments_of
-from neoalign.core.modes import parse_mode
-from neoalign.core.nucleotides import other_strands
-from neoalign.core.record import Record, SequenceLike, each_record, refuse_path
-from neoalign.mapping.circles import around_the_origin
-from neoalign.mapping.joining import EDITS, END1, MAPQ, SCORE
-from neoalign.mapping.reference import SCORING, Reference, indexed, lengths_of
+from neoalign.core.nucleotides import reverse_complement
+from neoalign.core.record import (
+    Record,
+    SequenceLike,
+    collection,
+    each_record,
+    is_one_sequence,
+    refuse_path,
+)
+from neoalign.mapping.batches import ReadBatch, as_batches, filled
+from neoalign.mapping.inserts import ENOUGH_PAIRS, Inserts, learnt_from, sure_inserts
+from neoalign.mapping.mates import pairs_in_one, pairs_in_two
+from neoalign.mapping.objects import mappings_of, paired_mappings_of
+from neoalign.mapping.reference import Reference, indexed
 from neoalign.mapping.result import Mapping
+from neoalign.mapping.rows import Queries, StrangeLetterError
 from neoalign.mapping.stages import Placed, placed
-from neoalign.seeds.minimizers import RECORD, ROW
-from neoalign.support.arrays import new_tuple
-from neoalign.support.errors import InputError, plain
+from neoalign.mapping.trimming import move_onto_whole_reads, poor_ends
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.progress import Meter, Progress
 from neoalign.support.threads import thread_count
 
-_BATCH_LETTERS, _MOST_FOR_A_WORKER, _LONGEST_QUERY = 1 << 19, 1 << 26, 500_000_000
-_LOCAL, _KINDS = parse_mode("local", False), np.array(["supplementary", "primary"], object)
+_BATCH_LETTERS = 1 << 19
+"""Enough to repay a batch's steps through Python, and few enough to stay in the cache."""
+_MOST_LETTERS_TO_LEARN_FROM = 1 << 24
+"""Some 50,000 pairs, which wait in memory: enough if one in fifty is of the reference."""
+_PAIRS_A_SAMPLE = 500
+"""These are mapped twice, so few more should be taken than are needed."""
+
+Reads = Iterable[Record | ReadBatch]
+Writer = Callable[[Reference, ReadBatch, Placed], bytes]
+"""It runs where the batch was mapped, so it has to be picklable."""
+_Job = Callable[[Reference], Any]
 
 
-def _batches(queries: Iterator[Record], letters: int) -> Iterator[list[Record]]:
-    batch, size = list[Record](), 0
-    for query in queries:
-        batch.append(query)
-        if (size := size + len(query.sequence) + 16) >= letters:
-            if len(query) > _LONGEST_QUERY:
-                raise InputError(
-                    f"{plain(query.id)} has over {_LONGEST_QUERY:,} letters: cut it up"
-                )
-            yield batch
-            batch, size = [], 0
-    if batch:
+class Options(NamedTuple):
+    paired: bool = False
+    """Whether the reads come from `in_pairs`."""
+    trim: bool = False
+    threads: int | None = None
+    progress: Progress | None = None
+    executor: Executor | None = None
+    on_learnt: Callable[[Inserts, int], None] | None = None
+    """It is told the inserts, and from how many pairs they were learnt."""
+
+
+class Mapped(NamedTuple):
+    batch: ReadBatch
+    found: Placed
+    written: bytes
+    """What the `Writer` made of them, if there was one."""
+
+
+def in_pairs(sources: Sequence[Reads], names: Sequence[str]) -> Iterator[ReadBatch]:
+    """Of two sources in step, or of one that is interleaved. Messages call them by `names`."""
+    batches = [as_batches(source, _BATCH_LETTERS // len(sources)) for source in sources]
+    if len(batches) == 1:
+        return pairs_in_one(batches[0], names[0])
+    return pairs_in_two(batches[0], batches[1], (names[0], names[1]))
+
+
+def _placed(batch: ReadBatch, trim: bool, inserts: Inserts | None, reference: Reference) -> Placed:
+    ends = poor_ends(batch, trim)
+    starts = batch.reads["bases_start"] + ends.heads
+    queries = Queries(batch.text, starts, batch.lengths - ends.heads - ends.tails)
+    try:
+        found = placed(indexed(reference), queries, inserts)
+    except StrangeLetterError as error:
+        (number,) = error.args
+        (record,) = batch[number : number + 1].records()
+        reverse_complement(record.sequence, record.id)  # its error names the letter and the fix
+        raise
+    if trim:
+        move_onto_whole_reads(found.parts, ends)
+    return found
+
+
+def _placed_and_written(
+    batch: ReadBatch,
+    trim: bool,
+    inserts: Inserts | None,
+    write: Writer | None,
+    reference: Reference,
+) -> tuple[Placed, bytes]:
+    found = _placed(batch, trim, inserts, reference)
+    return found, write(reference, batch, found) if write else b""
+
+
+def _for_a_worker(batch: ReadBatch) -> ReadBatch:
+    """Without the caller's records, which stay at home."""
+    return ReadBatch(batch.text, batch.reads)
+
+
+def _first_pairs(batches: Iterable[ReadBatch]) -> Iterator[ReadBatch]:
+    """A few at a time, up to a bound that does not depend on where the batches end."""
+    letters = 0
+    for batch in batches:
+        letters_before = letters + np.cumsum(batch.sizes) - batch.sizes
+        count = 2 * int(np.count_nonzero(letters_before[::2] < _MOST_LETTERS_TO_LEARN_FROM))
+        for start in range(0, count, 2 * _PAIRS_A_SAMPLE):
+            yield batch[start : min(start + 2 * _PAIRS_A_SAMPLE, count)]
+        letters += int(batch.sizes.sum())
+        if letters >= _MOST_LETTERS_TO_LEARN_FROM:
+            return
+
+
+def _noting(batches: Iterable[ReadBatch], seen: deque[ReadBatch]) -> Iterator[ReadBatch]:
+    """`itertools.tee` would do, but it holds on to dozens of batches that both have passed."""
+    for batch in batches:
+        seen.append(batch)
         yield batch
 
 
-def _alignments(reference: Reference, queries: list[Record], found: Placed) -> list[Alignment]:
-    """`queries` has each part's own, and a row from 0 up is its forward strand."""
-    minus = (found.parts[:, ROW] < 0).tolist()
-    names = {each.sequence: each.id for each in itertools.compress(queries, minus)}
-    others = dict(zip(names, other_strands([*names], [*names.values()]), strict=True))
-    records = map(reference.records.__getitem__, found.parts[:, RECORD].tolist())
-    contexts = [
-        (
-            record.id, query.id, record.sequence,
-            others[query.sequence] if turn else query.sequence,
-            "-" if turn else "+", query.sequence, query.quality, SCORING, _LOCAL,
-        )
-        for record, query, turn in zip(records, queries, minus, strict=True)
-    ]  # fmt: skip
-    paths = zip(*found.parts[:, SCORE:EDITS].T.tolist(), found.cigars, strict=True)
-    return alignments_of(contexts, list(paths))  # type: ignore[arg-type]
+def _nothing(_reference: Reference) -> None:
+    """A job that only keeps the results coming."""
 
 
-def _mappings(reference: Reference, batch: list[Record], found: Placed) -> list[Mapping]:
-    parts = found.parts
-    parts[parts[:, ROW] >= len(batch), ROW] -= 2 * len(batch)
-    numbers = np.maximum(parts[:, ROW], ~parts[:, ROW])
-    queries = [batch[k] for k in numbers.tolist()]
-    alignments = _alignments(reference, queries, found)
-    kinds = _KINDS[np.diff(numbers, prepend=-1).clip(0, 1)].tolist()
-    fields = zip(queries, alignments, kinds, *parts.T[[MAPQ, EDITS]].tolist(), strict=True)
-    mapped = list(map(new_tuple, itertools.repeat(Mapping), fields))
-    # What is left to do concerns few queries: those without a part, and those past an origin.
-    special = np.bincount(numbers, minlength=len(batch)) == 0
-    special[numbers[parts[:, END1] > lengths_of(reference)[parts[:, RECORD]]]] = True
-    done, start, chosen = list[Mapping](), 0, np.flatnonzero(special)
-    for k, first, end in zip(
-        chosen.tolist(), *np.searchsorted(numbers, [chosen, chosen + 1]).tolist(), strict=True
-    ):
-        done += mapped[start:first]
-        done += (
-            around_the_origin(mapped[first:end])
-            if first < end
-            else [Mapping(batch[k], None, "unmapped", 0)]
-        )
-        start = end
-    return done + mapped[start:]
+class _Learner:
+    """Learns the inserts from the first pairs whose reads are sure when they are mapped singly."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._sure = np.empty(0, np.int64)
+        self.awaited = 0
+        """How many samples have gone out, and are not yet back."""
+
+    def jobs(self, batches: Iterable[ReadBatch]) -> Iterator[_Job]:
+        """They end once every sample has come back to `take`."""
+        for sample in _first_pairs(batches):
+            if len(self._sure) == ENOUGH_PAIRS:
+                break
+            self.awaited += 1
+            yield functools.partial(_placed, _for_a_worker(sample), self._options.trim, None)
+        while self.awaited:
+            yield _nothing
+
+    def take(self, found: Placed) -> None:
+        self.awaited -= 1
+        self._sure = np.concatenate([self._sure, sure_inserts(found.parts)])[:ENOUGH_PAIRS]
+
+    def inserts(self) -> Inserts:
+        inserts = learnt_from(self._sure)
+        if self._options.on_learnt:
+            self._options.on_learnt(inserts, len(self._sure))
+        return inserts
 
 
-def mapped_batches(
-    reference: Reference,
-    queries: Iterator[Record],
-    threads: int | None,
-    progress: Progress | None,
-    executor: Executor | None,
-) -> Iterator[list[Mapping]]:
-    """The mappings of some queries at a time."""
-    meter, waiting, letters = Meter(progress), deque[list[Record]](), _BATCH_LETTERS
+def placed_batches(
+    reference: Reference, reads: Reads, options: Options, write: Writer | None = None
+) -> Iterator[Mapped]:
+    """Each batch with its parts, in order. No read's parts depend on the batch that it is in.
+
+    Learning and mapping are one stream of jobs, so that the reference goes to a worker once.
+    """
+    meter = Meter(options.progress)
+    executor = options.executor
     if executor is None:
         indexed(reference, meter)
-    else:  # the reference travels with each job, and should be the lesser part of it
-        letters = min(max(letters, 2 * int(lengths_of(reference).sum())), _MOST_FOR_A_WORKER)
+    learner = _Learner(options)
+    waiting: deque[ReadBatch] = deque()
 
-    def jobs() -> Iterator[Callable[[], Placed]]:
-        for batch in _batches(queries, letters):
+    def jobs() -> Iterator[_Job]:
+        batches = filled(as_batches(reads, _BATCH_LETTERS), _BATCH_LETTERS)
+        inserts = None
+        if options.paired:
+            seen: deque[ReadBatch] = deque()
+            yield from learner.jobs(_noting(batches, seen))
+            batches = itertools.chain((seen.popleft() for _ in range(len(seen))), batches)
+            inserts = learner.inserts()
+        for batch in batches:
             waiting.append(batch)
-            ids, texts = [each.id for each in batch], [each.sequence for each in batch]
-            yield functools.partial(placed, reference, ids, texts)
+            sent = _for_a_worker(batch)
+            yield functools.partial(_placed_and_written, sent, options.trim, inserts, write)
 
     with contextlib.ExitStack() as stack:
-        if executor is None and thread_count(threads) > 1:
-            executor = stack.enter_context(ThreadPoolExecutor(thread_count(threads)))
-        for found in stack.enter_context(contextlib.closing(ordered_results(executor, jobs()))):
-            meter.advance(len(batch := waiting.popleft()))
-            yield _mappings(reference, batch, found)
+        if executor is None and thread_count(options.threads) > 1:
+            executor = stack.enter_context(ThreadPoolExecutor(thread_count(options.threads)))
+        results = ordered_results(executor, jobs(), shared=reference)
+        for result in stack.enter_context(contextlib.closing(results)):
+            if learner.awaited:
+                learner.take(result)
+            elif result is not None:
+                batch = waiting.popleft()
+                meter.advance(len(batch))
+                yield Mapped(batch, *result)
     meter.finish()
+
+
+def mapping_lists(
+    reference: Reference, batches: Iterable[Mapped], paired: bool
+) -> Iterator[list[Mapping]]:
+    """The objects of each batch."""
+    make = paired_mappings_of if paired else mappings_of
+    return (make(reference, each.batch, each.found) for each in batches)
+
+
+def _mate_records(mates: SequenceLike | Iterable[SequenceLike]) -> Iterator[Record]:
+    """A nameless mate gets the name that a nameless query has."""
+    refuse_path(mates)
+    given = mates if is_one_sequence(mates) else collection(mates, "mates")
+    return each_record(given, "query", "queries")
 
 
 def map_reads(
     reference: Reference | SequenceLike | Iterable[SequenceLike],
     queries: SequenceLike | Iterable[SequenceLike],
     *,
+    mates: SequenceLike | Iterable[SequenceLike] | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -131,6 +231,10 @@ def map_reads(
     query needs about 25 letters in a row that match. Queries stream, and their mappings come in
     input order, with gaps shifted left. `progress` counts queries, and has no total.
 
+    `mates` are the second reads of pairs, in step with `queries`. Their ids are the same, but for
+    an ending of `/1` and `/2`, or `.1` and `.2`. The two are placed together, by the inserts of the
+    first pairs. Each query's mappings are followed by its mate's, and all have a `mate`.
+
     >>> genome = "GATTACAGGCTTAACCGTAGCTAGGATCCATGCAAGTCCGTTAGCATCGGATACCTGAGT"
     >>> (found,) = map_reads(genome, genome[10:55])
     >>> found.kind, found.alignment.start1, found.alignment.cigar
@@ -140,6 +244,14 @@ def map_reads(
     if not isinstance(reference, Reference):
         reference = Reference(reference)
     thread_count(threads), Meter(progress)
-    records = each_record(queries, "query", "queries")
-    batches = mapped_batches(reference, records, threads, progress, checked_executor(executor))
-    return itertools.chain.from_iterable(batches)
+    reads: Reads = each_record(queries, "query", "queries")
+    if mates is not None:
+        reads = in_pairs([reads, _mate_records(mates)], ["queries", "mates"])
+    options = Options(
+        paired=mates is not None,
+        threads=threads,
+        progress=progress,
+        executor=checked_executor(executor),
+    )
+    batches = placed_batches(reference, reads, options)
+    return itertools.chain.from_iterable(mapping_lists(reference, batches, options.paired))

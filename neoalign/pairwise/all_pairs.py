@@ -12,14 +12,17 @@ from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, named_texts
 from neoalign.core.scoring import Scoring
 from neoalign.routes.batches import score_each_with_each
-from neoalign.routes.planner import Planner, planner_of
-from neoalign.routes.request import Method
+from neoalign.routes.planner import Planner, checked_planner
+from neoalign.routes.request import Method, Request
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.limits import MAX_CELLS, check_cells
 from neoalign.support.progress import SILENT, Meter, Progress
 
 _LETTERS_A_TASK = 1 << 20
+"""The most that one task carries of the larger collection, so that its message stays small."""
+_LEAST_TASKS = 16
+"""A small job is cut up too, so that several workers can share it."""
 
 
 def score_all(
@@ -49,7 +52,7 @@ def score_all(
     """
     if checked_executor(executor) is not None and threads is None:
         threads = 1
-    planner = planner_of(
+    planner = checked_planner(
         scoring,
         mode=mode,
         method=method,
@@ -66,10 +69,7 @@ def score_all(
     pool2 = pool1 if seqs2 is seqs1 else Pool(*named_texts(seqs2, "seqs2"), pool1.alphabet)
     meter = Meter(progress, max(1, len(pool1.codes) * len(pool2.codes)) * len(request.strands))
     if len(pool1) and len(pool2):
-        i, j = int(pool1.lengths.argmax()), int(pool2.lengths.argmax())
-        text1, text2 = pool1.texts[i], pool2.texts[j]
-        check_cells(pool1.ids[i], len(text1), pool2.ids[j], len(text2), request.max_cells)
-        request.check_letters(text1, text2)
+        _check_longest_pair(request, pool1, pool2)
     if executor is None:
         scores = score_matrix(planner, pool1, pool2, meter)
     else:
@@ -78,14 +78,25 @@ def score_all(
     return scores
 
 
+def _check_longest_pair(request: Request, pool1: Pool, pool2: Pool) -> None:
+    i = int(pool1.lengths.argmax())
+    j = int(pool2.lengths.argmax())
+    text1, text2 = pool1.texts[i], pool2.texts[j]
+    check_cells(pool1.ids[i], len(text1), pool2.ids[j], len(text2), request.max_cells)
+    request.check_letters(text1, text2)
+
+
 def _in_blocks(
     planner: Planner, pool1: Pool, pool2: Pool, executor: Executor, meter: Meter
 ) -> Array:
     """The larger collection is cut up, so each part of it is sent once."""
-    request, everything = planner.request, slice(None)
+    request = planner.request
+    # Zeros of the type that true scores have.
     scores = request.scheme.units(0).true_scores(np.zeros((len(pool1), len(pool2)), np.int64))
     larger = max(pool2, pool1, key=lambda pool: pool.letters)
-    parts = even_slices(larger.lengths + 1, min(_LETTERS_A_TASK, 1 + larger.letters / 16))
+    letters_a_task = min(_LETTERS_A_TASK, 1 + larger.letters / _LEAST_TASKS)
+    parts = even_slices(larger.lengths + 1, letters_a_task)
+    everything = slice(None)
     blocks = [(everything, part) if larger is pool2 else (part, everything) for part in parts]
     jobs = (
         functools.partial(
@@ -95,7 +106,8 @@ def _in_blocks(
     )
     for (i, j), block in zip(blocks, ordered_results(executor, jobs), strict=True):
         scores[i, j] = block
-        meter.advance(int(pool1.lengths[i].sum() * pool2.lengths[j].sum()) * len(request.strands))
+        cells = int(pool1.lengths[i].sum() * pool2.lengths[j].sum())
+        meter.advance(cells * len(request.strands))
     return scores
 
 
@@ -109,5 +121,5 @@ def _score_block(
 def score_matrix(planner: Planner, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
     """The true scores of all pairs, on the better strand."""
     pools = [pool2 if strand == "+" else pool2.other_strand for strand in planner.request.strands]
-    first, *others = (score_each_with_each(planner, pool1, pool, meter) for pool in pools)
-    return np.maximum(first, others[0]) if others else first
+    by_strand = [score_each_with_each(planner, pool1, pool, meter) for pool in pools]
+    return functools.reduce(np.maximum, by_strand)

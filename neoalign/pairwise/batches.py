@@ -5,27 +5,34 @@ import functools
 import operator
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from itertools import repeat
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from neoalign.compiler.kernels import Engine
-from neoalign.core.alignment import Alignment, Strands, alignments_of
+from neoalign.core.alignment import Alignment, Context, Path, Strand, Strands, alignments_of
 from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.pool import Pool
 from neoalign.core.record import SequenceLike, collection, named_text, quality_of
 from neoalign.core.scoring import Scoring
 from neoalign.pairwise.pair import aligned
 from neoalign.routes.batches import solve_batch
-from neoalign.routes.planner import Planner, planner_of
+from neoalign.routes.planner import Planner, checked_planner
 from neoalign.routes.request import Method
 from neoalign.routes.route import Batch
+from neoalign.support.arrays import named_tuples
+from neoalign.support.batching import in_batches
 from neoalign.support.errors import InputError
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.limits import MAX_CELLS
 from neoalign.support.progress import SILENT, Meter, Progress
 
-_MOST_PAIRS, _MOST_LETTERS = 1024, 1 << 20
+_MOST_PAIRS = 1024
+"""Enough to share a batch's fixed costs, and few enough for results to come out soon."""
+_FULL_LETTERS = 1 << 20
+"""A batch of long sequences ends sooner, so that little is held at a time."""
+
+_PAIR_TYPES = (tuple, list, np.ndarray)
 
 _Pair = tuple[SequenceLike, SequenceLike]
 Item = TypeVar("Item")
@@ -58,7 +65,7 @@ def align_pairs(
     """
     if checked_executor(executor) is not None and threads is None:
         threads = 1
-    planner = planner_of(
+    planner = checked_planner(
         scoring,
         mode=mode,
         method=method,
@@ -74,126 +81,146 @@ def align_pairs(
     return _stream(planner, collection(pairs, "pairs"), executor, meter)
 
 
+class _Outcome(NamedTuple):
+    """A batch's alignments up to its first bad pair, and what is wrong with that one."""
+
+    alignments: list[Alignment]
+    failure: str = ""
+
+
 def _stream(
     planner: Planner, pairs: Iterable[_Pair], executor: Executor | None, meter: Meter
 ) -> Iterator[Alignment]:
-    failures: list[Exception] = []
+    read_failures: list[Exception] = []
     watcher = meter.quiet() if executor is None else None
-    jobs = (
-        functools.partial(_align_some, planner, some, watcher) for some in _batches(pairs, failures)
-    )
+    batches = _batches(pairs, read_failures)
+    jobs = (functools.partial(_align_some, planner, batch, watcher) for batch in batches)
     done = 0
-    for alignments, failure in ordered_results(executor, jobs):
-        done += len(alignments)
-        meter.advance(len(alignments))
-        yield from alignments
-        if failure:
-            raise InputError(f"pair {done + 1}: {failure}")
-    if failures:
-        raise failures[0]
+    for outcome in ordered_results(executor, jobs):
+        done += len(outcome.alignments)
+        meter.advance(len(outcome.alignments))
+        yield from outcome.alignments
+        if outcome.failure:
+            raise InputError(f"pair {done + 1}: {outcome.failure}")
+    if read_failures:
+        raise read_failures[0]
     meter.finish()
+
+
+def _checked_pairs(pairs: Iterable[_Pair]) -> Iterator[_Pair]:
+    """Each as a tuple of its own, for a caller may fill one list again and again."""
+    for number, pair in enumerate(pairs, 1):
+        if not isinstance(pair, _PAIR_TYPES) or len(pair) != 2:
+            raise InputError(f"pair {number} is not two sequences: give (seq1, seq2)")
+        seq1, seq2 = pair
+        yield seq1, seq2
+
+
+def _length(sequence: SequenceLike, name: str) -> int:
+    _, text = named_text(sequence, name)
+    return len(text)
 
 
 def _batches(pairs: Iterable[_Pair], failures: list[Exception]) -> Iterator[list[_Pair]]:
     """A failure to read the input ends the batches, and waits for their results to come out."""
-    batch: list[_Pair] = []
-    letters, done, reference = 0, 0, None
+    last_seq1: object = object()
+
+    def new_letters(pair: _Pair) -> int:
+        """A reference that pair after pair shares is held only once, and counts once."""
+        nonlocal last_seq1
+        seq1, seq2 = pair
+        letters = len(seq2) if type(seq2) is str else _length(seq2, "seq2")
+        if seq1 is not last_seq1:
+            letters += len(seq1) if type(seq1) is str else _length(seq1, "seq1")
+            last_seq1 = seq1
+        return letters
+
     try:
-        for pair in pairs:
-            if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-                raise InputError(
-                    f"pair {done + len(batch) + 1} is not two sequences: give (seq1, seq2)"
-                )
-            first, second = pair
-            if type(first) is not str or type(second) is not str:
-                letters += len(named_text(second, "seq2")[1])
-                letters += 0 if first is reference else len(named_text(first, "seq1")[1])
-            else:
-                letters += len(second) if first is reference else len(first) + len(second)
-            batch.append((reference := first, second))
-            if len(batch) == _MOST_PAIRS or (letters > _MOST_LETTERS and len(batch) > 1):
-                yield batch
-                batch, letters, done = [], 0, done + len(batch)
+        yield from in_batches(_checked_pairs(pairs), new_letters, _FULL_LETTERS, _MOST_PAIRS)
     except Exception as error:
         failures.append(error)
-    if batch:
-        yield batch
 
 
-def _align_some(
-    planner: Planner, pairs: list[_Pair], meter: Meter | None
-) -> tuple[list[Alignment], str]:
-    """The alignments up to the first bad pair, and what is wrong with that."""
-    request, meter = planner.request, meter or SILENT
-    if request.method == "dp":
-        firsts, seconds = zip(*pairs, strict=True)
-        shared = all(map(operator.is_, firsts, repeat(firsts[0])))
-        pool1, pool2 = (
-            _pool(planner, firsts[:1] if shared else firsts, "seq1"),
-            _pool(planner, seconds, "seq2"),
-        )
-        qualities = (
-            None
-            if type(seconds[0]) is str and len(set(map(type, seconds))) == 1
-            else list(map(quality_of, seconds))
-        )
-        columns = np.arange(len(pairs))
-        rows = columns * (not shared)
-        if (pool1.lengths[rows] * pool2.lengths).max() <= request.max_cells:
-            with contextlib.suppress(InputError):  # the loop below finds the pair
-                request.check_letters(pool1.texts[0], pool2.texts[0])
-                return align_batch(
-                    planner, Batch(pool1, pool2, rows, columns, meter), qualities
-                ), ""
+def _align_some(planner: Planner, pairs: list[_Pair], meter: Meter | None) -> _Outcome:
+    """All at once if they can be, and else one by one, which finds a bad pair."""
+    meter = meter or SILENT
+    if planner.request.method == "dp":
+        with contextlib.suppress(InputError):
+            together = _align_together(planner, pairs, meter)
+            if together is not None:
+                return _Outcome(together)
     alignments = []
     try:
-        for first, second in pairs:
-            alignments.append(aligned(planner, first, second, meter.part()))
+        for seq1, seq2 in pairs:
+            alignments.append(aligned(planner, seq1, seq2, meter.part()))
     except InputError as error:
-        return alignments, str(error)
-    return alignments, ""
+        return _Outcome(alignments, str(error))
+    return _Outcome(alignments)
+
+
+def _align_together(planner: Planner, pairs: list[_Pair], meter: Meter) -> list[Alignment] | None:
+    """Each pair on its better strand, forward on a tie. None if one is over the limit of cells."""
+    request = planner.request
+    seqs1, seqs2 = zip(*pairs, strict=True)
+    columns = np.arange(len(pairs))
+    rows = columns
+    if all(map(operator.is_, seqs1, repeat(seqs1[0]))):  # one reference is encoded once
+        seqs1 = seqs1[:1]
+        rows = np.zeros_like(columns)
+    pool1 = _pool(planner, seqs1, "seq1")
+    pool2 = _pool(planner, seqs2, "seq2")
+    if (pool1.lengths[rows] * pool2.lengths).max() > request.max_cells:
+        return None
+    request.check_letters(pool1.texts[0], pool2.texts[0])
+    batch = Batch(pool1, pool2, rows, columns, meter)
+    qualities = [None] * len(seqs2) if _are_str(seqs2) else list(map(quality_of, seqs2))
+    by_strand = [_align_strand(planner, batch, strand, qualities) for strand in request.strands]
+    if len(by_strand) == 1:
+        return by_strand[0]
+    return [
+        reverse if reverse.score > forward.score else forward
+        for forward, reverse in zip(*by_strand, strict=True)
+    ]
+
+
+def _are_str(sequences: Sequence[SequenceLike]) -> bool:
+    return set(map(type, sequences)) == {str}
 
 
 def _pool(planner: Planner, sequences: Sequence[SequenceLike], name: str) -> Pool:
     alphabet = planner.request.scheme.alphabet
-    if set(map(type, sequences)) == {str}:
+    if _are_str(sequences):
         return Pool([name] * len(sequences), cast(list[str], list(sequences)), alphabet)
     ids, texts = zip(*map(named_text, sequences, repeat(name)), strict=True)
     return Pool(ids, list(texts), alphabet)
 
 
-def _picked(values: Sequence[Item], places: list[int]) -> Iterator[Item]:
-    return map(values.__getitem__, places)
+def _for_each_pair(values: Sequence[Item]) -> Iterable[Item]:
+    """From a pool that has a sequence for each pair, or one for all."""
+    return repeat(values[0]) if len(values) == 1 else values
 
 
-def align_batch(
-    planner: Planner, batch: Batch, qualities: list[str | None] | None = None
+def _align_strand(
+    planner: Planner, batch: Batch, strand: Strand, qualities: Sequence[str | None]
 ) -> list[Alignment]:
-    """Each pair on its better strand. `qualities` go with `batch.pool2`."""
-    request, (pool1, forward, *_), best = planner.request, batch, list[Alignment]()
-    rows, columns = batch.rows.tolist(), batch.columns.tolist()
-    for strand in request.strands:
-        pool2 = forward if strand == "+" else forward.other_strand
-        _, numbers, cigars = solve_batch(planner, batch._replace(pool2=pool2), True)
-        scores = request.scheme.true_scores(
-            numbers[:, 0], pool1.lengths[batch.rows] + pool2.lengths[batch.columns]
-        )
-        paths = list(zip(scores.tolist(), *numbers.T[1:].tolist(), cigars.tolist(), strict=True))
-        contexts = zip(
-            _picked(pool1.ids, rows),
-            _picked(pool2.ids, columns),
-            _picked(pool1.texts, rows),
-            _picked(pool2.texts, columns),
-            repeat(strand),
-            _picked(forward.texts, columns),
-            _picked(qualities, columns) if qualities else repeat(None),
-            repeat(request.scheme.scoring),
-            repeat(request.mode),
-        )
-        found = alignments_of(contexts, paths)
-        best = (
-            [b if b.score > a.score else a for a, b in zip(best, found, strict=True)]
-            if best
-            else found
-        )
-    return best
+    """Sequence k of `batch.pool2`, like `qualities[k]`, is that of pair k."""
+    request = planner.request
+    pool1, given = batch.pool1, batch.pool2
+    as_aligned = given if strand == "+" else given.other_strand
+    solutions = solve_batch(planner, batch._replace(pool2=as_aligned), traced=True)
+    scores, *spans = solutions.numbers.T
+    scores = request.scheme.true_scores(scores, pool1.lengths[batch.rows] + given.lengths)
+    path_columns = [column.tolist() for column in (scores, *spans, solutions.cigars)]
+    contexts = named_tuples(
+        Context,
+        _for_each_pair(pool1.ids),
+        given.ids,
+        _for_each_pair(pool1.texts),
+        as_aligned.texts,
+        repeat(strand),
+        given.texts,
+        qualities,
+        repeat(request.scheme.scoring),
+        repeat(request.mode),
+    )
+    return alignments_of(contexts, list(named_tuples(Path, *path_columns)))

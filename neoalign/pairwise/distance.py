@@ -4,23 +4,25 @@ import functools
 from collections.abc import Hashable
 from typing import Any, Literal, NamedTuple, cast
 
+import numpy as np
+
 from neoalign.compiler.kernels import runner
-from neoalign.core.cigar import DELETED, INSERTED, SAME
+from neoalign.core.alignment import Path
 from neoalign.core.modes import FreeEnds
 from neoalign.core.record import SequenceLike, named_text
+from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME
 from neoalign.core.scoring import Scoring
 from neoalign.routes.planner import Planner, planner_for
 from neoalign.routes.request import Request
 from neoalign.routes.route import Pair
-from neoalign.simd.objects import append_row
-from neoalign.support.arrays import new_tuple
+from neoalign.support.arrays import Array, new_tuple
 from neoalign.support.limits import MAX_CELLS, check_cells
 from neoalign.support.progress import SILENT, Meter, Progress
 
 _UNIT_COSTS = Scoring(0, -1, -1, case_sensitive=True)
-_SUBSTITUTE, _INSERT, _DELETE = range(3)
-_OPERATIONS = ["substitute", "insert", "delete"]
 _ZERO, _NINE = b"09"
+_SECONDS_A_SYMBOL = 2e-7
+"""What `_locate_edits` takes uncompiled."""
 
 
 class Edit(NamedTuple):
@@ -50,19 +52,21 @@ def _prepared(
     max_cells: float | None,
     progress: Progress | None,
 ) -> tuple[Planner, Pair]:
+    """The planner for these options, and the checked texts. `names` serve if they have no ids."""
     try:
         planner = _planner(cast(Hashable, free_ends), max_cells)
     except TypeError:  # an option that cannot be hashed, such as a list of ends
         planner = _planner.__wrapped__(free_ends, max_cells)
-    if type(text1) is type(text2) is str:
-        (id1, id2), first, second = names, text1, text2
-    else:
-        (id1, first), (id2, second) = map(named_text, (text1, text2), names)
-    cells = len(first) * len(second)
+    id1, id2 = names
+    if type(text1) is not str:
+        id1, text1 = named_text(text1, id1)
+    if type(text2) is not str:
+        id2, text2 = named_text(text2, id2)
+    cells = len(text1) * len(text2)
     if cells > planner.request.max_cells:
-        check_cells(id1, len(first), id2, len(second), planner.request.max_cells)
+        check_cells(id1, len(text1), id2, len(text2), planner.request.max_cells)
     meter = SILENT if progress is None else Meter(progress, max(1, cells))
-    return planner, new_tuple(Pair, (id1, id2, first, second, meter, (None, None)))
+    return planner, Pair(id1, id2, text1, text2, meter)
 
 
 def edit_distance(
@@ -90,24 +94,46 @@ def edit_distance(
     return distance
 
 
-def _list_edits(cigar: bytes, edits: list[Edit], sources: list[object]) -> None:
-    """The CIGAR's seq1 is text2."""
-    i = j = length = 0
+def _locate_edits(cigar: bytes, operations: Array, places1: Array, places2: Array) -> None:
+    """Note each edit's CIGAR operation, and its position in each text. The reference is text2."""
+    i = j = length = count = 0
     for at in range(len(cigar)):
         symbol = cigar[at]
         if _ZERO <= symbol <= _NINE:
             length = 10 * length + symbol - _ZERO
-        elif symbol == SAME:
-            i, j, length = i + length, j + length, 0
+            continue
+        if symbol == SAME:
+            i += length
+            j += length
         else:
-            operation = (
-                _DELETE if symbol == INSERTED else _INSERT if symbol == DELETED else _SUBSTITUTE
-            )
             for _ in range(length):
-                old, new = -1 if operation == _INSERT else i, -1 if operation == _DELETE else j
-                append_row(edits, sources, (operation, i, j, old, new))
-                i, j = i + (old >= 0), j + (new >= 0)
-            length = 0
+                operations[count] = symbol
+                places1[count] = i
+                places2[count] = j
+                count += 1
+                if symbol != DELETED:
+                    i += 1
+                if symbol != INSERTED:
+                    j += 1
+        length = 0
+
+
+def _edits_of(path: Path, text1: str, text2: str) -> list[Edit]:
+    """The edits along a path whose reference is text2: what it inserts is deleted from text1."""
+    distance = -int(path.score)
+    located = np.empty((3, distance), np.int64)
+    run = runner(_SECONDS_A_SYMBOL * len(path.cigar))
+    run(_locate_edits)(path.cigar.encode(), located[0], located[1], located[2])
+    edits = []
+    for operation, i, j in zip(*located.tolist(), strict=True):
+        if operation == DIFFERENT:
+            fields = ("substitute", i, j, text1[i], text2[j])
+        elif operation == INSERTED:
+            fields = ("delete", i, j, text1[i], "")
+        else:
+            fields = ("insert", i, j, "", text2[j])
+        edits.append(new_tuple(Edit, fields))
+    return edits
 
 
 def edit_script(
@@ -124,11 +150,7 @@ def edit_script(
     """
     # With the texts exchanged, the tie rule takes a deletion before a substitution.
     planner, pair = _prepared(text2, text1, ("text2", "text1"), False, max_cells, progress)
-    cigar = planner.path(pair)[5]
+    path = planner.path(pair)
     if progress:
         pair.meter.finish()
-    edits: list[Edit] = []
-    runner(5e-7 * len(cigar))(_list_edits)(
-        cigar.encode(), edits, [_OPERATIONS, None, None, pair[3], pair[2], Edit]
-    )
-    return edits
+    return _edits_of(path, pair.text2, pair.text1)

@@ -4,17 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from neoalign.alternatives.general_gaps import best_path
 from neoalign.core.alignment import Alignment
 from neoalign.core.modes import ModeName
 from neoalign.core.record import SequenceLike
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import as_score, unit_values
+from neoalign.pairwise.alternatives.general_gaps import best_path
 from neoalign.routes.request import Request
 from neoalign.support.errors import InputError, OptionError
 from neoalign.support.progress import Meter, Progress
 
 _LONGEST = 5000
+"""The time is cubic, so a pair of this length takes minutes already."""
 
 
 def align_with_gap_function(
@@ -46,13 +47,21 @@ def align_with_gap_function(
             f"{_LONGEST:,}: use affine gaps, or take a region"
         )
     request.check_letters(text1, text2)
-    problem, table = request.problem(*context[:4]), request.scheme.pair_scores
-    distinct, places = np.unique(table, return_inverse=True)
-    values = [as_score("a pair score", value) for value in distinct.tolist()]
-    values += [0, *(as_score(f"gap_function({k})", gap_function(k)) for k in range(1, longest + 1))]
-    whole, scale, integral = unit_values(values, len(text1) + len(text2))
-    pairs, gaps = np.array(whole)[places].reshape(table.shape), np.array(whole[len(distinct) :])
+    problem = request.problem(context.id1, context.id2, text1, text2)
+
+    # The pair scores and the gap scores are scaled together, to one unit.
+    pair_scores = request.scheme.pair_scores
+    distinct, places = np.unique(pair_scores, return_inverse=True)
+    pair_values = [as_score("a pair score", value) for value in distinct.tolist()]
+    gap_values = [as_score(f"gap_function({k})", gap_function(k)) for k in range(1, longest + 1)]
+    whole = unit_values([*pair_values, 0, *gap_values], len(text1) + len(text2))
+    values = np.array(whole.values)
+    pairs = values[places].reshape(pair_scores.shape)
+    gaps = values[len(pair_values) :]
+
     meter = Meter(progress, len(text1) + 1)
     path = best_path(problem, pairs, gaps, meter)
     meter.finish()
-    return Alignment(context, path if integral else path._replace(score=float(path.score / scale)))
+    if not whole.integral:
+        path = path._replace(score=float(path.score / whole.scale))
+    return Alignment(context, path)

@@ -1,13 +1,13 @@
 """One pair: `align` and `score`."""
 
 from neoalign.compiler.kernels import Engine
-from neoalign.core.alignment import Alignment, Strand, Strands
+from neoalign.core.alignment import Alignment, Context, Strand, Strands
 from neoalign.core.modes import FreeEnds, ModeName
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import SequenceLike, named_text, quality_of
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Number
-from neoalign.routes.planner import Planner, planner_of
+from neoalign.routes.planner import Planner, checked_planner
 from neoalign.routes.request import Method, Request
 from neoalign.routes.route import Pair
 from neoalign.support.arrays import new_tuple
@@ -52,7 +52,7 @@ def align(
         strand: `"reverse"` aligns seq2's reverse complement, and `"both"` the better strand.
         progress: called with (done, total) on this thread; an exception from it cancels the work.
     """
-    planner = planner_of(
+    planner = checked_planner(
         scoring,
         mode=mode,
         method=method,
@@ -84,7 +84,7 @@ def score(
     progress: Progress | None = None,
 ) -> Number:
     """The score of `align` with the same arguments: an int if all of the scheme's values are."""
-    planner = planner_of(
+    planner = checked_planner(
         scoring,
         mode=mode,
         method=method,
@@ -102,10 +102,13 @@ def score(
 def _checked(
     request: Request, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None
 ) -> Pair:
+    """The two texts with their ids, if the request's limit allows them."""
     if type(seq1) is type(seq2) is str:
-        id1, id2, text1, text2 = "seq1", "seq2", seq1, seq2
+        id1, text1 = "seq1", seq1
+        id2, text2 = "seq2", seq2
     else:
-        (id1, text1), (id2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
+        id1, text1 = named_text(seq1, "seq1")
+        id2, text2 = named_text(seq2, "seq2")
     cells = len(text1) * len(text2)
     if cells > request.max_cells:
         check_cells(id1, len(text1), id2, len(text2), request.max_cells)
@@ -115,10 +118,10 @@ def _checked(
     return new_tuple(Pair, (id1, id2, text1, text2, meter, (seq1, seq2)))
 
 
-def _turned(pair: Pair) -> Pair:
-    return pair._replace(
-        text2=reverse_complement(pair.text2, pair.id2), given=(pair.given[0], None)
-    )
+def _reversed(pair: Pair) -> Pair:
+    """With the reverse complement of seq2, of which the caller's own value says nothing."""
+    seq1, _ = pair.given
+    return pair._replace(text2=reverse_complement(pair.text2, pair.id2), given=(seq1, None))
 
 
 def aligned(
@@ -126,33 +129,45 @@ def aligned(
 ) -> Alignment:
     """Of the better strand; forward on a tie."""
     request = planner.request
-    id1, id2, text1, text2, meter, _ = pair = _checked(request, seq1, seq2, progress)
+    pair = _checked(request, seq1, seq2, progress)
     strand: Strand = request.strands[0]
-    best = pair if strand == "+" else _turned(pair)
-    path = planner.path(best)
-    if (
-        len(request.strands) > 1
-        and (other := planner.path(turned := _turned(pair))).score > path.score
-    ):
-        strand, best, path = "-", turned, other
+    as_aligned = pair if strand == "+" else _reversed(pair)
+    path = planner.path(as_aligned)
+    if len(request.strands) > 1:
+        reverse = _reversed(pair)
+        reverse_path = planner.path(reverse)
+        if reverse_path.score > path.score:
+            strand = "-"
+            as_aligned = reverse
+            path = reverse_path
     if progress:
-        meter.finish()
-    scheme, quality = request.scheme, None if seq2 is text2 else quality_of(seq2)
-    units = scheme.units(len(text1) + len(text2))
-    return Alignment(
-        (id1, id2, text1, best.text2, strand, text2, quality, scheme.scoring, request.mode),
-        path if units.integral else (units.true_score(path[0]), *path[1:]),
+        pair.meter.finish()
+    units = request.scheme.units(len(pair.text1) + len(pair.text2))
+    if not units.integral:
+        path = path._replace(score=units.true_score(path.score))
+    context = Context(
+        pair.id1,
+        pair.id2,
+        pair.text1,
+        as_aligned.text2,
+        strand,
+        pair.text2,
+        None if type(seq2) is str else quality_of(seq2),
+        request.scheme.scoring,
+        request.mode,
     )
+    return Alignment(context, path)
 
 
 def scored(
     planner: Planner, seq1: SequenceLike, seq2: SequenceLike, progress: Progress | None = None
 ) -> Number:
+    """The score of `aligned`."""
     request = planner.request
     pair = _checked(request, seq1, seq2, progress)
-    best = planner.score(pair if request.strands[0] == "+" else _turned(pair))
+    best = planner.score(pair if request.strands[0] == "+" else _reversed(pair))
     if len(request.strands) > 1:
-        best = max(best, planner.score(_turned(pair)))
+        best = max(best, planner.score(_reversed(pair)))
     if progress:
         pair.meter.finish()
     return request.scheme.units(len(pair.text1) + len(pair.text2)).true_score(best)

@@ -1,8 +1,7 @@
-"""A dot plot of both strands, and an alignment's path or a chain to lay over it; and a tree."""
+"""A dot plot of both strands, and an alignment's path or a chain to lay over it."""
 
 import re
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from neoalign.core.nucleotides import IUPAC, as_dna, is_dna, reverse_complement
 from neoalign.core.record import SequenceLike, named_text
 from neoalign.fragments.result import Chain
 from neoalign.mapping.result import Mapping
-from neoalign.multiple.tree import Tree, percent, spots
-from neoalign.plots.dots import WordIndex, default_word_size
+from neoalign.plots.dots import KmerIndex, default_word_size
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, plain
 from neoalign.support.extras import extra_module
@@ -23,19 +21,56 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # From Okabe and Ito's palette, which every common colour blindness can tell apart.
-_FORWARD, _REVERSE, _PATH = "#0072b2", "#e69f00", "#009e73"
-_LONGEST_WORD, MOST_NAMED = 200, 1000
+BLUE = "#0072b2"
+_ORANGE = "#e69f00"
+_GREEN = "#009e73"
+
+_LONGEST_WORD = 200
+"""Listing k-mers takes a pass over the sequence for each of their letters."""
+_LONGEST_NAME = 60
+_SHORT_SEQUENCE = 1000
+"""Shorter sequences have few dots, which are drawn large."""
+_LARGE_DOT = 6
+_SMALL_DOT = 1.5
+"""Areas, in square points."""
+_MOST_VECTOR_DOTS = 5000
+"""More are drawn as an image, to keep an SVG or a PDF small."""
+
+AS_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False}
+"""A name from a file is never read as TeX."""
+_BREAK = (np.nan, np.nan)
+"""A point that Matplotlib draws no line to or from."""
+
+
+class _Line(NamedTuple):
+    points: Array
+    """A row of x and y for each."""
+    label: str
 
 
 def _axes(ax: "Axes | None") -> "Axes":
     return extra_module("matplotlib.pyplot", "plot").gca() if ax is None else ax
 
 
-def _letters(text: str, dna: bool) -> bytes:
-    letters = text.encode("ascii", "replace").upper()
-    return (
-        re.sub(f"[^{''.join(IUPAC)}]", "N", as_dna(letters.decode())).encode() if dna else letters
-    )
+def _label(name: str) -> str:
+    return plain(name)[:_LONGEST_NAME]
+
+
+def _normalised(text: str, dna: bool) -> str:
+    """ASCII in upper case. DNA has T for U, and N for what is no nucleotide."""
+    text = text.encode("ascii", "replace").decode().upper()
+    if dna:
+        return re.sub(f"[^{''.join(IUPAC)}]", "N", as_dna(text))
+    return text
+
+
+def _letters(text: str) -> Array:
+    return np.frombuffer(text.encode(), np.uint8)
+
+
+def _scatter(ax: "Axes", x: Array, y: Array, area: float, colour: str, label: str) -> None:
+    as_image = len(x) > _MOST_VECTOR_DOTS
+    ax.scatter(x, y, area, colour, marker="s", linewidths=0, label=label, rasterized=as_image)
 
 
 def _legend(ax: "Axes") -> None:
@@ -54,25 +89,26 @@ def dot_plot(
     seq1 runs to the right and seq2 upwards. The default `word_size` grows with the lengths, and
     the default `ax` is pyplot's current one. Two bacterial genomes take a few seconds.
     """
-    (name1, text1), (name2, text2) = named_text(seq1, "seq1"), named_text(seq2, "seq2")
-    dna, ax = is_dna((text1, text2)), _axes(ax)
-    size = default_word_size(len(text1), len(text2), dna) if word_size is None else word_size
-    if (size := whole_number("word_size", size)) > _LONGEST_WORD:
-        raise OptionError(f"word_size is {size}: give at most {_LONGEST_WORD}")
-    index = WordIndex(np.frombuffer(_letters(text1, dna), np.uint8), size, ord("N" if dna else "X"))
-    forward, area = _letters(text2, dna), 6 if max(len(text1), len(text2)) < 1000 else 1.5
-    strands = [(f"Words of {size}", _FORWARD, forward)]
+    name1, text1 = named_text(seq1, "seq1")
+    name2, text2 = named_text(seq2, "seq2")
+    dna = is_dna((text1, text2))
+    ax = _axes(ax)
+    if word_size is None:
+        word_size = default_word_size(len(text1), len(text2), dna)
+    k = whole_number("word_size", word_size)
+    if k > _LONGEST_WORD:
+        raise OptionError(f"word_size is {k}: give at most {_LONGEST_WORD}")
+    text1, text2 = _normalised(text1, dna), _normalised(text2, dna)
+    index = KmerIndex(_letters(text1), k, unknown=ord("N" if dna else "X"))
+    area = _LARGE_DOT if max(len(text1), len(text2)) < _SHORT_SEQUENCE else _SMALL_DOT
+    x, y = index.dots(_letters(text2))
+    _scatter(ax, x, y, area, BLUE, f"Words of {k}")
     if dna:
-        strands.append(("Reverse strand", _REVERSE, reverse_complement(forward.decode()).encode()))
-    for label, colour, letters in strands:
-        x, y = index.dots(np.frombuffer(letters, np.uint8))
-        y = y if colour == _FORWARD else len(letters) - y
-        ax.scatter(
-            x, y, area, colour, marker="s", linewidths=0, label=label, rasterized=len(x) > 5000
-        )
+        x, y = index.dots(_letters(reverse_complement(text2)))
+        _scatter(ax, x, len(text2) - y, area, _ORANGE, "Reverse strand")
     ax.set(xlim=(0, max(1, len(text1))), ylim=(0, max(1, len(text2))))
-    ax.set_xlabel(plain(name1)[:60], parse_math=False, usetex=False)
-    ax.set_ylabel(plain(name2)[:60], parse_math=False, usetex=False)
+    ax.set_xlabel(_label(name1), **AS_TEXT)
+    ax.set_ylabel(_label(name2), **AS_TEXT)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter("{x:,.10g}")
     ax.locator_params(nbins=6)
@@ -80,57 +116,49 @@ def dot_plot(
     return ax
 
 
-def draw_tree(tree: Tree, ax: "Axes") -> None:
-    """Names are left out past `MOST_NAMED` leaves."""
-    found, named = list(spots(tree)), len(tree.ids) <= MOST_NAMED
-    _, starts, ends, lines, tops, bottoms = np.array(found).T
-    ax.hlines(lines, starts, ends, color="black", linewidth=1)
-    ax.vlines(ends, tops, bottoms, color="black", linewidth=1)
-    plainly: dict[str, Any] = {"textcoords": "offset points", "parse_math": False, "usetex": False}
-    for node, _, end, line, _, _ in found if named else ():
-        if node < len(tree.ids):
-            ax.annotate(
-                plain(tree.ids[node])[:60], (end, line), (4, 0), va="center", size=9, **plainly
-            )
-        elif support := percent(tree.supports[node]):
-            ax.annotate(
-                support, (end, line), (-2, 2), ha="right", size=7, color=_FORWARD, **plainly
-            )
-    ax.set(ylim=(len(tree.ids), -1), yticks=[], xlabel="Substitutions a site")
-    ax.spines[["left", "top", "right"]].set_visible(False)
-
-
-def _corners(alignment: Alignment) -> tuple[Array, Array]:
+def _corners(alignment: Alignment) -> Array:
+    """The points where an alignment's runs start and end."""
     runs = runs_of(alignment.cigar)
-    across = np.cumsum([0, *(count * (kind != "I") for count, kind in runs)])
-    up = np.cumsum([0, *(count * (kind != "D") for count, kind in runs)])
-    return (
-        alignment.start1 + across,
-        alignment.start2 + up if alignment.strand == "+" else alignment.end2 - up,
+    steps1 = [0 if operation == "I" else length for length, operation in runs]
+    steps2 = [0 if operation == "D" else length for length, operation in runs]
+    x = alignment.start1 + np.cumsum([0, *steps1])
+    passed2 = np.cumsum([0, *steps2])
+    y = alignment.start2 + passed2 if alignment.strand == "+" else alignment.end2 - passed2
+    return np.column_stack([x, y])
+
+
+def _chain_line(chain: Chain) -> _Line:
+    points: list[tuple[float, float]] = []
+    for fragment in chain.fragments:
+        points.append((fragment.start1, fragment.start2))
+        points.append((fragment.start1 + fragment.length, fragment.start2 + fragment.length))
+        points.append(_BREAK)
+    return _Line(np.array(points).reshape(-1, 2), f"Chain (score {chain.score:.1f})")
+
+
+def _mappings_line(mappings: list[Mapping]) -> _Line:
+    parts = [np.vstack([_corners(each.alignment), _BREAK]) for each in mappings if each.alignment]
+    points = np.concatenate(parts) if parts else np.empty((0, 2))
+    return _Line(points, f"Mapped parts ({len(parts):,})")
+
+
+def _line_of(result: object) -> _Line:
+    if isinstance(result, Alignment):
+        return _Line(_corners(result), f"Alignment (score {result.score})")
+    if isinstance(result, Chain):
+        return _chain_line(result)
+    if isinstance(result, list) and all(isinstance(each, Mapping) for each in result):
+        return _mappings_line(result)
+    raise InputError(
+        f"cannot plot a {type(result).__name__}: give an Alignment, a Chain or mappings"
     )
-
-
-def _parts(mappings: Iterable[Mapping]) -> tuple[Array, int]:
-    lines = [np.array(_corners(each.alignment), float) for each in mappings if each.alignment]
-    breaks = [np.c_[line, [np.nan] * 2] for line in lines]
-    return np.concatenate([np.empty((2, 0)), *breaks], axis=1), len(lines)
 
 
 def plot_path(result: Alignment | Chain | list[Mapping], *, ax: "Axes | None" = None) -> "Axes":
     """Draw an alignment's path, a chain's fragments or a query's mappings, over a `dot_plot`."""
-    if isinstance(result, Alignment):
-        (x, y), label = _corners(result), f"Alignment (score {result.score})"
-    elif isinstance(result, Chain):
-        ends = [((i, j), (i + n, j + n), (np.nan, np.nan)) for i, j, n, _ in result.fragments]
-        (x, y), label = np.array(ends).reshape(-1, 2).T, f"Chain (score {result.score:.1f})"
-    elif isinstance(result, list) and all(isinstance(each, Mapping) for each in result):
-        (x, y), count = _parts(result)
-        label = f"Mapped parts ({count:,})"
-    else:
-        raise InputError(
-            f"cannot plot a {type(result).__name__}: give an Alignment, a Chain or mappings"
-        )
+    line = _line_of(result)
+    x, y = line.points.T
     ax = _axes(ax)
-    ax.plot(x, y, color=_PATH, linewidth=4, alpha=0.35, label=label)
+    ax.plot(x, y, color=_GREEN, linewidth=4, alpha=0.35, label=line.label)
     _legend(ax)
     return ax

@@ -1,101 +1,136 @@
 """Many pairs through the planner's routes, those of about one size together."""
 
+import math
+
 import numpy as np
 
 from neoalign.compiler.kernels import State
 from neoalign.core.pool import Pool
-from neoalign.routes.planner import Planner, Step, taken
+from neoalign.routes.planner import Planner, taken
+from neoalign.routes.plans import Step
 from neoalign.routes.route import Batch, Solutions
 from neoalign.support.arrays import Array
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all, thread_count
 
-_SECONDS_A_JOB, _SECONDS_ON_ONE_THREAD = 0.01, 0.05
-_PAIRS_AT_ONCE, _UNKNOWN = 1 << 18, -(1 << 63)
+_SECONDS_A_JOB = 0.01
+"""Long enough to repay a job's steps through Python, and short enough for progress and Ctrl-C."""
+_SPECULATIVE_GAIN = 20
+"""A plan that starts with a speculative route is taken to be so much quicker than its fallback."""
+_SECONDS_ON_ONE_THREAD = 0.05
+"""A pair that takes longer uses the threads itself."""
+_SHORT_LENGTH = 255
+"""Sequences up to this long count as of one size: more groups would cost more than they save."""
+_SIZE_CLASSES = 64
+"""A length's class is its number of bits, so there are fewer than this."""
+_SHARED_UNITS_LENGTH = 4096
+"""Pairs of shorter sequences lie well within `core.units.SHORT`, so they share their units."""
+_PAIRS_AT_ONCE = 1 << 18
+"""Bounds the memory that a batch's own arrays take."""
+_NO_SCORE = np.iinfo(np.int64).min
 
 
 def solve_batch(planner: Planner, batch: Batch, traced: bool) -> Solutions:
     """Unless `traced`, only the scores are filled in."""
-    n, m = batch.pool1.lengths[batch.rows], batch.pool2.lengths[batch.columns]
-    found = Solutions.blank(len(n))
+    lengths1 = batch.pool1.lengths[batch.rows]
+    lengths2 = batch.pool2.lengths[batch.columns]
+    count = len(batch.rows)
+    found = Solutions.blank(count)
 
     def solve(with_kernels: bool) -> None:
-        for group in _alike(planner, n, m):
-            steps = planner.steps(int(n[group].max()), int(m[group].max()), traced, with_kernels)
-            # Threads of their own would not know that this one may not compile.
-            may_thread = with_kernels and (State.eager or planner.request.engine == "simd")
-            _follow(
-                steps,
-                batch,
-                group,
-                traced,
-                found,
-                thread_count(planner.request.threads) if may_thread else 1,
-            )
+        # Threads of their own would not know that this one may not compile.
+        may_thread = with_kernels and (State.eager or planner.request.engine == "simd")
+        threads = thread_count(planner.request.threads) if may_thread else 1
+        for group in _groups_by_size(planner, lengths1, lengths2):
+            longest1, longest2 = int(lengths1[group].max()), int(lengths2[group].max())
+            steps = planner.steps(longest1, longest2, traced, with_kernels)
+            _solve_group(steps, batch, group, traced, found, threads)
 
-    if len(n):
-        planner.weighed(int(n.sum()) // len(n), int(m.sum()) // len(n), len(n), solve)
+    if count:
+        mean1 = int(lengths1.sum()) // count
+        mean2 = int(lengths2.sum()) // count
+        planner.with_or_without_kernels(mean1, mean2, count, solve)
     return found
 
 
-def _alike(planner: Planner, n: Array, m: Array) -> list[Array]:
-    """The pairs' numbers, in groups whose lengths are within a factor of two, or all small."""
-    if not planner.request.scheme.is_exact(int(n.max() + m.max())):
-        sizes = np.where(np.maximum(n, m) < 4096, 0, np.arange(1, len(n) + 1))
+def _size_class(lengths: Array) -> Array:
+    """The same number for lengths that are within a factor of two, or all short."""
+    _, bit_lengths = np.frexp(np.maximum(lengths, _SHORT_LENGTH))
+    return np.asarray(bit_lengths)
+
+
+def _groups_by_size(planner: Planner, lengths1: Array, lengths2: Array) -> list[Array]:
+    """The pairs' numbers, in groups that can each follow one plan."""
+    count = len(lengths1)
+    if planner.request.scheme.is_exact(int(lengths1.max() + lengths2.max())):
+        labels = _size_class(lengths1) * _SIZE_CLASSES + _size_class(lengths2)
     else:
-        sizes = np.frexp(n | 255)[1] * 64 + np.frexp(m | 255)[1]
-    if sizes.min() == sizes.max():
-        return [np.arange(len(n))]
-    return [np.flatnonzero(sizes == size) for size in sorted(set(sizes.tolist()))]
+        # The units depend on the lengths, so each long pair is a group by itself.
+        is_short = np.maximum(lengths1, lengths2) < _SHARED_UNITS_LENGTH
+        labels = np.where(is_short, 0, np.arange(1, count + 1))
+    if labels.min() == labels.max():
+        return [np.arange(count)]
+    return [np.flatnonzero(labels == label) for label in sorted(set(labels.tolist()))]
 
 
-def _follow(
+def _solve_group(
     steps: list[Step], batch: Batch, group: Array, traced: bool, found: Solutions, threads: int
 ) -> None:
     """Take a group through the steps, a job of some milliseconds at a time."""
 
     def solve(waiting: Array) -> None:
-        for route, rival, _ in steps:
-            part = route.solve_batch(batch.subset(waiting), traced, rival)
-            found.solved[waiting], found.numbers[waiting], found.cigars[waiting] = part
-            left = waiting[~part.solved]
-            if len(left) < len(waiting):
-                taken.add(route.name)
-            if not len(waiting := left):
+        for step in steps:
+            part = step.route.solve_batch(batch.subset(waiting), traced, step.fallback)
+            found.set_part(waiting, part)
+            unsolved = waiting[~part.solved]
+            if len(unsolved) < len(waiting):
+                taken.add(step.route.name)
+            if not len(unsolved):
                 return
+            waiting = unsolved
 
-    seconds = next(step.seconds for step in steps if not step.route.gambles)
-    if seconds > _SECONDS_ON_ONE_THREAD:  # such a pair uses the threads itself
+    seconds_a_pair = next(step.seconds for step in steps if not step.route.speculative)
+    if seconds_a_pair > _SECONDS_ON_ONE_THREAD:
         threads = 1
-    # Pairs that a route gambles on are likely to be far quicker, and each job has a cost.
-    size = 1 + int(_SECONDS_A_JOB * (20 if steps[0].route.gambles else 1) / seconds)
-    if threads > 1 and seconds * len(group) > _SECONDS_A_JOB:
-        size = min(size, -(-len(group) // threads))
-    run_all(solve, [group[k : k + size] for k in range(0, len(group), size)], threads)
+    gain = _SPECULATIVE_GAIN if steps[0].route.speculative else 1
+    pairs_a_job = 1 + int(_SECONDS_A_JOB * gain / seconds_a_pair)
+    if threads > 1 and seconds_a_pair * len(group) > _SECONDS_A_JOB:
+        pairs_a_job = min(pairs_a_job, math.ceil(len(group) / threads))
+    jobs = [group[start : start + pairs_a_job] for start in range(0, len(group), pairs_a_job)]
+    run_all(solve, jobs, threads)
 
 
 def score_each_with_each(planner: Planner, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
     """The array of true scores. Local ones go side by side in byte lanes, as far as those reach."""
-    request, scores = planner.request, np.full((len(pool1), len(pool2)), _UNKNOWN)
-    units = request.scheme.units(0)
+    scheme = planner.request.scheme
+    scores = np.full((len(pool1), len(pool2)), _NO_SCORE)
+    if scores.size and planner.request.mode.local:
+        _score_side_by_side(planner, pool1, pool2, scores, meter)
+    missing = np.flatnonzero(scores == _NO_SCORE)
+    scores.flat[missing] = 0
+    scores = scheme.units(0).true_scores(scores)
 
-    def side_by_side(with_kernels: bool) -> None:
+    for start in range(0, len(missing), _PAIRS_AT_ONCE):
+        rows, columns = np.divmod(missing[start : start + _PAIRS_AT_ONCE], len(pool2))
+        found = solve_batch(planner, Batch(pool1, pool2, rows, columns, meter), False)
+        letters = pool1.lengths[rows] + pool2.lengths[columns]
+        scores[rows, columns] = scheme.true_scores(found.scores, letters)
+    return scores
+
+
+def _score_side_by_side(
+    planner: Planner, pool1: Pool, pool2: Pool, scores: Array, meter: Meter
+) -> None:
+    """Fill in the local scores that byte lanes can hold, if the work is worth the kernels."""
+    request = planner.request
+
+    def fill(with_kernels: bool) -> None:
         if with_kernels:
             from neoalign.routes.lanes.many import fill_local_scores
 
-            fill_local_scores(units, (pool1, pool2), scores, thread_count(request.threads), meter)
+            threads = thread_count(request.threads)
+            fill_local_scores(request.scheme.units(0), (pool1, pool2), scores, threads, meter)
 
-    if scores.size and request.mode.local:
-        planner.weighed(
-            pool1.letters // len(pool1), pool2.letters // len(pool2), scores.size, side_by_side
-        )
-    left = np.flatnonzero(scores == _UNKNOWN)
-    scores.flat[left] = 0
-    scores = units.true_scores(scores)
-    for start in range(0, len(left), _PAIRS_AT_ONCE):
-        rows, columns = np.divmod(left[start : start + _PAIRS_AT_ONCE], len(pool2))
-        found = solve_batch(planner, Batch(pool1, pool2, rows, columns, meter), False).numbers[:, 0]
-        scores[rows, columns] = request.scheme.true_scores(
-            found, pool1.lengths[rows] + pool2.lengths[columns]
-        )
-    return scores
+    mean1 = pool1.letters // len(pool1)
+    mean2 = pool2.letters // len(pool2)
+    planner.with_or_without_kernels(mean1, mean2, scores.size, fill)

@@ -1,8 +1,8 @@
 """Routes that go from letters to CIGAR in one compiled call, for one pair or a whole batch.
 
-Their kernels encode the letters themselves, for on a short or an easy pair a step through Python
-would cost more than the rest. A first call is brief and has little room. If a kernel finds that it
-needs more of either, it is called again with the whole budget, and watched from another thread.
+On a short or an easy pair, a step through Python would cost more than all the rest. So a first call
+is *brief*: it has little scratch, and nothing watches it. If a kernel finds that it needs more time
+or scratch, it is called again with the whole budget, and watched from another thread.
 """
 
 import abc
@@ -13,109 +13,57 @@ import numpy as np
 
 from neoalign.compiler.bound import bound
 from neoalign.compiler.kernels import compiled
-from neoalign.compiler.marks import inline
 from neoalign.core.alignment import Path
-from neoalign.routes.route import Batch, Pair, Rival, Route, Solutions
-from neoalign.simd.room import KEPT_BYTES, SLACK, room_of, this_thread
-from neoalign.simd.vector import (
-    lane_count,
-    largest,
-    load,
-    look_up,
-    maximum,
-    sign_mask,
-    splat,
-    store,
+from neoalign.routes.memo import Memo
+from neoalign.routes.pair_kernels import (
+    CIGAR_SEPARATOR,
+    GIVES_WAY,
+    NEEDS_MORE,
+    SOLVED,
+    BatchRow,
+    Call,
+    Job,
+    Outcome,
+    cigar_bytes,
 )
+from neoalign.routes.route import PATH_NUMBERS, Batch, Fallback, Pair, Route, Solutions
+from neoalign.simd.scratch import KEPT_BYTES, SLACK, scratch_of
 from neoalign.support.arrays import Array, new_tuple
 from neoalign.support.threads import watched
 
-SOLVED, GIVES_WAY, NEEDS_MORE = 0, 1, 2
-UNKNOWN = 127
-"""The code of a letter that a kernel cannot take."""
-BRIEF_SECONDS = 0.1
-BRIEF_BYTES = 12 << 20
+_BRIEF_BYTES = 12 << 20
+"""For a brief call's tables: well within `KEPT_BYTES`, so that the next call has the same pages."""
+_SMALL_BUDGET_SHARE = 4
+"""Small scratch is kept after the call, so it takes only one part in so many of the budget.
 
-Outcome = tuple[int, int, int, int, int, int, int]
-"""`SOLVED` or why not, then score, start1, end1, start2, end2, and the size of the CIGAR."""
+The rest is for the route that follows.
+"""
+_MOST_BRIEF_CALLS = 1000
+"""So many sizes are remembered, which bounds the memory of a process that lives long."""
+_SMALLEST_BATCH = 24
+"""Fewer pairs are quicker one by one."""
+_MOST_UNWATCHED_CELLS = 1 << 28
+"""A table this small is done before a watcher would have anything to report."""
 
-_NO_PULSE, _NO_ROWS = np.empty(0, np.int64), np.empty((0, 7), np.int64)
-_SPACE, _MOST_JOBS = ord(" "), 1000
-_FEW, _NO_WAIT = 24, 1 << 28
-"""So few pairs are quicker one by one, and so few cells need no watching."""
-
-
-class Call(NamedTuple):
-    traced: bool
-    rival: Rival
-    pulse: Array
-    """As for `watched`; empty in a brief call."""
-    limit: int
-    """The bytes of room for each pair, besides its CIGAR."""
+_NO_PULSE = np.empty(0, np.int64)
+_NO_ROWS = BatchRow.table(0)
 
 
-_Job = tuple[Array, object, Call]
+class _BriefCall(NamedTuple):
+    job: Job
+    """In the form of `bound`."""
+    scratch_bytes: int
+    """For any one of its pairs, CIGAR and all."""
 
 
-def code_table(codes: dict[str, int]) -> Array:
-    """The table for `translate`."""
-    table = np.full(256, UNKNOWN, np.uint8)
-    table[list(map(ord, codes))] = list(codes.values())
-    return table
+def _text_of(scratch: Array, size: int) -> str:
+    """The CIGARs that a kernel has left at the start of its scratch."""
+    return scratch[:size].tobytes().decode()
 
 
-def translate(text: Array, table: Array, codes: Array) -> int:
-    """`codes[k] = table[text[k]]`; returns the highest code."""
-    lanes, size, highest = lane_count(text), len(text), 0
-    top, five_bits = splat(text, 0), splat(text, 31)
-    for start in range(0, size, lanes):
-        at = min(start, size - lanes)
-        if at >= 0 and not splat(text, 63) >= load(text, at):
-            # Bytes 64 to 127 are the two cases, which the sixth bit tells apart.
-            letters = load(text, at)
-            upper, lower = (
-                look_up(table, 64, letters & five_bits),
-                look_up(table, 96, letters & five_bits),
-            )
-            found = upper ^ ((upper ^ lower) & sign_mask(letters << splat(text, 2)))
-            store(codes, at, found)
-            top = maximum(top, found)
-        else:
-            for k in range(start, min(start + lanes, size)):
-                codes[k] = table[text[k]]
-                highest = max(highest, codes[k] + 0)
-    return max(highest, largest(top))
-
-
-@inline
-def unsolved(status: int) -> Outcome:
-    return status, 0, 0, 0, 0, 0, 0
-
-
-def for_each_pair(solve: Callable[..., Outcome]) -> Callable[..., Outcome]:
-    """The kernel that runs `solve(text1, text2, setup, call, cigar, room)`.
-
-    Row k of `rows` starts as a pair's place and length in each text, and ends as its `Outcome`.
-    With no rows, the texts are the pair. The CIGARs go to the start of the room, with a space after
-    each.
-    """
-
-    def kernel(text1: Array, text2: Array, job: tuple[Array, object, Call], room: Array) -> Outcome:
-        rows, setup, call = job
-        size, outcome = 0, unsolved(SOLVED)
-        for k in range(max(len(rows), 1)):
-            first = text1[rows[k, 0] :][: rows[k, 1]] if len(rows) else text1[:]
-            second = text2[rows[k, 2] :][: rows[k, 3]] if len(rows) else text2[:]
-            free = size + 2 * (len(first) + len(second)) + 1
-            outcome = solve(first, second, setup, call, room[size:], room[free : free + call.limit])
-            room[size + outcome[6]] = _SPACE
-            size += outcome[6] + 1
-            for field in range(7 if len(rows) else 0):
-                rows[k, field] = outcome[field]
-        return outcome
-
-    kernel.__name__ = solve.__name__
-    return kernel
+def _path_of(outcome: Outcome, scratch: Array) -> Path:
+    _, score, start1, end1, start2, end2, cigar_size = outcome
+    return new_tuple(Path, (score, start1, end1, start2, end2, _text_of(scratch, cigar_size)))
 
 
 class OneCall(Route):
@@ -123,125 +71,147 @@ class OneCall(Route):
 
     def bind(self, kernel: Callable[..., Outcome], scores: object, paths: object) -> None:
         """The kernel from `for_each_pair`, and its `setup` for scores alone and for paths."""
-        self._kernel, self._setups = compiled(kernel), (scores, paths)
-        # A small room is kept after the call, and must leave space for the route that follows.
-        self._budget = self.request.budget // (4 if self.request.budget <= KEPT_BYTES else 1)
-        self._brief_bytes = min(self._budget, BRIEF_BYTES)
-        self._jobs: dict[tuple[int, int, bool, Rival], tuple[_Job, int]] = {}
+        self._kernel = compiled(kernel)
+        self._setups = {False: scores, True: paths}
+        """By whether the call is traced."""
+        self._budget = self.request.budget
+        if self._budget <= KEPT_BYTES:
+            self._budget //= _SMALL_BUDGET_SHARE
+        self._brief_calls: Memo[tuple[int, int, bool, Fallback], _BriefCall]
+        self._brief_calls = Memo(_MOST_BRIEF_CALLS)
 
     @abc.abstractmethod
-    def room_bytes(self, n: int, m: int, for_tables: int) -> int:
+    def scratch_bytes(self, n: int, m: int, for_tables: int) -> int:
         """What the kernel needs, if its tables may take up to `for_tables`."""
 
-    def _brief(
-        self, n: int, m: int, traced: bool, rival: Rival, rows: Array = _NO_ROWS
-    ) -> tuple[_Job, int]:
-        """The job for pairs of up to these lengths, and the room that one of them needs."""
-        limit = self.room_bytes(n, m, self._brief_bytes) + SLACK
-        return bound(
-            (rows, self._setups[traced], Call(traced, rival, _NO_PULSE, limit))
-        ), limit + 2 * (n + m) + 1
+    def score(self, pair: Pair, fallback: Fallback) -> int | None:
+        return self.scorer(len(pair.text1), len(pair.text2), fallback)(pair)
 
-    def _ready(self, n: int, m: int, traced: bool, rival: Rival) -> tuple[_Job, int]:
-        key = n, m, traced, rival
-        if (ready := self._jobs.get(key)) is None:
-            if len(self._jobs) > _MOST_JOBS:
-                self._jobs.clear()
-            ready = self._jobs[key] = self._brief(*key)
-        return ready
+    def path(self, pair: Pair, fallback: Fallback) -> Path | None:
+        return self.tracer(len(pair.text1), len(pair.text2), fallback)(pair)
 
-    def at_length(
-        self, pair: Pair, texts: tuple[object, object], setup: object, traced: bool, rival: Rival
-    ) -> Path | None:
-        """A call with the whole budget, watched. The path is empty unless `traced`."""
-        n, m = len(pair.text1), len(pair.text2)
-        limit = self.room_bytes(n, m, self._budget) + SLACK
-        # Not the thread's own room: a kernel that is asked to stop takes a moment to do so.
-        room = np.empty(limit + 2 * (n + m) + 1, np.uint8)
-
-        def work(pulse: Array) -> Outcome:
-            return self._kernel(
-                *texts, bound((_NO_ROWS, setup, Call(traced, rival, pulse, limit))), room
-            )
-
-        status, *numbers, size = (
-            watched(work, pair.meter.part(n * m))
-            if n * m > _NO_WAIT
-            else work(np.zeros(2, np.int64))
-        )
-        return None if status else Path._make([*numbers, room[:size].tobytes().decode()])
-
-    def fall_back(self, pair: Pair, status: int, traced: bool, rival: Rival) -> Path | None:
-        """What follows if a brief call has not solved a pair."""
-        return (
-            self.at_length(pair, pair[2:4], self._setups[traced], traced, rival)
-            if status == NEEDS_MORE
-            else None
-        )
-
-    def scorer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], int | None]:
-        kernel, (job, needed) = self._kernel, self._ready(n, m, False, rival)
+    def scorer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], int | None]:
+        kernel = self._kernel
+        job, needed = self._brief_call_for_one(n, m, False, fallback)
 
         def score(pair: Pair) -> int | None:
-            text1, text2, room, status = pair[2], pair[3], this_thread.room, GIVES_WAY
+            text1, text2 = pair.text1, pair.text2
+            status = GIVES_WAY
             if text1.isascii() and text2.isascii():
-                outcome = kernel(
-                    text1, text2, job, room if len(room) >= needed else room_of(needed)
-                )
-                if not (status := outcome[0]):
-                    return outcome[1]
-            path = self.fall_back(pair, status, False, rival)
+                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch_of(needed)))
+                status = outcome.status
+                if status == SOLVED:
+                    return outcome.score
+            path = self.fall_back(pair, status, False, fallback)
             return None if path is None else int(path.score)
 
         return score
 
-    def tracer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], Path | None]:
-        kernel, (job, needed) = self._kernel, self._ready(n, m, True, rival)
+    def tracer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], Path | None]:
+        kernel = self._kernel
+        job, needed = self._brief_call_for_one(n, m, True, fallback)
 
         def path(pair: Pair) -> Path | None:
-            text1, text2, room, status = pair[2], pair[3], this_thread.room, GIVES_WAY
+            text1, text2 = pair.text1, pair.text2
+            status = GIVES_WAY
             if text1.isascii() and text2.isascii():
-                room = room if len(room) >= needed else room_of(needed)
-                status, score, start1, end1, start2, end2, size = kernel(text1, text2, job, room)
-                if not status:
-                    return new_tuple(
-                        Path, (score, start1, end1, start2, end2, room[:size].tobytes().decode())
-                    )
-            return self.fall_back(pair, status, True, rival)
+                scratch = scratch_of(needed)
+                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch))
+                status = outcome.status
+                if status == SOLVED:
+                    return _path_of(outcome, scratch)
+            return self.fall_back(pair, status, True, fallback)
 
         return path
 
-    def score(self, pair: Pair, rival: Rival) -> int | None:
-        return self.scorer(len(pair.text1), len(pair.text2), rival)(pair)
+    def fall_back(self, pair: Pair, status: int, traced: bool, fallback: Fallback) -> Path | None:
+        """What follows if a brief call has not solved a pair."""
+        if status != NEEDS_MORE:
+            return None
+        texts = pair.text1, pair.text2
+        return self.solve_watched(pair, texts, self._setups[traced], traced, fallback)
 
-    def path(self, pair: Pair, rival: Rival) -> Path | None:
-        return self.tracer(len(pair.text1), len(pair.text2), rival)(pair)
+    def solve_watched(
+        self,
+        pair: Pair,
+        texts: tuple[object, object],
+        setup: object,
+        traced: bool,
+        fallback: Fallback,
+    ) -> Path | None:
+        """A call with the whole budget, watched. The path is empty unless `traced`."""
+        n, m = len(pair.text1), len(pair.text2)
+        limit = self.scratch_bytes(n, m, self._budget) + SLACK
+        # Not the thread's own scratch: a kernel that is asked to stop takes a moment to do so.
+        scratch = np.empty(cigar_bytes(n + m, 1) + limit, np.uint8)
 
-    def solve_batch(self, batch: Batch, traced: bool, rival: Rival) -> Solutions:
-        pool1, pool2, count = batch.pool1, batch.pool2, len(batch.rows)
-        if count < _FEW:
-            return super().solve_batch(batch, traced, rival)
-        n, m, rows = (
-            pool1.lengths[batch.rows],
-            pool2.lengths[batch.columns],
-            np.empty((count, 7), np.int64),
-        )
-        rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = (
-            pool1.starts[batch.rows],
-            n,
-            pool2.starts[batch.columns],
-            m,
-        )
-        job, needed = self._brief(int(n.max()), int(m.max()), traced, rival, rows)
-        room = room_of(needed + count + 2 * traced * int(n.sum() + m.sum()))
-        self._kernel(pool1.text, pool2.text, job, room)
-        found = Solutions(rows[:, 0] == SOLVED, rows[:, 1:6], np.empty(count, object))
-        if traced:
-            found.cigars[:] = (
-                room[: int(rows[:, 6].sum()) + count - 1].tobytes().decode().split(" ")
-            )
-        batch.meter.advance(int((n * m)[found.solved].sum()))
-        for k in np.flatnonzero(rows[:, 0] >= (NEEDS_MORE if self.gambles else GIVES_WAY)).tolist():
-            if path := self.fall_back(batch.pair(k), int(rows[k, 0]), traced, rival):
-                found.solved[k], found.numbers[k], found.cigars[k] = True, path[:5], path.cigar
+        def work(pulse: Array) -> Outcome:
+            job = Job(_NO_ROWS, setup, Call(traced, fallback, pulse, limit))
+            return Outcome._make(self._kernel(*texts, bound(job), scratch))
+
+        if n * m > _MOST_UNWATCHED_CELLS:
+            outcome = watched(work, pair.meter.part(n * m))
+        else:
+            outcome = work(pulse=np.zeros(2, np.int64))
+        return _path_of(outcome, scratch) if outcome.status == SOLVED else None
+
+    def solve_batch(self, batch: Batch, traced: bool, fallback: Fallback) -> Solutions:
+        if len(batch.rows) < _SMALLEST_BATCH:
+            return super().solve_batch(batch, traced, fallback)
+        rows = _rows_of(batch)
+        found = self._solve_rows(batch, rows, traced, fallback)
+        cells = rows["length1"] * rows["length2"]
+        batch.meter.advance(int(cells[found.solved].sum()))
+
+        # What a speculative route gives way on is for the next route. A sure one must finish.
+        statuses = rows["status"]
+        unfinished = statuses == NEEDS_MORE if self.speculative else statuses != SOLVED
+        for k in np.flatnonzero(unfinished).tolist():
+            if path := self.fall_back(batch.pair(k), int(statuses[k]), traced, fallback):
+                found.set_path(k, path)
         return found
+
+    def _solve_rows(self, batch: Batch, rows: Array, traced: bool, fallback: Fallback) -> Solutions:
+        """One brief call on all the pairs of a batch. It fills in the outcomes of `rows`."""
+        lengths1, lengths2 = rows["length1"], rows["length2"]
+        longest1, longest2 = int(lengths1.max()), int(lengths2.max())
+        job, needed = self._brief_call(longest1, longest2, traced, fallback, rows)
+        traced_letters = int(lengths1.sum() + lengths2.sum()) if traced else 0
+        scratch = scratch_of(cigar_bytes(traced_letters, len(rows)) + needed)
+        self._kernel(batch.pool1.text, batch.pool2.text, job, scratch)
+
+        found = Solutions.blank(len(rows))
+        found.solved[:] = rows["status"] == SOLVED
+        for column, field in enumerate(PATH_NUMBERS):
+            found.numbers[:, column] = rows[field]
+        if traced:
+            size = int(rows["cigar_size"].sum()) + len(rows) - 1
+            found.cigars[:] = _text_of(scratch, size).split(CIGAR_SEPARATOR)
+        return found
+
+    def _brief_call(
+        self, n: int, m: int, traced: bool, fallback: Fallback, rows: Array
+    ) -> _BriefCall:
+        """For pairs of up to these lengths."""
+        limit = self.scratch_bytes(n, m, min(self._budget, _BRIEF_BYTES)) + SLACK
+        job = Job(rows, self._setups[traced], Call(traced, fallback, _NO_PULSE, limit))
+        return _BriefCall(bound(job), cigar_bytes(n + m, 1) + limit)
+
+    def _brief_call_for_one(self, n: int, m: int, traced: bool, fallback: Fallback) -> _BriefCall:
+        """Remembered, for `bound` takes longer than a short pair does."""
+        key = n, m, traced, fallback
+        call = self._brief_calls.get(key)
+        if call is None:
+            call = self._brief_call(n, m, traced, fallback, _NO_ROWS)
+            self._brief_calls.keep(key, call)
+        return call
+
+
+def _rows_of(batch: Batch) -> Array:
+    """A `BatchRow` for each pair, with no outcome yet."""
+    rows = BatchRow.table(len(batch.rows))
+    rows["offset1"] = batch.pool1.starts[batch.rows]
+    rows["length1"] = batch.pool1.lengths[batch.rows]
+    rows["offset2"] = batch.pool2.starts[batch.columns]
+    rows["length2"] = batch.pool2.lengths[batch.columns]
+    return rows

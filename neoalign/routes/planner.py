@@ -1,7 +1,11 @@
 """The one planner: it picks the route for each pair, for `align`, batches and search alike.
 
-Of the routes that accept a pair, the cheapest sure one is the mainstay. Before it come those that
-gamble and could beat it; each gives way as soon as the mainstay looks the quicker.
+Choosing takes longer than aligning a short pair, so each stage of it is remembered:
+
+    the options of a call  ->  a `Planner`                    `checked_planner`, `planner_for`
+    a route's name         ->  the `Route`, with its tables   `Planner.route`
+    a pair's size          ->  a plan (`routes.plans`)        `Planner.steps`
+    a plan                 ->  its routes, ready to run       `Planner.score`, `Planner.path`
 """
 
 import functools
@@ -9,13 +13,15 @@ import importlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from neoalign.compiler.kernels import COMPILE_SECONDS, State, if_stored, quicker
+from neoalign.compiler.kernels import COMPILE_SECONDS, State, either_way, if_stored, runner
 from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.core.scoring import Scoring
 from neoalign.core.units import Units
+from neoalign.routes.memo import Memo
+from neoalign.routes.plans import PlanKey, Step, make_plan, plan_key, rounded_up
 from neoalign.routes.request import Request
-from neoalign.routes.route import UNRIVALLED, Pair, Rival, Route
+from neoalign.routes.route import Pair, Route
 
 ROUTES = {
     "wavefront": "wavefront.route.Wavefront",
@@ -28,7 +34,7 @@ ROUTES = {
 PLAIN_ROUTES = {
     "numpy": "dp.numpy_engine.NumpyTiles",
     "integers": "bits.myers.LongIntegers",
-    "clz": "clz.filler.Blocks",
+    "clz": "clz.Blocks",
 }
 """Each request has one of these, which takes any pair with or without the kernels."""
 
@@ -36,167 +42,181 @@ taken: set[str] = set()
 """The routes that have solved a pair in this process, for `--verbose`."""
 
 _MOST_PLANS = 4096
+"""A planner remembers so many sizes, which bounds its memory in a process that lives long."""
+_MOST_PLANNERS = 128
+"""So many sets of options are remembered, for the same reason."""
+
 Result = TypeVar("Result")
-
-
-class Step(NamedTuple):
-    route: Route
-    rival: Rival
-    seconds: float
-
-
-def _rounded_up(length: int) -> int:
-    """To three significant bits, so that pairs of about one size share a plan."""
-    return length | (1 << max(length.bit_length() - 3, 4)) - 1
-
-
-def _if_worth_it(
-    step: Step, run: Callable[[Pair], Result | None], cells: int
-) -> Callable[[Pair], Result | None]:
-    """A gamble that could save only moments is passed over unless its kernels are stored."""
-    if step.rival.seconds_a_cell * cells > COMPILE_SECONDS or not step.route.gambles:
-        return run
-    return lambda pair: if_stored(lambda: run(pair), lambda: None)
+Attempt = Callable[[Pair], Result | None]
+"""A route, ready to run. It returns None to give way."""
+Attempts = dict[str, Attempt[Result]]
+"""By the route's name, in the order of the plan."""
 
 
 class Planner:
     """Scores are in the whole units of `request.scheme.units(n + m)`."""
 
     def __init__(self, request: Request, without: str | None) -> None:
-        self.request, self._without = request, without
-        self._plain = (
-            "clz" if request.method == "clz" else "integers" if request.literal else "numpy"
-        )
+        self.request = request
+        self._kernel_routes = [name for name in ROUTES if name != without]
+        self._plain_route = _plain_route_of(request)
         self._routes: dict[tuple[str, Units], Route] = {}
-        self._plans: dict[tuple[int, int, bool, bool], list[Step]] = {}
-        # The routes ready to run, by size. With these, a short pair costs one look-up.
-        self._scorers: dict[int, list[tuple[str, Callable[[Pair], int | None]]]] = {}
-        self._tracers: dict[int, list[tuple[str, Callable[[Pair], Path | None]]]] = {}
+        self._plans: Memo[tuple[int, int, bool, bool], list[Step]] = Memo(_MOST_PLANS)
+        self._scorers: Memo[PlanKey, Attempts[int]] = Memo(_MOST_PLANS)
+        self._tracers: Memo[PlanKey, Attempts[Path]] = Memo(_MOST_PLANS)
 
     def __reduce__(self) -> tuple[Callable[[Request], "Planner"], tuple[Request]]:
         return planner_for, (self.request,)
 
+    def score(self, pair: Pair) -> int:
+        if scorers := self._scorers.get(plan_key(pair)):
+            return _first_result(scorers, pair)
+        return self._plan_and_solve(pair, False, _scorer_of, self._scorers)
+
+    def path(self, pair: Pair) -> Path:
+        if tracers := self._tracers.get(plan_key(pair)):
+            return _first_result(tracers, pair)
+        return self._plan_and_solve(pair, True, _tracer_of, self._tracers)
+
     def route(self, name: str, units: Units) -> Route:
+        """The route of this name, made on first use."""
+
+        def solver_for(mode: Mode) -> Planner:
+            return planner_for(self.request._replace(mode=mode, route=None), name)
+
         if (name, units) not in self._routes:
-            module, _, kind = f"neoalign.routes.{(ROUTES | PLAIN_ROUTES)[name]}".rpartition(".")
-
-            def solver_for(mode: Mode) -> Planner:
-                return planner_for(self.request._replace(mode=mode, route=None), name)
-
-            route = getattr(importlib.import_module(module), kind)(self.request, units, solver_for)
-            self._routes[name, units] = route
+            self._routes[name, units] = _route_class(name)(self.request, units, solver_for)
         return self._routes[name, units]
-
-    def _size(self, n: int, m: int) -> tuple[int, int]:
-        """Rounded up, unless that could change the units that the scores are in."""
-        size = _rounded_up(n), _rounded_up(m)
-        return size if self.request.scheme.is_exact(sum(size)) else (n, m)
 
     def steps(self, n: int, m: int, traced: bool, with_kernels: bool) -> list[Step]:
         """The routes to try in turn. The last of them never gives way."""
-        n, m = self._size(n, m)
-        if steps := self._plans.get((n, m, traced, with_kernels)):
+        n, m = self._planned_size(n, m)
+        key = n, m, traced, with_kernels
+        if steps := self._plans.get(key):
             return steps
-        units, forced = self.request.scheme.units(n + m), self.request.route
-        names = (
-            [name for name in ROUTES if name != self._without] if with_kernels else [self._plain]
-        )
-        routes = [
-            route for name in names if (route := self.route(name, units)).accepts(n, m, traced)
-        ]
-        steps = [Step(route, UNRIVALLED, route.seconds(n, m, traced)) for route in routes]
-        steps.sort(key=lambda step: (step.route.name != forced, step.seconds))
-        for k, step in enumerate(steps):
-            sure = next((each for each in steps[k:] if not each.route.gambles), step)
-            if step is not sure and step.route.name != forced:
-                steps[k] = step._replace(
-                    rival=Rival(sure.seconds / max(n * m, 1), *sure.route.band)
-                )
-        if len(self._plans) > _MOST_PLANS:
-            self._plans.clear()
-        self._plans[n, m, traced, with_kernels] = steps
+        units = self.request.scheme.units(n + m)
+        names = self._kernel_routes if with_kernels else [self._plain_route]
+        routes = [self.route(name, units) for name in names]
+        steps = make_plan(routes, n, m, traced, self.request.route)
+        self._plans.keep(key, steps)
         return steps
 
-    def weighed(self, n: int, m: int, times: int, solve: Callable[[bool], Result]) -> Result:
+    def with_or_without_kernels(
+        self, n: int, m: int, times: int, solve: Callable[[bool], Result]
+    ) -> Result:
         """`solve(with_kernels)`, as the engine says, for so many pairs of about this size."""
         request = self.request
         if request.method == "clz" or request.engine == "numpy":
             return solve(False)
         if request.engine == "simd" or State.eager:
             return solve(True)
-        seconds = times * self.route(self._plain, request.scheme.units(n + m)).seconds(n, m, True)
-        return quicker(seconds, lambda: solve(True), lambda: solve(False))
+        plain = self.route(self._plain_route, request.scheme.units(n + m))
+        seconds_without = times * plain.seconds(n, m, True)
+        return either_way(runner(seconds_without), lambda: solve(True), lambda: solve(False))
 
-    def _first_time(
+    def _planned_size(self, n: int, m: int) -> tuple[int, int]:
+        """The lengths rounded up, unless that could change the units that the scores are in."""
+        longest1, longest2 = rounded_up(n), rounded_up(m)
+        if self.request.scheme.is_exact(longest1 + longest2):
+            return longest1, longest2
+        return n, m
+
+    def _plan_is_final(self, n: int, m: int) -> bool:
+        """Whether a plan for this planned size will suit every later pair with its `plan_key`."""
+        engine_is_settled = State.eager or self.request.engine != "auto"
+        return engine_is_settled and self.request.scheme.is_exact(n + m)
+
+    def _plan_and_solve(
         self,
         pair: Pair,
         traced: bool,
-        ready: dict[int, list[tuple[str, Callable[[Pair], Result | None]]]],
-        prepare: Callable[[Step, int, int], Callable[[Pair], Result | None]],
+        attempt_of: Callable[[Step, int, int], Attempt[Result]],
+        remembered: Memo[PlanKey, Attempts[Result]],
     ) -> Result:
+        """Solve a pair of a size for which no routes stand ready, and keep them if they can be."""
         n, m = len(pair.text1), len(pair.text2)
+        longest1, longest2 = self._planned_size(n, m)
 
         def solve(with_kernels: bool) -> Result:
-            size, steps = self._size(n, m), self.steps(n, m, traced, with_kernels)
-            solvers = [(step.route.name, prepare(step, *size)) for step in steps]
-            settled = State.eager or self.request.engine != "auto"
-            if State.one_pair:
-                solvers = [
-                    (name, _if_worth_it(step, run, n * m))
-                    for step, (name, run) in zip(steps, solvers, strict=True)
-                ]
-            elif settled and self.request.scheme.is_exact(sum(size)):
-                if len(ready) > _MOST_PLANS:
-                    ready.clear()
-                ready[n >> 4 << 32 | m >> 4] = solvers
-            name, found = next(
-                (name, found) for name, run in solvers if (found := run(pair)) is not None
-            )
+            attempts: Attempts[Result] = {}
+            for step in self.steps(n, m, traced, with_kernels):
+                attempt = attempt_of(step, longest1, longest2)
+                if State.one_pair and not _repays_compiling(step, n * m):
+                    attempt = _only_if_stored(attempt)
+                attempts[step.route.name] = attempt
+            if not State.one_pair and self._plan_is_final(longest1, longest2):
+                remembered.keep(plan_key(pair), attempts)
+            return _first_result(attempts, pair)
+
+        return self.with_or_without_kernels(n, m, 1, solve)
+
+
+def _plain_route_of(request: Request) -> str:
+    if request.method == "clz":
+        return "clz"
+    return "integers" if request.literal else "numpy"
+
+
+def _route_class(name: str) -> type[Route]:
+    place = (ROUTES | PLAIN_ROUTES)[name]
+    module_name, class_name = f"neoalign.routes.{place}".rsplit(".", 1)
+    route_class: type[Route] = getattr(importlib.import_module(module_name), class_name)
+    return route_class
+
+
+def _scorer_of(step: Step, n: int, m: int) -> Attempt[int]:
+    return step.route.scorer(n, m, step.fallback)
+
+
+def _tracer_of(step: Step, n: int, m: int) -> Attempt[Path]:
+    return step.route.tracer(n, m, step.fallback)
+
+
+def _repays_compiling(step: Step, cells: int) -> bool:
+    """On one pair alone, a speculative route does not if its fallback takes only moments."""
+    return not step.route.speculative or step.fallback.seconds_a_cell * cells > COMPILE_SECONDS
+
+
+def _only_if_stored(attempt: Attempt[Result]) -> Attempt[Result]:
+    """The attempt, but it gives way rather than compile a kernel."""
+    return lambda pair: if_stored(lambda: attempt(pair), lambda: None)
+
+
+def _first_result(attempts: Attempts[Result], pair: Pair) -> Result:
+    for name, attempt in attempts.items():
+        result = attempt(pair)
+        if result is not None:
             taken.add(name)
-            return found
-
-        return self.weighed(n, m, 1, solve)
-
-    def score(self, pair: Pair) -> int:
-        for name, run in self._scorers.get(len(pair[2]) >> 4 << 32 | len(pair[3]) >> 4, ()):
-            if (score := run(pair)) is not None:
-                taken.add(name)
-                return score
-        return self._first_time(
-            pair, False, self._scorers, lambda step, n, m: step.route.scorer(n, m, step.rival)
-        )
-
-    def path(self, pair: Pair) -> Path:
-        for name, run in self._tracers.get(len(pair[2]) >> 4 << 32 | len(pair[3]) >> 4, ()):
-            if path := run(pair):
-                taken.add(name)
-                return path
-        return self._first_time(
-            pair, True, self._tracers, lambda step, n, m: step.route.tracer(n, m, step.rival)
-        )
+            return result
+    raise AssertionError("the last route of a plan gave way")
 
 
-@functools.lru_cache(maxsize=128)
+@functools.lru_cache(maxsize=_MOST_PLANNERS)
 def planner_for(request: Request, without: str | None = None) -> Planner:
     """`without` names a route that asks for help with a part of its table."""
     return Planner(request, without)
 
 
-_known: dict[tuple[object, ...], tuple[Planner, tuple[object, ...]]] = {}
+class _Checked(NamedTuple):
+    planner: Planner
+    options: tuple[object, ...]
+    """Kept alive, so that no other objects can take their ids."""
 
 
-def planner_of(scoring: Scoring | None, **options: Any) -> Planner:
+_checked: Memo[tuple[int, ...], _Checked] = Memo(_MOST_PLANNERS)
+
+
+def checked_planner(scoring: Scoring | None, **options: Any) -> Planner:
     """The planner for `Request.checked(scoring, **options)`. A loop of calls checks them once.
 
     Every caller gives all the options, in `align`'s order.
     """
-    # By identity: that is quick, and tells 1 from True. The entry keeps those objects alive.
-    key = id(scoring), *map(id, options.values())
-    if known := _known.get(key):
-        return known[0]
+    # By identity: that is quick, and tells 1 from True.
+    ids = id(scoring), *map(id, options.values())
+    if checked := _checked.get(ids):
+        return checked.planner
     planner = planner_for(Request.checked(scoring, **options))
-    if not isinstance(options.get("free_ends"), list | set):
-        if len(_known) > 128:
-            _known.clear()
-        _known[key] = planner, (scoring, *options.values())
+    may_change = isinstance(options.get("free_ends"), list | set)
+    if not may_change:
+        _checked.keep(ids, _Checked(planner, (scoring, *options.values())))
     return planner

@@ -16,6 +16,9 @@ from neoalign.routes.request import Request
 from neoalign.support.arrays import Array
 from neoalign.support.progress import SILENT, Meter
 
+PATH_NUMBERS = ("score", "start1", "end1", "start2", "end2")
+"""The fields of a `Path` but for its CIGAR, in their order."""
+
 
 class Pair(NamedTuple):
     """Two texts, as they are to be aligned. Their letters have not been checked."""
@@ -29,6 +32,7 @@ class Pair(NamedTuple):
     """The caller's own values, which may hold what a route would have to derive."""
 
     def part(self, rows: slice, columns: slice) -> "Pair":
+        """A part of the table, whose work is not reported as progress."""
         return Pair(self.id1, self.id2, self.text1[rows], self.text2[columns], self.meter.quiet())
 
 
@@ -50,24 +54,53 @@ class Batch(NamedTuple):
         return self._replace(rows=self.rows[chosen], columns=self.columns[chosen])
 
     def pair(self, k: int) -> Pair:
-        (pool1, pool2, *_), i, j = self, self.rows[k], self.columns[k]
+        pool1, pool2 = self.pool1, self.pool2
+        i, j = self.rows[k], self.columns[k]
         return Pair(pool1.ids[i], pool2.ids[j], pool1.texts[i], pool2.texts[j], self.meter)
 
 
 class Solutions(NamedTuple):
-    """For each pair of a batch: whether it is solved, the numbers of its `Path`, and its CIGAR."""
+    """What is known of each pair of a batch."""
 
     solved: Array
     numbers: Array
+    """A row for each pair, and a column for each of `PATH_NUMBERS`."""
     cigars: Array
 
     @classmethod
     def blank(cls, count: int) -> "Solutions":
-        return cls(np.zeros(count, bool), np.zeros((count, 5), np.int64), np.empty(count, object))
+        return cls(
+            solved=np.zeros(count, bool),
+            numbers=np.zeros((count, len(PATH_NUMBERS)), np.int64),
+            cigars=np.empty(count, object),
+        )
+
+    def column(self, name: str) -> Array:
+        """One of `PATH_NUMBERS`, for every pair."""
+        return self.numbers[:, PATH_NUMBERS.index(name)]
+
+    @property
+    def scores(self) -> Array:
+        return self.column("score")
+
+    def set_score(self, k: int, score: int) -> None:
+        self.solved[k] = True
+        self.scores[k] = score
+
+    def set_path(self, k: int, path: Path) -> None:
+        self.solved[k] = True
+        self.numbers[k] = path[: len(PATH_NUMBERS)]
+        self.cigars[k] = path.cigar
+
+    def set_part(self, chosen: Array, part: "Solutions") -> None:
+        """Take over the solutions of `batch.subset(chosen)`."""
+        self.solved[chosen] = part.solved
+        self.numbers[chosen] = part.numbers
+        self.cigars[chosen] = part.cigars
 
 
-class Rival(NamedTuple):
-    """What the route that is next in line would take, so that one that gambles can give up.
+class Fallback(NamedTuple):
+    """What the route that is next in line would take, so that a speculative one can give way.
 
     With `gaps` letters of leeway on each side of the best path, that is `seconds_a_cell` for each
     cell of a band `least_band + band_a_gap * gaps` wide, or of the whole table if that is less.
@@ -78,7 +111,8 @@ class Rival(NamedTuple):
     band_a_gap: float = 0.0
 
 
-UNRIVALLED = Rival(1e9)
+NO_FALLBACK = Fallback(seconds_a_cell=1e9)
+"""So slow that no route gives way to it for the sake of time."""
 
 
 class Solver(Protocol):
@@ -95,18 +129,21 @@ class Route(abc.ABC):
     """
 
     name: ClassVar[str]
-    gambles: ClassVar[bool] = False
+    speculative: ClassVar[bool] = False
     """Whether its time depends on the answer.
 
-    It then returns None once its `Rival` looks better.
+    It then returns None once its `Fallback` looks better.
     """
     band: tuple[float, float] = math.inf, 0.0
-    """The last two fields of this route as a `Rival`."""
+    """`least_band` and `band_a_gap`, for when this route is another's `Fallback`."""
 
     def __init__(
         self, request: Request, units: Units, solver_for: Callable[[Mode], Solver]
     ) -> None:
-        self.request, self.units, self.solver_for = request, units, solver_for
+        self.request = request
+        self.units = units
+        self.solver_for = solver_for
+        """Gives a planner for the same request in another mode, which will not pick this route."""
         self.prepare()
 
     def prepare(self) -> None:  # noqa: B027
@@ -118,30 +155,32 @@ class Route(abc.ABC):
 
     @abc.abstractmethod
     def seconds(self, n: int, m: int, traced: bool) -> float:
-        """A guess at its time; for a route that gambles, if all goes well."""
+        """A guess at its time; for a speculative route, if all goes well."""
 
     @abc.abstractmethod
-    def score(self, pair: Pair, rival: Rival) -> int | None:
+    def score(self, pair: Pair, fallback: Fallback) -> int | None:
         """The best score, or None to give way to the next route."""
 
     @abc.abstractmethod
-    def path(self, pair: Pair, rival: Rival) -> Path | None:
+    def path(self, pair: Pair, fallback: Fallback) -> Path | None:
         """The best path, or None to give way to the next route."""
 
-    def scorer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], int | None]:
+    def scorer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], int | None]:
         """`score`, made ready for pairs of up to these lengths."""
-        return functools.partial(self.score, rival=rival)
+        return functools.partial(self.score, fallback=fallback)
 
-    def tracer(self, n: int, m: int, rival: Rival) -> Callable[[Pair], Path | None]:
+    def tracer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], Path | None]:
         """`path`, likewise."""
-        return functools.partial(self.path, rival=rival)
+        return functools.partial(self.path, fallback=fallback)
 
-    def solve_batch(self, batch: Batch, traced: bool, rival: Rival) -> Solutions:
+    def solve_batch(self, batch: Batch, traced: bool, fallback: Fallback) -> Solutions:
         """Unless `traced`, only the scores are filled in."""
         found = Solutions.blank(len(batch.rows))
         for k in range(len(batch.rows)):
-            if traced and (path := self.path(batch.pair(k), rival)):
-                found.solved[k], found.numbers[k], found.cigars[k] = True, path[:5], path.cigar
-            elif not traced and (score := self.score(batch.pair(k), rival)) is not None:
-                found.solved[k], found.numbers[k, 0] = True, score
+            pair = batch.pair(k)
+            if traced:
+                if path := self.path(pair, fallback):
+                    found.set_path(k, path)
+            elif (score := self.score(pair, fallback)) is not None:
+                found.set_score(k, score)
         return found

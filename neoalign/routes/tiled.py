@@ -3,7 +3,7 @@
 import abc
 
 from neoalign.core.alignment import Path
-from neoalign.routes.route import Pair, Rival, Route
+from neoalign.routes.route import Fallback, Pair, Route
 from neoalign.tiles.problem import Problem
 from neoalign.tiles.solve import TileSolver
 
@@ -12,13 +12,17 @@ class Tiled(Route):
     """They never give way, so it is here that an unknown letter becomes an error."""
 
     @abc.abstractmethod
-    def solver(self, problem: Problem, pair: Pair, traced: bool) -> TileSolver: ...
+    def solver(self, problem: Problem, pair: Pair, traced: bool) -> TileSolver:
+        """A solver for the pair, with this route's way to fill a tile."""
 
     def accepts(self, n: int, m: int, traced: bool) -> bool:
         return not self.request.literal
 
-    def score(self, pair: Pair, rival: Rival) -> int:
-        return self.solver(self.request.problem(*pair[:4]), pair, False).score()
+    def score(self, pair: Pair, fallback: Fallback) -> int:
+        return self.solver(self._problem(pair), pair, False).score()
 
-    def path(self, pair: Pair, rival: Rival) -> Path:
-        return self.solver(self.request.problem(*pair[:4]), pair, True).path()
+    def path(self, pair: Pair, fallback: Fallback) -> Path:
+        return self.solver(self._problem(pair), pair, True).path()
+
+    def _problem(self, pair: Pair) -> Problem:
+        return self.request.problem(pair.id1, pair.id2, pair.text1, pair.text2)

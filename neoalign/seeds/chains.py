@@ -1,74 +1,156 @@
 """Chains of exact matches that run the same way in both sequences (Li 2018).
 
-    score[k] = max(length[k], score[p] + the letters that k adds - the cost of the jump from p)
+    score[k] = max(length[k], score[p] + the bases that k adds - the cost of the jump from p)
 
 A jump to another diagonal costs little more for being long, so that one chain spans a long gap.
-Only the last few matches are tried for p, and the best that is still in reach: the time is linear.
+The time is linear, for only a few are tried for p: the last matches; the best that is in reach;
+and, since a tandem repeat buries the rest, the best before that and the latest on nearby diagonals.
 `fragments` solves another problem: there jumps are free, and the one best chain is exact.
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.minimizers import ACROSS, DOWN, LENGTH, RECORD, ROW
+from neoalign.seeds.matches import Match
 from neoalign.support.arrays import Array
+from neoalign.support.structs import Struct
 
-_TRIED, _LONGEST_GAP, _LONGEST_STEP = 48, 50_000, 5000
 NO_MATCH = -1
+LONGEST_GAP = 50_000
+"""The longest insertion or deletion within one chain."""
+
+_LONGEST_STEP = 5000
+"""The most bases of both sequences between two neighbours of a chain."""
+_PREDECESSORS = 48
+"""So many matches before each one are tried, which is enough to see past a short repeat."""
+BANDS = 1 << 12
+_BAND_DIAGONALS = 16
+"""A noisy read drifts by less than this from one match to the next."""
+_IMPOSSIBLE = -(1 << 40)
+
+# A gap's cost is the lesser of two lines, in thirds of a matching base.
+_GAP_OPENING = 5
+_LONG_GAP_OPENING = 96
+_LONG_GAP_BASES = 20
+"""So many bases of a long gap cost what one of a short gap does."""
+_COSTS_A_BASE = 3
+_STEP_BASES = 64
+"""So many bases without a match cost one matching base: a near neighbour wins a tie."""
+
+
+class Link(Struct):
+    """A match's place in the chains."""
+
+    score: int
+    """Of the best chain that ends in it."""
+    previous: int
+    """The match before it in that chain."""
+    next: int
+    """The match after it in the chain that it is given to."""
+    is_taken: bool
+
+
+class Chain(Struct):
+    first: int
+    """Its first match. `Link.next` leads on from there, to `NO_MATCH` in the end."""
+    score: int
 
 
 @inline
-def overlap(matches: Array, before: int, k: int) -> int:
-    """How many of a match's first letters the one before has taken, on either side."""
-    down, across = (
-        matches[before, DOWN] - matches[k, DOWN],
-        matches[before, ACROSS] - matches[k, ACROSS],
-    )
-    return max(max(down, across) + matches[before, LENGTH], 0)
+def overlap(before: Match, match: Match) -> int:
+    """How many of a match's first bases the one before has taken, of either sequence."""
+    on_reference = before.reference_start + before.length - match.reference_start
+    on_query = before.query_start + before.length - match.query_start
+    return max(on_reference, on_query, 0)
 
 
 @inline
-def _gain(matches: Array, before: int, k: int) -> int:
-    """What match k adds to a chain that ends in another; very low if it cannot follow."""
-    down, across = (
-        matches[k, DOWN] - matches[before, DOWN],
-        matches[k, ACROSS] - matches[before, ACROSS],
-    )
-    added, gap = matches[k, LENGTH] - overlap(matches, before, k), abs(down - across)
-    step = max(min(down, across) - matches[before, LENGTH], 0)
-    if added <= 0 or min(down, across) <= 0 or gap > _LONGEST_GAP or step > _LONGEST_STEP:
-        return -(1 << 40)
-    return added - min(gap + 5 * (gap > 0), 96 + gap // 20) // 3 - step // 64
+def _gap_cost(gap: int) -> int:
+    if gap == 0:
+        return 0
+    return min(_GAP_OPENING + gap, _LONG_GAP_OPENING + gap // _LONG_GAP_BASES) // _COSTS_A_BASE
 
 
-def link(matches: Array, scores: Array, befores: Array) -> None:
-    """`matches` go by row and then by `DOWN`."""
-    first = best = 0
-    for k in range(len(matches)):
-        if matches[k, ROW] != matches[first, ROW] or matches[k, RECORD] != matches[first, RECORD]:
-            first = best = k
-        score, before = matches[k, LENGTH], NO_MATCH
-        for tried in range(min(k - first, _TRIED + 1)):
-            other = best if tried == _TRIED else k - 1 - tried
-            if scores[other] + matches[k, LENGTH] > score:
-                total = scores[other] + _gain(matches, other, k)
-                score, before = (total, other) if total > score else (score, before)
-        scores[k], befores[k] = score, before
-        behind = matches[k, DOWN] - matches[best, DOWN] - matches[best, LENGTH]
-        if score >= scores[best] or behind > _LONGEST_GAP:
-            best = k
+@inline
+def _gain(before: Match, match: Match, longest_skip: int) -> int:
+    """What a match adds to a chain that ends in `before`."""
+    reference_distance = match.reference_start - before.reference_start
+    query_distance = match.query_start - before.query_start
+    distance = min(reference_distance, query_distance)
+    gap = abs(reference_distance - query_distance)
+    step = max(distance - before.length, 0)
+    added = match.length - overlap(before, match)
+    if added <= 0 or distance <= 0 or gap > LONGEST_GAP or step > _LONGEST_STEP:
+        return _IMPOSSIBLE
+    if reference_distance - before.length > longest_skip:
+        return _IMPOSSIBLE
+    return added - _gap_cost(gap) - step // _STEP_BASES
 
 
-def split(scores: Array, befores: Array, order: Array, afters: Array, chains: Array) -> int:
-    """Give each match to the best chain that wants it; returns the number of chains.
+@inline
+def _try_link(matches: Array, links: Array, k: int, other: int, longest_skip: int) -> None:
+    """Make `other` the predecessor of match k, if that is its best so far."""
+    link = links[k]
+    if links[other].score + matches[k].length <= link.score:
+        return
+    score = links[other].score + _gain(matches[other], matches[k], longest_skip)
+    if score > link.score:
+        link.score = score
+        link.previous = other
 
-    `order` is by falling score, and `afters` starts as 0. A row of `chains` gets a first match and
-    a score, and `afters` leads on from each match, to `NO_MATCH` in the end.
+
+@inline
+def _band_of(match: Match, first: Match) -> int:
+    """Counted from the first match of its row and record, so that other queries do not move it."""
+    diagonal = match.reference_start - match.query_start
+    return (diagonal - first.reference_start + first.query_start) // _BAND_DIAGONALS
+
+
+def link_matches(matches: Array, longest_skips: Array, latest: Array, links: Array) -> None:
+    """Give each match its best predecessor. They come by row, and then along the reference.
+
+    `longest_skips` has the most bases of each record that may lie between neighbours in a chain.
+    `latest` is for the latest match of each of `BANDS`, and starts as `NO_MATCH`.
     """
+    first = best = anchor = 0
+    for k in range(len(matches)):
+        match = matches[k]
+        if match.row != matches[first].row or match.record != matches[first].record:
+            first = best = anchor = k
+        longest_skip = longest_skips[match.record]
+        links[k].score = match.length
+        links[k].previous = NO_MATCH
+        links[k].is_taken = False
+        oldest = max(k - _PREDECESSORS, first)
+        for other in range(k - 1, oldest - 1, -1):
+            _try_link(matches, links, k, other, longest_skip)
+        band = _band_of(match, matches[first])
+        if oldest > first:
+            below = latest[(band - 1) % BANDS]
+            above = latest[(band + 1) % BANDS]
+            for other in (latest[band % BANDS], below, above, best, anchor):
+                if first <= other < oldest:
+                    _try_link(matches, links, k, other, longest_skip)
+        latest[band % BANDS] = k
+
+        best_end = matches[best].reference_start + matches[best].length
+        if links[k].score >= links[best].score or match.reference_start - best_end > LONGEST_GAP:
+            best = k
+            anchor = anchor if match.is_tandem else k
+
+
+def trace_chains(links: Array, by_falling_score: Array, chains: Array) -> int:
+    """Give each match to the best chain that wants it; returns the number of chains."""
     count = 0
-    for last in order:
-        k, after = last, NO_MATCH
-        while k != NO_MATCH and not afters[k]:
-            afters[k], after, k = after, k, befores[k]
-        if after != NO_MATCH:
-            chains[count, 0], chains[count, 1] = after, scores[last] - (scores[k] if k >= 0 else 0)
+    for last in by_falling_score:
+        k = last
+        first = NO_MATCH
+        while k != NO_MATCH and not links[k].is_taken:
+            links[k].is_taken = True
+            links[k].next = first
+            first = k
+            k = links[k].previous
+        if first != NO_MATCH:
+            score_before = 0 if k == NO_MATCH else links[k].score
+            chains[count].first = first
+            chains[count].score = links[last].score - score_before
             count += 1
     return count

@@ -1,238 +1,183 @@
-"""Exact matches between queries and a large reference, from minimizers (Roberts et al. 2004).
+"""Minimizers (Roberts et al. 2004): of each few k-mers in a row, the one with the least hash.
 
-Of each few words in a row only the one with the least hash is kept, on whichever strand. Sequences
-that share so long a stretch keep the same word, so the index holds a fifth of the places and still
-finds them. Each shared word is then widened to the whole exact match about it.
+A k-mer and its reverse complement count as one. Sequences that share a whole window of k-mers pick
+the same one, on whichever strand, so a fifth of the positions is enough to find what they share.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.anchors import add_anchor, owner
-from neoalign.seeds.extension import Sides
-from neoalign.simd.lines import prefetch, unsigned
-from neoalign.simd.room import take
+from neoalign.simd.lines import unsigned
+from neoalign.simd.scratch import take
+from neoalign.simd.vector import wrapped
 from neoalign.support.arrays import Array
-from neoalign.support.progress import Meter
 
-ROW, RECORD, DOWN, ACROSS, LENGTH = range(5)
-"""The fields of a match. A *row* is a strand of a query; places are those in `Sides`."""
-WINDOW, MOST_LETTERS = 10, (1 << 31) - 1
-_ORDER, _KEY, _LOW = 0x2545_F491_4F6C_DD1D, 0x5851_F42D_4C95_7F2D, (1 << 32) - 1
-_NO_WORD, _AT_ONCE, _AHEAD, _SLOTS = 1 << 62, 1 << 12, 8, 1 << 12
-_COMMON, _SAMPLE, _SHORT = 128, 12, 64
-"""A word with more copies is passed over. A query of nothing else takes a sample of one's copies.
-A short query looks up all its words."""
-ROOM_BYTES = 8 * (4 * _AT_ONCE + 3 * _SLOTS)
+WINDOW = 10
+"""So many k-mers in a row give a minimizer, as in minimap2."""
+_OFFSET_BITS = 12
+SPAN = 1 << _OFFSET_BITS
+"""The most bases that are sketched at a time: their arrays stay in the processor's cache."""
+SKETCH_BYTES = (8 + 8 + 4 + 4) * SPAN
+
+KEY_BITS = 31
+"""A key has a sign, for a seed needs all 64 bits. Two k-mers may share one, so a copy is checked
+against the letters: in a human genome, one look-up in four meets such a stranger."""
+POSITION_BITS = 32
+LAST_POSITION = (1 << POSITION_BITS) - 1
+_KEY_SHIFT = POSITION_BITS + 1
+
+_KEY_MULTIPLIER = 0x5851_F42D_4C95_7F2D
+_ORDER_MULTIPLIER = 0x2545_F491_4F6C_DD1D
+"""Two unrelated odd numbers. Minimizers have low orders, so their keys need a hash of their own."""
+_ORDER_SHIFT = 36
+_ORDER_MASK = 0xF_FFFF
+"""20 bits, so that a rank has 32 and a vector holds many. Ties are rare, and go to the left."""
+_OFFSET_MASK = SPAN - 1
+_NO_KMER = 0xFFFF_FFFF
+"""The rank of a position whose k-mer holds an N, or another code. It never wins a window."""
+_BASE_MASK = 3
 
 
-class Index(NamedTuple):
-    size: int
-    """The letters of a word."""
+@inline
+def pack_seed(key: int, position: int, is_reverse: int) -> int:
+    """A *seed* is a minimizer in one integer, so that sorting brings those of one k-mer together.
+
+    `is_reverse` is 1 if it was the k-mer's reverse complement that gave the key.
+    """
+    place = position << 1 | is_reverse
+    return key << _KEY_SHIFT | place
+
+
+@inline
+def seed_key(seed: int) -> int:
+    return seed >> _KEY_SHIFT
+
+
+@inline
+def seed_position(seed: int) -> int:
+    return seed >> 1 & LAST_POSITION
+
+
+@inline
+def on_opposite_strands(seed: int, other: int) -> bool:
+    return (seed ^ other) & 1 == 1
+
+
+@inline
+def _key_of(kmer: int) -> int:
+    return wrapped(kmer * _KEY_MULTIPLIER) >> (64 - KEY_BITS)
+
+
+@inline
+def _rank_of(kmer: int, offset: int) -> int:
+    """The k-mer's hash above its offset: the least rank then says where it is, too."""
+    order = (kmer + 1) * _ORDER_MULTIPLIER >> _ORDER_SHIFT & _ORDER_MASK
+    return order << _OFFSET_BITS | offset
+
+
+class Sketcher(NamedTuple):
+    k: int
     bases: Array
-    """For each code, 0 to 3, or -1 for a letter that is in no word."""
-    entries: Array
-    """In order: a key of 31 bits, a place of 31, and whether the other strand was hashed."""
-    buckets: Array
-    shift: int
-    """Where the entries start that have each value of `entry >> shift`."""
+    """For each code, 0 to 3, or -1 for a letter that is in no k-mer."""
 
 
-def _sketch(index: Index, codes: Array, span: tuple[int, int], window: int, found: Array) -> int:
-    """The number of minimizers of a short span, which go to `found` as entries."""
-    size, (first, end), orders = index.size, span, found[_AT_ONCE + 2 * WINDOW :]
-    forward = backward = run = 0
-    for i in range(first, end):
-        base = index.bases[codes[unsigned(i)]] + 0
-        forward = (forward << 2 | base & 3) & (1 << 2 * size) - 1
-        backward, run = backward >> 2 | (3 - (base & 3)) << 2 * size - 2, (run + 1) * (base >= 0)
-        word, k = min(forward, backward), unsigned(max(i - first - size + 1, 0))
-        found[k] = (word * _KEY >> 33 & MOST_LETTERS) << 32 | i - size + 1 << 1 | (word < forward)
-        orders[k] = ((word + 1) * _ORDER >> 24 & _LOW) << 16 | int(k) if run >= size else _NO_WORD
-    words = end - first - size + 1
-    width, covered = min(window, words), 1
-    while covered < width:  # each order becomes the least of `covered` in a row
-        step = min(covered, width - covered)
+class Sketch(NamedTuple):
+    """Scratch for one span."""
+
+    seeds: Array
+    kmers: Array
+    """At each offset, the lesser of the k-mer and its reverse complement, above `is_reverse`."""
+    ranks: Array
+    spare_ranks: Array
+
+
+@inline
+def take_sketch(scratch: Array) -> tuple[Sketch, Array]:
+    seeds, scratch = take(scratch, np.int64, SPAN)
+    kmers, scratch = take(scratch, np.int64, SPAN)
+    ranks, scratch = take(scratch, np.uint32, SPAN)
+    spare_ranks, scratch = take(scratch, np.uint32, SPAN)
+    return Sketch(seeds, kmers, ranks, spare_ranks), scratch
+
+
+@inline
+def span_starts(k: int, start: int, end: int) -> range:
+    """Cuts a sequence into spans that overlap, so that each window lies in just one of them."""
+    overlap = k + WINDOW - 2
+    return range(start, max(end - overlap, start + 1), SPAN - overlap)
+
+
+@inline
+def _rank_kmers(sketcher: Sketcher, codes: Array, start: int, end: int, sketch: Sketch) -> None:
+    """Fill in `kmers` and `ranks`."""
+    k = sketcher.k
+    kmer_mask = (1 << 2 * k) - 1
+    first_base_shift = 2 * k - 2
+    forward = reverse = 0
+    clean_from = 0
+    for offset in range(1 - k, end - start - k + 1):
+        base = sketcher.bases[codes[unsigned(start + offset + k - 1)]] + 0
+        if base < 0:
+            clean_from = offset + k
+            base = 0
+        forward = (forward << 2 | base) & kmer_mask
+        complement = (_BASE_MASK - base) << first_base_shift
+        reverse = reverse >> 2 | complement
+
+        if offset >= clean_from:
+            kmer = min(forward, reverse)
+            sketch.kmers[unsigned(offset)] = kmer << 1 | (reverse < forward)
+            sketch.ranks[unsigned(offset)] = _rank_of(kmer, offset)
+        elif offset >= 0:
+            sketch.ranks[unsigned(offset)] = _NO_KMER
+
+
+@inline
+def _window_minima(sketch: Sketch, count: int, window: int) -> tuple[Array, Array]:
+    """The least of each `window` ranks in a row, and the array that is left spare.
+
+    It takes log2(window) passes. They go from one array to the other, so they can use vectors.
+    """
+    ranks, spare = sketch.ranks, sketch.spare_ranks
+    covered = 1
+    while covered < window:
+        step = min(covered, window - covered)
         covered += step
-        for at in range(words - covered + 1):
-            orders[unsigned(at)] = min(orders[unsigned(at)], orders[unsigned(at + step)])
-    count, latest = 0, _NO_WORD
-    for at in range(words - width + 1 if words > 0 else 0):
-        least = orders[unsigned(at)]
-        orders[unsigned(count)] = found[unsigned(least & 0xFFFF)]
-        count, latest = count + ((least != latest) & (least != _NO_WORD)), least
+        for at in range(count - covered + 1):
+            spare[unsigned(at)] = min(ranks[unsigned(at)], ranks[unsigned(at + step)])
+        ranks, spare = spare, ranks
+    return ranks, spare
+
+
+@inline
+def _list_winners(minima: Array, windows: int, winners: Array) -> int:
+    """Put the rank of each window's winner in `winners`, once; returns their number."""
+    count = 0
+    previous = _NO_KMER
+    for at in range(windows):
+        rank = minima[unsigned(at)] + 0
+        # It is written in any case, and counted if it is new: a branch would be unpredictable.
+        winners[unsigned(count)] = rank
+        count += (rank != previous) & (rank != _NO_KMER)
+        previous = rank
+    return count
+
+
+def find_minimizers(
+    sketcher: Sketcher, codes: Array, start: int, end: int, window: int, sketch: Sketch
+) -> int:
+    """Put the minimizers of up to `SPAN` bases in `sketch.seeds`, in order; returns how many."""
+    kmers = end - start - sketcher.k + 1
+    if kmers <= 0:
+        return 0
+    window = min(window, kmers)
+    _rank_kmers(sketcher, codes, start, end, sketch)
+    minima, winners = _window_minima(sketch, kmers, window)
+    count = _list_winners(minima, kmers - window + 1, winners)
     for at in range(count):
-        found[at] = orders[at]
-    return count
-
-
-@inline
-def _spans(index: Index, first: int, end: int) -> range:
-    """Where spans of up to `_AT_ONCE` letters start, so that each window lies in just one."""
-    overlap = index.size + WINDOW - 2
-    return range(first, max(end - overlap, first + 1), _AT_ONCE - overlap)
-
-
-def _list_entries(
-    index: Index, codes: Array, span: tuple[int, int], count: int, room: Array
-) -> int:
-    found = take(room, np.int64, 3 * _AT_ONCE)[0]
-    for start in _spans(index, span[0], span[1]):
-        for k in range(
-            _sketch(index, codes, (start, min(start + _AT_ONCE, span[1])), WINDOW, found)
-        ):
-            if not count or index.entries[count - 1] != found[k]:
-                index.entries[count] = found[k]
-                count += 1
-    return count
-
-
-def _find_buckets(index: Index) -> None:
-    for entry in index.entries:
-        index.buckets[unsigned((entry >> index.shift) + 1)] += 1
-    for bucket in range(1, len(index.buckets)):
-        index.buckets[bucket] += index.buckets[bucket - 1]
-
-
-def index_of(codes: Array, starts: Array, bases: Array, meter: Meter) -> Index:
-    """Of the records in `codes`, which holds up to `MOST_LETTERS`. Words grow with their number."""
-    size, step = min(max(len(codes).bit_length() // 2 + 4, 13), 19), 1 << 22
-    index = Index(size, bases, np.empty(0, np.int64), np.empty(0, np.int32), 0)
-    parts, room, spare = [], np.empty(ROOM_BYTES, np.uint8), np.empty(2 * step + 64, np.int64)
-    count, index = 0, index._replace(entries=spare)
-    for top, bottom in zip(starts[:-1].tolist(), starts[1:].tolist(), strict=True):
-        for first in range(top, bottom, step):
-            span = first, min(first + step + size + WINDOW - 2, bottom)
-            if (count := compiled(_list_entries)(index, codes, span, count, room)) >= step // 2:
-                parts.append(spare[:count].copy())
-                count = 0
-            meter.advance()
-    entries = np.concatenate([*parts, spare[:count]])
-    del parts
-    entries.sort()
-    bits = max(len(entries).bit_length() - 1, 4)
-    index = Index(size, bases, entries, np.zeros((1 << bits) + 1, np.int32), 63 - bits)
-    compiled(_find_buckets)(index)
-    return index
-
-
-@inline
-def _first_from(entries: Array, low: int, high: int, key: int) -> int:
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if entries[unsigned(middle)] >> 32 < key else (low, middle)
-    return low
-
-
-@inline
-def _copies(index: Index, entry: int) -> tuple[int, int]:
-    bucket, key = unsigned(entry >> index.shift), entry >> 32
-    end = index.buckets[unsigned((entry >> index.shift) + 1)] + 0
-    first = _first_from(index.entries, index.buckets[bucket] + 0, end, key)
-    return first, _first_from(index.entries, first, end, key + 1)
-
-
-@inline
-def matching(sides: Sides, bases: Array, i: int, j: int, step: int, room: int) -> int:
-    """For how many letters from i and j on the two sides have the same plain base."""
-    length = 0
-    while length < room:
-        base = bases[sides.subjects[unsigned(i + length * step)]]
-        if base < 0 or base != bases[sides.queries[unsigned(j + length * step)]]:
-            break
-        length += 1
-    return length
-
-
-class Layout(NamedTuple):
-    """Where the records and the rows start. The second half of the rows is the first, turned."""
-
-    records: Array
-    rows: Array
-
-
-@inline
-def query_of(layout: Layout, row: int) -> int:
-    return min(row, len(layout.rows) - 2 - row)
-
-
-@inline
-def on_forward(layout: Layout, start: int, end: int) -> tuple[int, int]:
-    """A span of either strand, on the forward one."""
-    total = layout.rows[len(layout.rows) - 1]
-    return (start, end) if 2 * start < total else (total - end, total - start)
-
-
-@inline
-def _widen(
-    sides: Sides,
-    index: Index,
-    layout: Layout,
-    pair: tuple[int, int, int],
-    known: Array,
-    found: Array,
-    count: int,
-) -> int:
-    """Add the match about a query's word and a copy of it, unless that is known."""
-    row, word, copy = pair
-    i, j = (copy & _LOW) >> 1, (word & _LOW) >> 1
-    if (word ^ copy) & 1:
-        row, j = len(layout.rows) - 2 - row, len(sides.queries) - j - index.size
-    left, right = layout.rows[row], layout.rows[row + 1]
-    slot = known[unsigned((i - j + left) & (_SLOTS - 1))]
-    if slot[0] == i - j and slot[1] <= j < slot[2]:
-        return count
-    record = owner(layout.records, i)
-    ahead = matching(sides, index.bases, i, j, 1, min(layout.records[record + 1] - i, right - j))
-    if ahead < index.size:  # two words with one key
-        return count
-    behind = matching(
-        sides, index.bases, i - 1, j - 1, -1, min(i - layout.records[record], j - left)
-    )
-    slot[0], slot[1], slot[2] = i - j, j - behind, j + ahead
-    return add_anchor(found, count, (row, record, i - behind, j - behind, behind + ahead))
-
-
-def find_matches(
-    sides: Sides, index: Index, layout: Layout, matches: Array, common: Array, room: Array
-) -> int:
-    """The number of matches. `common` gets each query's share of words that were passed over."""
-    words, room = take(room, np.int64, 3 * _AT_ONCE)
-    known, count = take(room, np.int64, (_SLOTS, 3))[0], 0
-    for slot in range(_SLOTS):
-        known[slot, 2] = 0
-    for query in range(len(common)):
-        left, right, before = layout.rows[query], layout.rows[query + 1], count
-        rarest, fewest, passed, shared = 0, MOST_LETTERS, 0, 0
-        for start in _spans(index, left, right):
-            span, window = (
-                (start, min(start + _AT_ONCE, right)),
-                1 if right - left < _SHORT else WINDOW,
-            )
-            size = _sketch(index, sides.queries, span, window, words)
-            for k in range(-2 * _AHEAD, size):
-                prefetch(index.buckets, words[k + 2 * _AHEAD] >> index.shift)
-                if 0 <= k + _AHEAD < size:
-                    prefetch(index.entries, index.buckets[words[k + _AHEAD] >> index.shift])
-                first, end = _copies(index, words[k]) if k >= 0 else (0, 0)
-                shared += first < end
-                if end - first > _COMMON:
-                    passed += 1
-                    rarest, fewest = (
-                        (words[k], end - first) if end - first < fewest else (rarest, fewest)
-                    )
-                    continue
-                for copy in index.entries[first:end]:
-                    count = _widen(
-                        sides, index, layout, (query, words[k], copy), known, matches, count
-                    )
-        common[query] = passed / max(shared, 1)
-        if passed and (count == before or 2 * passed > shared):
-            first = _copies(index, rarest)[0]
-            for k in range(_SAMPLE):
-                pair = query, rarest, index.entries[first + k * fewest // _SAMPLE]
-                count = _widen(sides, index, layout, pair, known, matches, count)
+        offset = winners[unsigned(at)] & _OFFSET_MASK
+        stranded = sketch.kmers[unsigned(offset)]
+        sketch.seeds[unsigned(at)] = pack_seed(_key_of(stranded >> 1), start + offset, stranded & 1)
     return count

@@ -1,8 +1,8 @@
-"""Anchors for proteins, from pairs of similar three-letter words (Altschul et al. 1990).
+"""Anchors for proteins, from pairs of similar 3-mers, or *neighbours* (Altschul et al. 1990).
 
-One such pair is enough for a look at the `WINDOW` letters about it, where BLAST waits for a second.
-That is cheap because both sides are sorted by word: the windows of all the subjects' copies of a
-word stand side by side in byte lanes, and each similar word of the queries meets them at once.
+One such seed is enough for a look at the window about it, where BLAST waits for two. That is
+cheap because both sides are sorted by 3-mer: each neighbour in the queries meets all the subjects'
+copies of a 3-mer at once (`windows`). Only a seed whose window holds a good stretch is extended.
 """
 
 from typing import NamedTuple
@@ -11,169 +11,253 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.anchors import Limits, add_anchor, bounds_of, owner
-from neoalign.seeds.extension import DEAD, FENCE, ROW, Sides, ungapped
-from neoalign.simd.lines import prefetch, unsigned
-from neoalign.simd.room import take
-from neoalign.simd.vector import (
-    add_saturating,
-    interleaved,
-    lane_count,
-    load,
-    look_up,
-    lowest_bit,
-    maximum,
-    splat,
-    store,
+from neoalign.seeds.anchors import Cell, Limits, append_anchor, owner, reach_after, reach_before
+from neoalign.seeds.extension import (
+    CLASS_COUNT,
+    FENCE,
+    Reach,
+    Sides,
+    backwards_from,
+    forwards_from,
+    ungapped,
 )
+from neoalign.seeds.windows import (
+    MOST_LANES,
+    WINDOWS_AT_ONCE,
+    WINDOWS_BYTES,
+    Copies,
+    Windows,
+    good_windows,
+    lay_out,
+    take_windows,
+)
+from neoalign.simd.lines import unsigned
+from neoalign.simd.scratch import scratch_of, take
+from neoalign.simd.vector import lane_count, lowest_bit
 from neoalign.support.arrays import Array
 
-WINDOW, _BEFORE, _PADDING = 48, 22, 128
-_WORDS, _AT_ONCE, _REACH = 1 << 15, 256, 64
-ROOM_BYTES = (_AT_ONCE + 2 * 64) * 64 + 4 * _WORDS
+K = 3
+_MOST_REACH = 64
+"""An extension goes no further each way, or a long match would cost the square of its length."""
+_SELF_SHARE = 0.75
+"""A 3-mer that scores less than the threshold against itself has that score as its threshold, so
+that it is its own neighbour. But it has no less than this share of the usual one."""
+
+_CLASS_BITS = 5
+_KMER_COUNT = CLASS_COUNT**K
+_PADDING = 2 * MOST_LANES
+_NEIGHBOUR_BYTES = _KMER_COUNT * np.dtype(np.int32).itemsize
 
 
-class Sorted(NamedTuple):
-    """A stretch of letters, as their classes, and its words in order."""
+class SortedKmers(NamedTuple):
+    """A stretch of residues, and its 3-mers in order."""
 
-    codes: Array
-    """With `_PADDING` items of `FENCE` on both sides."""
+    classes: Array
+    """The class of each residue, with `_PADDING` items more on both sides."""
     offset: int
-    """From a place in `codes` to that in the sequences."""
+    """From a position in `classes` to that in `Sides`."""
     buckets: Array
-    places: Array
+    """Where the copies of each 3-mer start in `positions`."""
+    positions: Array
+    """In `classes`."""
 
 
-def _sort(words: Sorted) -> None:
-    codes, _, buckets, places = words
-    for last_round in range(2):
-        for k in range(_PADDING, _PADDING + len(places)):
-            word = unsigned((codes[k] << 10 | codes[k + 1] << 5 | codes[k + 2]) + 2 - last_round)
-            if last_round:
-                places[unsigned(buckets[word])] = k
-            buckets[word] += 1
-        for word in range(2, 0 if last_round else len(buckets)):
-            buckets[word] += buckets[word - 1]
+class Thresholds(NamedTuple):
+    """In rounded scores."""
+
+    neighbour: int
+    """What two 3-mers must score to be a seed: BLAST's T."""
+    window: int
+    """What some stretch of a seed's window must score, for the seed to be extended."""
 
 
-def sorted_words(codes: Array, classes: Array, first: int, end: int) -> Sorted:
-    """Those that start within `codes[first:end]`."""
-    end, start = min(end, len(codes)), max(first - _PADDING, 0)
-    padded, part = np.full(end - first + 2 * _PADDING, FENCE, np.int8), codes[start : end + 64]
-    padded[start - first + _PADDING :][: len(part)] = classes[part]
-    buckets, places = np.zeros(_WORDS + 2, np.int32), np.empty(end - first, np.int32)
-    compiled(_sort)(words := Sorted(padded, first - _PADDING, buckets, places))
-    return words
-
-
-def _look_into(
-    sides: Sides, limits: Limits, i: int, j: int, least: int, anchors: Array, count: int
-) -> int:
-    """Make an anchor of the middle of the best stretch about a word, if that is good enough."""
-    if i + 2 >= len(sides.subjects) or j + 2 >= len(sides.queries):
-        return count
-    classes, earlier = sides.rounded.classes, 0
-    for k in range(-1, 2 if min(i, j) > 0 and j % _REACH else -1):
-        a, b = classes[sides.subjects[i + k]], classes[sides.queries[j + k]]
-        earlier += sides.rounded.pairs[unsigned(ROW * a + b)]
-    if earlier >= least and owner(limits.query_starts, j - 1) == owner(limits.query_starts, j + 2):
-        return count  # the word before has seen to this stretch
-    i, j, drop = i + 1, j + 1, limits.ungapped_drop
-    record, query = owner(limits.subject_starts, i), owner(limits.query_starts, j)
-    top, bottom, left, right = bounds_of(limits, record, query)
-    back, behind = ungapped(sides, i - 1, j - 1, -1, min(i - top, j - left, _REACH), drop)
-    on, ahead = ungapped(sides, i, j, 1, min(bottom - i, right - j, _REACH), drop)
-    if back + on < limits.triggers[query]:
-        return count
-    shift = (ahead - behind) // 2
-    return add_anchor(anchors, count, (query, record, i + shift, j + shift, back + on))
+class _Scan(NamedTuple):
+    sides: Sides
+    limits: Limits
+    subjects: SortedKmers
+    queries: SortedKmers
+    thresholds: Thresholds
 
 
 @inline
-def _side_by_side(subjects: Sorted, first: int, end: int, windows: Array, spare: Array) -> None:
-    """Lay out the windows of some words: a vector for each letter, and a lane for each word.
+def _pack_kmer(first: int, second: int, third: int) -> int:
+    """A 3-mer's number has its classes as digits."""
+    return (first * CLASS_COUNT + second) * CLASS_COUNT + third
 
-    Interleaving the two halves of a square, log2(lanes) times over, transposes it.
+
+@inline
+def _class_in(kmer: int, place: int) -> int:
+    """The class of a 3-mer's residue 0, 1 or 2."""
+    return (kmer >> _CLASS_BITS * (K - 1 - place)) & (CLASS_COUNT - 1)
+
+
+@inline
+def _kmer_at(classes: Array, position: int) -> int:
+    return _pack_kmer(classes[position], classes[position + 1], classes[position + 2])
+
+
+@inline
+def _pair_score(pairs: Array, class1: int, class2: int) -> int:
+    return pairs[unsigned(CLASS_COUNT * class1 + class2)]
+
+
+def _sort(kmers: SortedKmers) -> None:
+    """A counting sort.
+
+    3-mer b is counted in item b + 2. Once summed, item b + 1 is its start, and moves on with each
+    copy to its end. That leaves its start in item b.
     """
-    lanes, last = lane_count(windows), len(subjects.places) - 1
-    for start in range(0, WINDOW, lanes):
-        for lane in range(lanes):
-            place = subjects.places[unsigned(min(first + lane, end - 1))] - _BEFORE + start
-            store(spare, lane * lanes, load(subjects.codes, place))
-            prefetch(
-                subjects.codes, subjects.places[min(first + lanes + lane, last)] - _BEFORE + start
-            )
-        source, half, size = 0, lanes * lanes // 2, 1
-        while size < lanes:
-            size, other = 2 * size, 2 * half - source
-            for at in range(0, half, lanes):
-                low, high = interleaved(load(spare, source + at), load(spare, source + half + at))
-                target, to = (windows, start * lanes) if size == lanes else (spare, other)
-                store(target, to + 2 * at, low)
-                store(target, to + 2 * at + lanes, high)
-            source = other
+    buckets = kmers.buckets
+    end = _PADDING + len(kmers.positions)
+    for position in range(_PADDING, end):
+        buckets[unsigned(_kmer_at(kmers.classes, position) + 2)] += 1
+    for item in range(2, len(buckets)):
+        buckets[item] += buckets[item - 1]
+    for position in range(_PADDING, end):
+        item = unsigned(_kmer_at(kmers.classes, position) + 1)
+        kmers.positions[unsigned(buckets[item])] = position
+        buckets[item] += 1
+
+
+def sorted_kmers(codes: Array, class_of: Array, start: int, end: int) -> SortedKmers:
+    """The 3-mers that start within `codes[start:end]`."""
+    end = min(end, len(codes))
+    offset = start - _PADDING
+    # The padding has the real residues, as far as there are any and windows reach.
+    known_from = max(offset, 0)
+    known = class_of[codes[known_from : end + MOST_LANES]]
+    classes = np.full(end - start + 2 * _PADDING, FENCE, np.int8)
+    classes[known_from - offset :][: len(known)] = known
+
+    buckets = np.zeros(_KMER_COUNT + 2, np.int32)
+    kmers = SortedKmers(classes, offset, buckets, np.empty(end - start, np.int32))
+    compiled(_sort)(kmers)
+    return kmers
 
 
 @inline
-def _alarms(pairs: Array, codes: Array, j: int, windows: Array, alarm: int) -> int:
-    """The lanes with a stretch that reaches the alarm. Saturation is the floor of 0."""
-    score = best = splat(windows, DEAD)
-    for k in range(WINDOW):
-        row = codes[unsigned(j - _BEFORE + k)] * ROW
-        score = add_saturating(score, look_up(pairs, row, load(windows, k * lane_count(windows))))
-        best = maximum(best, score)
-    return best >= splat(windows, DEAD + alarm)
+def _list_neighbours(scan: _Scan, kmer: int, neighbours: Array) -> int:
+    """Fill in the neighbours of a 3-mer that occur in the queries; returns how many."""
+    pairs, buckets = scan.sides.rounded.pairs, scan.queries.buckets
+    own_score = 0
+    for place in range(K):
+        own_score += _pair_score(pairs, _class_in(kmer, place), _class_in(kmer, place))
+    usual = scan.thresholds.neighbour
+    threshold = min(usual, max(own_score, int(usual * _SELF_SHARE)))
 
+    last = _class_in(kmer, 2)
+    best_third = 0
+    for third in range(FENCE):
+        best_third = max(best_third, _pair_score(pairs, last, third))
 
-@inline
-def _similar(pairs: Array, word: int, least: int, queries: Sorted, found: Array) -> int:
-    """List the words of the queries that score `least` against this one, or are the same."""
-    rows = (word >> 10) * ROW, (word >> 5 & 31) * ROW, (word & 31) * ROW
-    count, own = 0, pairs[rows[0] + (word >> 10)] + pairs[rows[1] + (word >> 5 & 31)]
-    least, most = min(least, max(own + pairs[rows[2] + (word & 31)], least * 3 // 4)), 0
-    for c in range(FENCE):
-        most = max(most, pairs[rows[2] + c] + 0)
-    for a in range(FENCE):
-        for b in range(FENCE):
-            needed = least - pairs[unsigned(rows[0] + a)] - pairs[unsigned(rows[1] + b)]
-            for c in range(FENCE if needed <= most else 0):
-                other = found[count] = a << 10 | b << 5 | c
-                present = queries.buckets[other] < queries.buckets[other + 1]
-                count += (pairs[unsigned(rows[2] + c)] >= needed) & present
+    count = 0
+    for first in range(FENCE):
+        after_first = threshold - _pair_score(pairs, _class_in(kmer, 0), first)
+        for second in range(FENCE):
+            missing = after_first - _pair_score(pairs, _class_in(kmer, 1), second)
+            if missing > best_third:
+                continue
+            for third in range(FENCE):
+                other = _pack_kmer(first, second, third)
+                occurs = buckets[other] < buckets[other + 1]
+                is_similar = _pair_score(pairs, last, third) >= missing
+                # Always written, and kept only if counted: that needs no branch.
+                neighbours[count] = other
+                count += occurs & is_similar
     return count
 
 
-def find_stretches(
+@inline
+def _follows_a_seed(sides: Sides, limits: Limits, i: int, j: int, threshold: int) -> bool:
+    """Whether the 3-mers one residue earlier are a seed too, whose extension covers this one.
+
+    An extension has a limited reach, so along a run of seeds one in `_MOST_REACH` says no.
+    """
+    if i == 0 or j % _MOST_REACH == 0:
+        return False
+    score = 0
+    for offset in range(-1, K - 1):
+        subject_class = sides.rounded.classes[sides.subjects[i + offset]]
+        query_class = sides.rounded.classes[sides.queries[j + offset]]
+        score += _pair_score(sides.rounded.pairs, subject_class, query_class)
+    if score < threshold:
+        return False
+    return owner(limits.query_starts, j - 1) == owner(limits.query_starts, j + K - 1)
+
+
+@inline
+def _capped(reach: Reach) -> Reach:
+    return Reach(min(reach.subject, _MOST_REACH), min(reach.query, _MOST_REACH))
+
+
+def _extend_seed(
+    sides: Sides, limits: Limits, i: int, j: int, threshold: int, anchors: Array, count: int
+) -> int:
+    """Extend the seed that starts at i and j. If that scores enough, its middle is an anchor."""
+    if i + K > len(sides.subjects) or j + K > len(sides.queries):
+        return count
+    if _follows_a_seed(sides, limits, i, j, threshold):
+        return count
+    i, j = i + K // 2, j + K // 2
+    cell = Cell(owner(limits.query_starts, j), owner(limits.subject_starts, i), i, j)
+    drop = limits.ungapped_drop
+    behind = ungapped(sides, backwards_from(i, j), _capped(reach_before(limits, cell)), drop)
+    ahead = ungapped(sides, forwards_from(i, j), _capped(reach_after(limits, cell)), drop)
+    score = behind.score + ahead.score
+    if score < limits.triggers[cell.query]:
+        return count
+    to_middle = (ahead.subject_length - behind.subject_length) // 2
+    return append_anchor(anchors, count, cell, to_middle, score)
+
+
+@inline
+def _meet(
+    scan: _Scan, copies: Copies, windows: Windows, seed: int, anchors: Array, count: int
+) -> int:
+    """Try the queries' 3-mer at `seed` against these copies; returns the new number of anchors."""
+    sides, limits, subjects, queries, thresholds = scan
+    pairs = sides.rounded.pairs
+    for first in range(copies.first, copies.end, lane_count(pairs)):
+        good = good_windows(windows, copies, first, pairs, queries.classes, seed, thresholds.window)
+        while good:
+            i = subjects.positions[first + lowest_bit(good)] + subjects.offset
+            j = seed + queries.offset
+            count = _extend_seed(sides, limits, i, j, thresholds.neighbour, anchors, count)
+            good &= good - 1
+    return count
+
+
+def _scan_kmers(scan: _Scan, anchors: Array, scratch: Array) -> int:
+    """Take each 3-mer of the subjects to all its neighbours in the queries."""
+    subjects, queries = scan.subjects, scan.queries
+    windows, scratch = take_windows(scratch, K)
+    neighbours, scratch = take(scratch, np.int32, _KMER_COUNT)
+    count = 0
+    for kmer in range(_KMER_COUNT):
+        start, end = subjects.buckets[kmer], subjects.buckets[kmer + 1]
+        if start == end:
+            continue
+        neighbour_count = _list_neighbours(scan, kmer, neighbours)
+        if neighbour_count == 0:
+            continue
+        for first in range(start, end, WINDOWS_AT_ONCE):
+            copies = Copies(first, min(first + WINDOWS_AT_ONCE, end))
+            lay_out(windows, copies, subjects.classes, subjects.positions)
+            for other in neighbours[:neighbour_count]:
+                for seed in queries.positions[queries.buckets[other] : queries.buckets[other + 1]]:
+                    count = _meet(scan, copies, windows, seed, anchors, count)
+    return count
+
+
+def find_anchors(
     sides: Sides,
     limits: Limits,
-    words: tuple[Sorted, Sorted],
-    scores: tuple[int, int],
+    subjects: SortedKmers,
+    queries: SortedKmers,
+    thresholds: Thresholds,
     anchors: Array,
-    room: Array,
 ) -> int:
-    """The number of anchors between the subjects' words and the queries'.
-
-    `scores` are rounded ones: what makes two words similar, and what a window must reach.
-    """
-    (subjects, queries), (least, alarm), pairs, count = words, scores, sides.rounded.pairs, 0
-    windows, room = take(room, np.int8, _AT_ONCE * 64)
-    spare, room = take(room, np.int8, 2 * 64 * 64)
-    similar, lanes = take(room, np.int32, _WORDS + 1)[0], lane_count(windows)
-    for word in range(_WORDS):
-        start, stop = subjects.buckets[word] + 0, subjects.buckets[word + 1] + 0
-        kinds = _similar(pairs, word, least, queries, similar) if start < stop else 0
-        for first in range(start, stop if kinds else start, _AT_ONCE):
-            end = min(first + _AT_ONCE, stop)
-            for at in range(first, end, lanes):
-                _side_by_side(subjects, at, end, windows[(at - first) * 64 :], spare)
-            for other in similar[:kinds]:
-                for j in queries.places[queries.buckets[other] : queries.buckets[other + 1]]:
-                    for at in range(first, end, lanes):
-                        hits = _alarms(pairs, queries.codes, j, windows[(at - first) * 64 :], alarm)
-                        while hits and at + lowest_bit(hits) < end:
-                            i = subjects.places[at + lowest_bit(hits)] + subjects.offset
-                            count = _look_into(
-                                sides, limits, i, j + queries.offset, least, anchors, count
-                            )
-                            hits &= hits - 1
-    return count
+    """Fill in the anchors between these two stretches; returns how many."""
+    scratch = scratch_of(WINDOWS_BYTES + _NEIGHBOUR_BYTES)
+    scan = _Scan(sides, limits, subjects, queries, thresholds)
+    return compiled(_scan_kmers)(scan, anchors, scratch)

@@ -1,1 +1,1 @@
-"""The language of the kernels: vectors, runs of an array, and work space."""
+"""The language of the kernels: vectors, runs of an array, and scratch."""

@@ -48,7 +48,8 @@ def best_of_three(
 
     The first and the last run lie in `target` itself, and the second in `middle`.
     """
-    (first, second, third), (gain1, gain2, gain3) = starts, gains
+    first, second, third = starts
+    gain1, gain2, gain3 = gains
     for k in range(count):
         target[at + k] = max(
             target[first + k] + gain1, middle[second + k] + gain2, target[third + k] + gain3

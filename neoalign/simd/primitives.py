@@ -27,7 +27,9 @@ def copy_run(source: Array, start: int, target: Array, at: int, count: int) -> N
 
 def best_sum(first: Array, start1: int, second: Array, start2: int, count: int) -> int:
     lanes = lane_count(first)
-    best, k = splat(first, -1 << (8 * first.itemsize - 1)), 0
+    lowest = -1 << (8 * first.itemsize - 1)
+    best = splat(first, lowest)
+    k = 0
     while count - k > lanes:
         best = maximum(best, load(first, start1 + k) + load(second, start2 + k))
         k += lanes
@@ -52,11 +54,13 @@ def best_of_three(
     starts: tuple[int, int, int],
     gains: tuple[int, int, int],
 ) -> None:
+    start1, start2, start3 = starts
+    gain1, gain2, gain3 = gains
     k = 0
     while k < count:
-        first = load(target, starts[0] + k) + splat(target, gains[0])
-        second = load(middle, starts[1] + k) + splat(target, gains[1])
-        third = load(target, starts[2] + k) + splat(target, gains[2])
+        first = load(target, start1 + k) + splat(target, gain1)
+        second = load(middle, start2 + k) + splat(target, gain2)
+        third = load(target, start3 + k) + splat(target, gain3)
         store(target, at + k, maximum(maximum(first, second), third))
         k += lane_count(target)
 
@@ -64,7 +68,8 @@ def best_of_three(
 def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: int) -> int:
     zero = splat(profile, 0)
     for j in range(first, end, lane_count(profile)):
-        total, excess = zero, splat(profile, -1)
+        total = zero
+        excess = splat(profile, -1)
         for k in range(len(rows)):
             total = total + load(profile, rows[k] + j + k)
             excess = maximum(excess, total - splat(profile, needs[k + 1]))
@@ -74,7 +79,8 @@ def first_reaching(profile: Array, rows: Array, needs: Array, first: int, end: i
 
 
 def common_prefix(text: Array, first: int, second: int, most: int) -> int:
-    k, lanes = 0, lane_count(text)
+    lanes = lane_count(text)
+    k = 0
     while k + lanes <= most:
         same = lowest_bit(~(load(text, first + k) == load(text, second + k)))
         if same < lanes:

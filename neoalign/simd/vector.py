@@ -3,11 +3,12 @@
 A vector takes its lane type from the array that it is loaded from, and its width from the
 processor, so one kernel source serves every score type and machine. Arithmetic and bitwise
 operators work lane by lane. A comparison gives an integer with one bit a lane, true if any lane is.
-Loads and stores are unchecked: the caller pads its arrays to whole vectors. A vector of 32-bit
-floats has `REAL_LANES` lanes, and of the functions, those that say nothing of bits or of
-saturation.
+Loads and stores are unchecked, but for `NEOALIGN_CHECKED=1`: the caller pads its arrays to whole
+vectors. A vector of 32-bit floats has `REAL_LANES` lanes, and of the functions, those that say
+nothing of bits or of saturation.
 
-These are declarations, which exist only in compiled code. `like` is an array or a NumPy type.
+These are declarations: `compiler.intrinsics` compiles them, and `compiler.emulation` has those that
+interpreted kernels use. `like` is an array or a NumPy type.
 """
 
 # mypy: disable-error-code="empty-body"
@@ -143,6 +144,11 @@ def leading_zeros(bits: int) -> int:
 @native
 def bit_count(bits: int) -> int:
     """How many of the 64 bits are 1."""
+
+
+@native
+def wrapped(number: int) -> int:
+    """Its lowest 64 bits, with their sign: what machine code keeps of a product that overflows."""
 
 
 @native

@@ -13,10 +13,12 @@ from neoalign.suffixes.induced import AHEAD, buckets, gather
 from neoalign.support.arrays import Array
 
 NO_BARRIER = -1
+_CACHE_LINE = 64
 
 
 @inline
 def _link(suffixes: Array, before: Array) -> None:
+    """For each position, the suffix that sorts just before its own: the paper's Phi."""
     previous = len(suffixes)
     for k in range(len(suffixes)):
         prefetch(before, suffixes[unsigned(min(k + AHEAD, len(suffixes) - 1))])
@@ -27,11 +29,13 @@ def _link(suffixes: Array, before: Array) -> None:
 @inline
 def _measure(text: Array, before: Array, barrier: int) -> None:
     """Replace each suffix's predecessor by the length that they share, up to a `barrier` letter."""
-    size, length, end = len(text), 0, -1
+    size = len(text)
+    length = 0
+    end = -1  # the first barrier from i on
     for i in range(size):
         later = before[unsigned(min(i + AHEAD, size - 1))] + max(length - AHEAD, 0)
         prefetch(text, later)
-        prefetch(text, later + 64)  # a vector from a little further on spans two cache lines
+        prefetch(text, later + _CACHE_LINE)  # a vector from there may span two lines
         if end < i:
             end = size if barrier == NO_BARRIER else i
             while end < size and text[end] != barrier:
@@ -60,9 +64,10 @@ def _in_order(text: Array, suffixes: Array, heads: Array) -> bool:
 
 def is_suffix_array(text: Array, suffixes: Array, run: Runner) -> bool:
     """`suffixes` must hold positions of the text, one for each letter."""
-    return not len(text) or bool(
-        run(_in_order)(text, suffixes, buckets(text, int(text.max()) + 1, run))
-    )
+    if not len(text):
+        return True
+    heads = buckets(text, int(text.max()) + 1, run)
+    return bool(run(_in_order)(text, suffixes, heads))
 
 
 def into_lcp(text: Array, suffixes: Array, run: Runner, barrier: int = NO_BARRIER) -> Array:

@@ -13,6 +13,7 @@ from neoalign.support.errors import InputError
 from neoalign.support.text import code_points, ranks
 
 _LONGEST = 2_000_000_000
+"""Positions are stored in 32 bits, with a sign."""
 
 
 class Repeat(NamedTuple):
@@ -23,6 +24,7 @@ class Repeat(NamedTuple):
 
 
 def runner_for(letters: int) -> Runner:
+    """How to run the kernels on a text of this length, which must be within the limit."""
     if letters > _LONGEST:
         raise InputError(
             f"{letters:,} letters are over a suffix array's limit of {_LONGEST:,}: split them"
@@ -31,8 +33,24 @@ def runner_for(letters: int) -> Runner:
 
 
 def _codes(text: str) -> tuple[Array, Runner]:
-    run, points = runner_for(len(text)), code_points(text)
-    return (points.copy() if points.itemsize == 1 else ranks(points)), run
+    """The text as `sort_suffixes` wants it, and how to run the kernels on it."""
+    run = runner_for(len(text))
+    points = code_points(text)
+    codes = points.copy() if points.itemsize == 1 else ranks(points)
+    return codes, run
+
+
+def _as_positions(given: Array, size: int) -> Array | None:
+    """A caller's array as our own copy, if it holds `size` positions in a text of that size."""
+    try:
+        array = np.asarray(given)
+    except ValueError:  # ragged
+        return None
+    if array.shape != (size,):
+        return None
+    if size and (array.dtype.kind not in "iu" or array.min() < 0 or array.max() >= size):
+        return None
+    return array.astype(np.int32)
 
 
 def suffix_array(text: SequenceLike) -> Array:
@@ -41,7 +59,9 @@ def suffix_array(text: SequenceLike) -> Array:
     >>> suffix_array("banana").tolist()
     [5, 3, 1, 0, 4, 2]
     """
-    return sort_suffixes(*_codes(named_text(text, "text")[1]))
+    _, letters = named_text(text, "text")
+    codes, run = _codes(letters)
+    return sort_suffixes(codes, run)
 
 
 def lcp_array(text: SequenceLike, suffixes: Array | None = None) -> Array:
@@ -52,18 +72,12 @@ def lcp_array(text: SequenceLike, suffixes: Array | None = None) -> Array:
     >>> lcp_array("banana").tolist()
     [0, 1, 3, 0, 0, 2]
     """
-    codes, run = _codes(named_text(text, "text")[1])
+    _, letters = named_text(text, "text")
+    codes, run = _codes(letters)
     if suffixes is None:
         return into_lcp(codes, sort_suffixes(codes, run), run)
-    try:
-        given = np.asarray(suffixes)
-    except ValueError:  # ragged
-        given = np.array(None)
-    fits = given.shape == codes.shape and (
-        not len(codes)
-        or (given.dtype.kind in "iu" and given.min() >= 0 and given.max() < len(codes))
-    )
-    if not (fits and is_suffix_array(codes, own := given.astype(np.int32), run)):
+    own = _as_positions(suffixes, len(codes))
+    if own is None or not is_suffix_array(codes, own, run):
         raise InputError("suffixes is not the suffix array of this text: leave it out")
     return into_lcp(codes, own, run)
 
@@ -74,7 +88,7 @@ def longest_repeat(text: SequenceLike) -> Repeat:
     >>> longest_repeat("ATCGATCGA")
     Repeat(text='ATCGA', positions=(0, 4))
     """
-    letters = named_text(text, "text")[1]
+    _, letters = named_text(text, "text")
     codes, run = _codes(letters)
     suffixes = sort_suffixes(codes, run)
     shared = into_lcp(codes, suffixes.copy(), run)
@@ -84,7 +98,26 @@ def longest_repeat(text: SequenceLike) -> Repeat:
     while last < len(shared) and shared[last] == shared[first]:
         last += 1
     positions = sorted(suffixes[first - 1 : last].tolist())
-    return Repeat(letters[positions[0] : positions[0] + int(shared[first])], tuple(positions))
+    start = positions[0]
+    return Repeat(letters[start : start + int(shared[first])], tuple(positions))
+
+
+def _joined(first: str, second: str) -> Array:
+    """The codes of both texts, with a letter between them that is in neither."""
+    codes = ranks(code_points(f"{first} {second}"))
+    separator = int(codes.max()) + 1
+    if separator > np.iinfo(codes.dtype).max:
+        codes = codes.astype(np.int32)
+    codes[len(first)] = separator
+    return codes
+
+
+def _sharing_with(shared: Array, k: int, length: int) -> slice:
+    """The suffixes around the k-th, in sorted order, that have its first `length` letters."""
+    starts_a_group = np.r_[shared < length, True]
+    first = k - int(starts_a_group[k::-1].argmax())
+    end = k + 1 + int(starts_a_group[k + 1 :].argmax())
+    return slice(first, end)
 
 
 def longest_common_substring(text1: SequenceLike, text2: SequenceLike) -> Repeat:
@@ -93,19 +126,21 @@ def longest_common_substring(text1: SequenceLike, text2: SequenceLike) -> Repeat
     >>> longest_common_substring("banana", "ananas")
     Repeat(text='anana', positions=(1, 0))
     """
-    first, second = named_text(text1, "text1")[1], named_text(text2, "text2")[1]
-    run, codes = runner_for(len(first) + len(second) + 1), ranks(code_points(f"{first} {second}"))
-    separator = int(codes.max()) + 1
-    codes = codes.astype(np.int32) if separator > 255 else codes
-    codes[len(first)] = separator
+    _, first = named_text(text1, "text1")
+    _, second = named_text(text2, "text2")
+    run = runner_for(len(first) + len(second) + 1)
+    codes = _joined(first, second)
     suffixes = sort_suffixes(codes, run)
-    in_first, shared = suffixes < len(first), into_lcp(codes, suffixes.copy(), run)
-    across = shared[1:] * (in_first[1:] != in_first[:-1])
-    if not across.any():
+    shared = into_lcp(codes, suffixes.copy(), run)
+    # What each suffix shares with the next, if they start in different texts.
+    in_first = suffixes < len(first)
+    common = np.where(in_first[1:] != in_first[:-1], shared[1:], 0)
+    if not common.any():
         return Repeat("", ())
-    k = int(across.argmax())
-    # All its occurrences are neighbours in the array.
-    breaks = np.r_[shared < across[k], True]
-    starts = suffixes[k - int(breaks[k::-1].argmax()) : k + 1 + int(breaks[k + 1 :].argmax())]
-    start1, start2 = int(starts.min()), int(starts[starts > len(first)].min()) - len(first) - 1
-    return Repeat(first[start1 : start1 + int(across[k])], (start1, start2))
+    k = int(common.argmax())
+    length = int(common[k])
+    starts = suffixes[_sharing_with(shared, k, length)]
+    second_begins = len(first) + 1
+    start1 = int(starts.min())
+    start2 = int(starts[starts >= second_begins].min()) - second_begins
+    return Repeat(first[start1 : start1 + length], (start1, start2))

@@ -23,28 +23,44 @@ def bwt(text: SequenceLike) -> str:
             f"{plain(name)}, position {letters.index('$') + 1}: '$' is the end marker, "
             "so it may only come last: replace it"
         )
-    return (
-        letters[-1:] + text_of(code_points("$" + letters)[suffix_array(letters)])
-        if letters
-        else "$"
-    )
+    if not letters:
+        return "$"
+    before_each_position = code_points("$" + letters)
+    # The least suffix is the marker alone, which the suffix array does not list.
+    return letters[-1] + text_of(before_each_position[suffix_array(letters)])
+
+
+@inline
+def _last_to_first(codes: Array, marker: int, counts: Array, earlier: Array) -> None:
+    """The LF mapping: `earlier[row]` is the row of the suffix that starts one letter earlier.
+
+    The k-th of a letter in the transform is the k-th of it in sorted order. Row `marker` holds the
+    `$`, which is not counted as a letter.
+    """
+    for row in range(len(codes)):
+        if row != marker:
+            counts[codes[row]] += 1
+    first_row = 1  # the suffix `$` has row 0
+    for letter in range(len(counts)):
+        count = counts[letter]
+        counts[letter] = first_row
+        first_row += count
+    for row in range(len(codes)):
+        if row != marker:
+            earlier[row] = counts[codes[row]]
+            counts[codes[row]] += 1
 
 
 @inline
 def _walk_back(codes: Array, marker: int, counts: Array, earlier: Array, rows: Array) -> int:
     """List the rows of the text's letters, last first, until the marker's row; how many."""
-    for row in range(len(codes)):
-        counts[codes[row]] += row != marker
-    total = 1
-    for letter in range(len(counts)):
-        counts[letter], total = total, total + counts[letter]
-    for row in range(len(codes)):
-        earlier[row] = counts[codes[row]]
-        counts[codes[row]] += row != marker
-    row, count = 0, 0
+    _last_to_first(codes, marker, counts, earlier)
+    row = 0
+    count = 0
     while row != marker:
         rows[count] = row
-        row, count = earlier[row], count + 1
+        row = earlier[row]
+        count += 1
     return count
 
 
@@ -59,8 +75,10 @@ def inverse_bwt(text: SequenceLike) -> str:
         raise InputError(
             f"{plain(name)} has {markers} '$' signs, so it is no BWT: give a text with exactly one"
         )
-    run, points = runner_for(len(letters)), code_points(letters)
-    codes, (earlier, rows) = ranks(points), np.empty((2, len(points)), np.int32)
+    run = runner_for(len(letters))
+    points = code_points(letters)
+    codes = ranks(points)
+    earlier, rows = np.empty((2, len(points)), np.int32)
     counts = np.zeros(int(codes.max()) + 1, np.int64)
     count = run(_walk_back)(codes, letters.index("$"), counts, earlier, rows)
     if count < len(letters) - 1:

@@ -1,10 +1,12 @@
 """Writing a file: packed if its name says so, and replaced only on success."""
 
 import contextlib
+import errno
 import io
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterator
 from typing import IO, TypeAlias
 
@@ -18,16 +20,26 @@ drafts: set[str] = set()
 """The drafts being written, for a process that has to end without unwinding."""
 
 _MOST_LINKS = 40
+"""Linux itself follows no longer a chain of symbolic links."""
+_DESCRIPTOR_FOLDER = re.compile(r"/dev/fd|/proc/(?P<process>\d+)(?:/task/\d+)?/fd")
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to one an invalid argument."""
+    is_invalid_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+    return isinstance(error, BrokenPipeError) or is_invalid_on_windows
 
 
 def _in_place(path: str) -> IO[bytes] | None:
     """A stream to what is no plain file by name: a pipe, a device, or an open descriptor."""
     for _ in range(_MOST_LINKS):
-        folder, name = os.path.realpath(os.path.dirname(path)), os.path.basename(path)
-        if owner := re.fullmatch(r"/dev/fd|/proc/(\d+)(?:/task/\d+)?/fd", folder):
-            # A copy of the descriptor goes on from where the shell left it.
-            own = name.isdigit() and owner[1] in (None, str(os.getpid()))
-            return open(os.dup(int(name)), "wb") if own else open(path, "ab")
+        folder = os.path.realpath(os.path.dirname(path))
+        name = os.path.basename(path)
+        if descriptors := _DESCRIPTOR_FOLDER.fullmatch(folder):
+            if name.isdigit() and descriptors["process"] in (None, str(os.getpid())):
+                # A copy of the descriptor goes on from where the shell left it.
+                return open(os.dup(int(name)), "wb")
+            return open(path, "ab")
         if not os.path.islink(path):
             break
         path = os.path.join(folder, os.readlink(path))
@@ -35,7 +47,8 @@ def _in_place(path: str) -> IO[bytes] | None:
 
 
 @contextlib.contextmanager
-def _drafted(path: str) -> Iterator[IO[bytes]]:
+def drafted(path: str) -> Iterator[IO[bytes]]:
+    """A stream to a new file beside `path`, which replaces it if no error is raised."""
     draft = os.path.join(os.path.dirname(path), f".neoalign-{os.urandom(6).hex()}")
     drafts.add(draft)
     try:
@@ -61,7 +74,7 @@ def writing(destination: Destination) -> Iterator[IO[bytes]]:
         return
     path = os.fsdecode(destination)
     try:
-        with _in_place(path) or _drafted(os.path.realpath(path)) as stream:
+        with _in_place(path) or drafted(os.path.realpath(path)) as stream:
             if kind := ending_of(path):
                 with packer(kind, stream) as packed:
                     yield packed

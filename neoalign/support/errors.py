@@ -32,7 +32,8 @@ _collector: ContextVar[list[str] | None] = ContextVar("collector", default=None)
 @contextlib.contextmanager
 def collected_warnings() -> Iterator[list[str]]:
     """This thread's warnings go to the list, each once, for somebody else to issue."""
-    token = _collector.set(messages := list[str]())
+    messages: list[str] = []
+    token = _collector.set(messages)
     try:
         yield messages
     finally:
@@ -41,12 +42,16 @@ def collected_warnings() -> Iterator[list[str]]:
 
 def warn(message: str) -> None:
     """Issue a `NeoalignWarning` that points at the caller's own code."""
-    if (messages := _collector.get()) is not None:
-        messages += [message] * (message not in messages)
+    messages = _collector.get()
+    if messages is not None:
+        if message not in messages:
+            messages.append(message)
         return
-    level, frame = 1, sys._getframe()
+    level = 1
+    frame = sys._getframe()
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     warnings.warn(message, NeoalignWarning, stacklevel=level)
 
 

@@ -8,9 +8,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import Any, Protocol, TypeVar
 
 from neoalign.support.errors import NeoalignError, OptionError, collected_warnings, plain, warn
+from neoalign.support.sharing import Binder, carried, in_a_file
 from neoalign.support.version import __version__
 
 Result = TypeVar("Result")
+
+_JOBS_A_WORKER = 2
+"""One to run and one to follow it, so that no worker waits."""
+_LONGEST_REASON = 120
 
 
 class _Future(Protocol):
@@ -30,11 +35,25 @@ def checked_executor(executor: Executor | None) -> Executor | None:
     return executor
 
 
-def _window(executor: Executor) -> int:
-    """Two jobs a worker, so that none waits. A cluster can grow while it runs."""
-    if hasattr(executor, "nthreads"):
-        return 2 * max(1, sum(executor.nthreads().values()))
-    return 2 * (getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+def _is_dask(executor: Executor) -> bool:
+    return hasattr(executor, "nthreads")
+
+
+def _most_in_flight(executor: Any) -> int:
+    """Asked again for each job, for a cluster can grow while it runs."""
+    if _is_dask(executor):
+        workers = sum(executor.nthreads().values())
+    else:
+        workers = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+    return _JOBS_A_WORKER * max(1, workers)
+
+
+def _submit(executor: Executor, job: Callable[[], Any]) -> _Future:
+    if not _is_dask(executor):
+        return executor.submit(run_job, __version__, job)
+    # As bytes, so that Dask does not search it for keys, nor another release open it.
+    pickled = pickle.dumps(job, pickle.HIGHEST_PROTOCOL)
+    return executor.submit(run_job, __version__, pickled, pure=False)
 
 
 def run_job(release: str, job: bytes | Callable[[], Result]) -> tuple[Result, list[str]]:
@@ -45,30 +64,53 @@ def run_job(release: str, job: bytes | Callable[[], Result]) -> tuple[Result, li
             "install the same release on every machine"
         )
     with collected_warnings() as messages:
-        return (pickle.loads(job) if isinstance(job, bytes) else job)(), messages
+        work = pickle.loads(job) if isinstance(job, bytes) else job
+        return work(), messages
+
+
+def _sharing(executor: Executor, shared: object) -> contextlib.AbstractContextManager[Binder]:
+    """The way in which `shared` best reaches this executor's workers."""
+    if shared is None:
+        return contextlib.nullcontext(lambda job: job)
+    if _is_dask(executor):
+        from neoalign.support.dask_sharing import on_every_worker
+
+        return on_every_worker(executor, shared)
+    from concurrent import futures  # it brings `logging`, which would slow every command's start
+
+    if isinstance(executor, futures.ThreadPoolExecutor):  # this spares importing multiprocessing
+        return contextlib.nullcontext(carried(shared))
+    if isinstance(executor, futures.ProcessPoolExecutor):
+        return in_a_file(shared)
+    return contextlib.nullcontext(carried(shared))
 
 
 def ordered_results(
-    executor: Executor | None, jobs: Iterable[Callable[[], Result]]
+    executor: Executor | None, jobs: Iterable[Callable[..., Result]], shared: object = None
 ) -> Generator[Result, None, None]:
     """The result of each job, here if there is no executor.
 
     A job travels inside its task, so a Dask scheduler can hand it on when a worker dies.
+    With `shared`, each is called as `job(shared)`, and `shared` goes to each worker once.
     """
     if executor is None:
         for job in jobs:
-            yield job()
+            yield job() if shared is None else job(shared)
         return
-    dask, pending = hasattr(executor, "nthreads"), deque[_Future]()
+    with contextlib.ExitStack() as stack:
+        with _explained(_is_dask(executor)):
+            bound = stack.enter_context(_sharing(executor, shared))
+        yield from _results(executor, map(bound, jobs))
+
+
+def _results(executor: Executor, jobs: Iterable[Callable[[], Result]]) -> Iterator[Result]:
+    dask = _is_dask(executor)
+    pending: deque[_Future] = deque()
     try:
         for job in jobs:
             with _explained(dask):
-                # As bytes, so that Dask does not search it for keys, nor another release open it.
-                sent = pickle.dumps(job, pickle.HIGHEST_PROTOCOL) if dask else job
-                pending.append(
-                    executor.submit(run_job, __version__, sent, **({"pure": False} if dask else {}))
-                )
-                full = len(pending) >= _window(executor)
+                pending.append(_submit(executor, job))
+                full = len(pending) >= _most_in_flight(executor)
             if full:
                 yield _result(pending.popleft(), dask)
         while pending:
@@ -89,6 +131,7 @@ def _result(future: _Future, dask: bool) -> Any:
 
 @contextlib.contextmanager
 def _explained(dask: bool) -> Iterator[None]:
+    """Turn the failures of a Dask cluster into one error that says what to check."""
     try:
         yield
     except (NeoalignError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -96,7 +139,8 @@ def _explained(dask: bool) -> Iterator[None]:
     except BaseException as error:  # Dask cancels with asyncio's error, which is no Exception
         if not dask:
             raise
+        reason = plain(str(error)[:_LONGEST_REASON])
         raise NeoalignError(
-            f"the cluster failed ({type(error).__name__}: {plain(str(error)[:120])}): check that "
+            f"the cluster failed ({type(error).__name__}: {reason}): check that "
             f"its scheduler is up, and that all its machines have neoalign {__version__}"
         ) from error

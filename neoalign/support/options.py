@@ -12,7 +12,9 @@ from neoalign.support.errors import OptionError
 Name = TypeVar("Name", bound=str)
 
 _HUGE = 1 << 40
-_SIZE = re.compile(r"(\d+\.?\d*|\.\d+)\s*(?:([KMGT])I?)?B?", re.IGNORECASE)
+"""As good as no limit, and still far from overflowing a kernel's 64 bits."""
+_SIZE = re.compile(r"(?P<number>\d+\.?\d*|\.\d+)\s*(?:(?P<unit>[KMGT])I?)?B?", re.IGNORECASE)
+_UNIT_BYTES = {"": 1, "K": 1024, "M": 1024**2, "G": 1024**3, "T": 1024**4}
 
 
 def choice(option: str, value: object, allowed: tuple[Name, ...]) -> Name:
@@ -59,7 +61,8 @@ def byte_count(option: str, value: object) -> int:
     size = 0.0
     if isinstance(value, str):
         if match := _SIZE.fullmatch(value.strip()):
-            size = float(match[1]) * 1024 ** " KMGT".index((match[2] or " ").upper())
+            unit = (match["unit"] or "").upper()
+            size = float(match["number"]) * _UNIT_BYTES[unit]
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         size = _as_float(value)
     if not 1 <= size < math.inf:

@@ -10,6 +10,7 @@ Progress = Callable[[int, int], object]
 """Called with the work done and the work in all (0: unknown). An exception from it cancels."""
 
 _INTERVAL_SECONDS = 0.05
+"""Often enough for a smooth bar, and seldom enough for a slow callback to cost little."""
 
 
 class Meter:
@@ -18,8 +19,11 @@ class Meter:
     def __init__(self, callback: Progress | None = None, total: int = 0) -> None:
         if callback is not None and not callable(callback):
             raise OptionError(f"progress is {callback!r}: give a function of (done, total)")
-        self._callback, self._total, self._done = callback, total, 0
-        self._owner, self._lock = threading.get_ident(), threading.Lock()
+        self._callback = callback
+        self._total = total
+        self._done = 0
+        self._owner = threading.get_ident()
+        self._lock = threading.Lock()
         self._due = 0.0
 
     def advance(self, work: int = 0) -> None:
@@ -29,14 +33,14 @@ class Meter:
         with self._lock:
             self._done += work
         if threading.get_ident() == self._owner and time.monotonic() >= self._due:
-            self._callback(
-                min(self._done, self._total - 1) if self._total else self._done, self._total
-            )
+            done = min(self._done, self._total - 1) if self._total else self._done
+            self._callback(done, self._total)
             self._due = time.monotonic() + _INTERVAL_SECONDS
 
     def finish(self) -> None:
         if self._callback is not None:
-            self._callback(self._total or self._done, self._total or self._done)
+            total = self._total or self._done
+            self._callback(total, total)
 
     def part(self, work: int = 0) -> Progress | None:
         """A callback for a long call whose own progress stands for `work` of this meter's."""
@@ -44,7 +48,8 @@ class Meter:
 
         def report(done: int, total: int) -> None:
             nonlocal counted
-            before, counted = counted, max(counted, work * done // total)
+            before = counted
+            counted = max(counted, work * done // total)
             self.advance(counted - before)
 
         return None if self._callback is None else report

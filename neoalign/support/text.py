@@ -5,6 +5,7 @@ import numpy as np
 from neoalign.support.arrays import Array
 
 _AT_ONCE = 1 << 20
+"""NumPy widens indexes to eight bytes each, so they are taken a part at a time."""
 
 
 def code_points(text: str) -> Array:
@@ -38,4 +39,4 @@ def ranks(points: Array) -> Array:
 
 def line_ends(text: str) -> int:
     """`text.count("\\n")`, several times quicker on a long text."""
-    return int(np.count_nonzero(code_points(text) == 10))
+    return int(np.count_nonzero(code_points(text) == ord("\n")))

@@ -19,6 +19,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.05
+"""How often a watched kernel's progress is reported, and Ctrl-C is noticed."""
 
 
 def thread_count(threads: int | None) -> int:
@@ -43,7 +44,8 @@ def run_all(
     """
     if threads == 1 or len(jobs) <= 1:
         return [work(job) for job in jobs]
-    waiting, lock = iter(range(len(jobs))), threading.Lock()
+    waiting = iter(range(len(jobs)))
+    lock = threading.Lock()
     results: dict[int, Result] = {}
     failures: list[BaseException] = []
 
@@ -79,13 +81,19 @@ def run_all(
     return [results[index] for index in range(len(jobs))]
 
 
-DONE, STOP, ALL_DONE = 0, 1, 1000
-"""A *pulse* holds how much of `ALL_DONE` a kernel has done, and whether it is asked to stop."""
+DONE, STOP = range(2)
+"""The places in a *pulse*, the array that a long kernel shares with the thread that watches it.
+
+The kernel writes how much of `ALL_DONE` it has done, and reads whether it is asked to stop.
+"""
+ALL_DONE = 1000
 
 
 def watched(work: Callable[[Array], Result], progress: Progress | None) -> Result:
     """`work(pulse)`, a long kernel, on another thread, so that this one can report and stop it."""
-    pulse, results, failures = np.zeros(2, np.int64), [], list[BaseException]()
+    pulse = np.zeros(2, np.int64)
+    results: list[Result] = []
+    failures: list[BaseException] = []
 
     def serve() -> None:
         try:
@@ -93,7 +101,8 @@ def watched(work: Callable[[Array], Result], progress: Progress | None) -> Resul
         except BaseException as error:
             failures.append(error)
 
-    (thread := threading.Thread(target=serve, daemon=True)).start()
+    thread = threading.Thread(target=serve, daemon=True)
+    thread.start()
     try:
         while thread.is_alive():
             thread.join(_POLL_SECONDS)

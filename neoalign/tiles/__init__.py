@@ -1,1 +1,1 @@
-"""Covering a table of any size with tiles: threads, pruning, checkpoints and the way back."""
+"""Covering a table of any size with tiles: threads, pruning, checkpoints and traceback."""

@@ -10,6 +10,7 @@ from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Problem, Region
 
 NO_FLOOR = -(1 << 62)
+"""Far below every score, yet any score can be added to it within 64 bits."""
 
 
 @inline
@@ -34,13 +35,18 @@ def extend_border(
 @inline
 def start_border(border: Array, floor: Array, free: bool, opening: int) -> None:
     """Row 0 or column 0 of the table. If it is `free`, a path may start anywhere on it."""
-    border[0, BEST], border[0, GAP] = 0, opening
-    extend_border(border, 1, opening, floor, 0 if free else NO_FLOOR, opening)
+    border[0, BEST] = 0
+    border[0, GAP] = opening
+    level = 0 if free else NO_FLOOR
+    extend_border(border, 1, opening, floor, level, opening)
 
 
 @inline
 def slope_backwards(border: Array, step: int, opening: int) -> None:
-    """Raise each cell to the least score that the cells after it imply."""
+    """Raise each cell to the least score that the cells after it imply.
+
+    Along a border, true scores rise by at most `step` a cell, and two gap openings in all.
+    """
     implied = NO_FLOOR
     for k in range(len(border) - 1, -1, -1):
         implied = max(implied - step, border[k, BEST] + 2 * opening)
@@ -50,7 +56,8 @@ def slope_backwards(border: Array, step: int, opening: int) -> None:
 def whole_table(problem: Problem, run: Runner) -> Region:
     """The whole table, with the boundary conditions of the problem's mode."""
     mode, opening = problem.mode, problem.units.opening
-    top, left = problem.blank_border(len(problem.floor2)), problem.blank_border(len(problem.floor1))
+    top = problem.blank_border(len(problem.floor2))
+    left = problem.blank_border(len(problem.floor1))
     run(start_border)(top, problem.floor2, mode.local or mode.start2, opening)
     run(start_border)(left, problem.floor1, mode.local or mode.start1, opening)
     return Region(0, 0, top, left)

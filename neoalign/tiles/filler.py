@@ -1,29 +1,20 @@
 """What the tiles need from an algorithm. Both DP engines and CLZ are `Filler`s."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from neoalign.compiler.kernels import Runner
 from neoalign.support.arrays import Array
-from neoalign.tiles.problem import Peak, Problem
+from neoalign.tiles.problem import Peak, Position, Problem
 
 UNREACHABLE = 1 << 61
 """As `wanted`: report no peak."""
-
-
-class Position(NamedTuple):
-    """A walk's state: at cell (i, j), which the path leaves by `move`, after `count` moves."""
-
-    i: int
-    j: int
-    move: int
-    length: int
 
 
 class Table(Protocol):
     """A filled tile that remembers its paths."""
 
     def walk(self, position: Position, moves: Array) -> Position:
-        """Go back to the tile's border or to a local start, appending to `moves`."""
+        """Trace back to the tile's border or to a local start, appending to `moves`."""
 
 
 class Filler(Protocol):

@@ -21,7 +21,7 @@ from neoalign.support.arrays import Array
 BEST, GAP = 0, 1
 """The two columns of a border: a cell's score, and that of the best gap that leaves the border."""
 
-DIAGONAL, LEFT, UP, DONE = 0, 1, 2, 3
+DIAGONAL, LEFT, UP, DONE = range(4)
 """Moves, as seen from the end of the path. `DONE` marks the start of a local alignment."""
 
 
@@ -29,7 +29,9 @@ class Tile(NamedTuple):
     """A rectangle of the table. Filling it turns `top` into its bottom, `left` into its right."""
 
     rows: Array
+    """The codes of its part of seq1."""
     columns: Array
+    """The codes of its part of seq2."""
     top: Array
     """(width, 2): the cells above the tile."""
     left: Array
@@ -52,9 +54,25 @@ class Peak(NamedTuple):
     i: int
     j: int
 
-    def rank(self) -> tuple[int, int, int]:
-        """Orders peaks so that the best is the highest, and then the first in row-major order."""
-        return self.score, -self.i, -self.j
+    def beats(self, other: "Peak") -> bool:
+        """Whether this scores more, or as much and comes first in row-major order."""
+        if self.score != other.score:
+            return self.score > other.score
+        return (self.i, self.j) < (other.i, other.j)
+
+
+class Position(NamedTuple):
+    """A traceback's state: at cell (i, j), which the path leaves by `move`."""
+
+    i: int
+    j: int
+    move: int
+    length: int
+    """How many moves the traceback has listed so far."""
+
+    def moved(self, rows: int, columns: int) -> "Position":
+        """The same state, in the coordinates of another part of the table."""
+        return Position(self.i + rows, self.j + columns, self.move, self.length)
 
 
 class Region(NamedTuple):
@@ -78,7 +96,10 @@ class Problem:
     """Two encoded sequences, a scheme in whole units, and a mode."""
 
     def __init__(self, codes1: Array, codes2: Array, units: Units, mode: Mode) -> None:
-        self.codes1, self.codes2, self.units, self.mode = codes1, codes2, units, mode
+        self.codes1 = codes1
+        self.codes2 = codes2
+        self.units = units
+        self.mode = mode
         self.dtype = units.score_type(len(codes1) + len(codes2))
         self.missing = int(np.iinfo(self.dtype).min // 2)
         """Stands for a cell that was never computed; far below every score."""
@@ -96,13 +117,16 @@ class Problem:
 
     def tile(self, i: int, j: int, top: Array, left: Array) -> Tile:
         """The tile whose corner is cell (i, j)."""
-        return Tile(self.codes1[i : i + len(left) - 1], self.codes2[j : j + len(top)], top, left)
+        rows = self.codes1[i : i + len(left) - 1]
+        columns = self.codes2[j : j + len(top)]
+        return Tile(rows, columns, top, left)
 
     def floor(self, i: int, j: int, tile: Tile, wanted: int) -> Floor | None:
         """The floor under the tile whose corner is cell (i, j); None unless the mode is local."""
         if not self.mode.local:
             return None
-        rows, columns = self.floor1[i : i + len(tile.left)], self.floor2[j : j + len(tile.top) + 1]
+        rows = self.floor1[i : i + len(tile.rows) + 1]
+        columns = self.floor2[j : j + len(tile.columns) + 1]
         return Floor(rows, columns, wanted)
 
     def level(self, i: int, j: int) -> int:

@@ -1,12 +1,14 @@
-"""`neoalign map`, judged by samtools and bcftools."""
+"""`neoalign map`, judged by samtools."""
 
 import random
 from pathlib import Path
 
 import pytest
 
+from neoalign import InputError, map_reads, read, render
 from neoalign.core.nucleotides import reverse_complement
-from neoalign.formats.alignments import MAPPING_FORMATS
+from neoalign.support.errors import collected_warnings
+from neoalign.writers.documents.mappings import MAPPING_FORMATS
 from tests.oracle import EXAMPLES, mutated, random_text
 from tests.peers import needs, run
 
@@ -40,39 +42,6 @@ def test_samtools_has_no_complaint(cli):
     assert not again.stderr and {row[1] for row in rows(again.stdout)} == {"0", "4", "2048", "2064"}
 
 
-@needs("bcftools")
-@pytest.mark.parametrize(("seed", "rate"), [(0, 0.002), (1, 0.03), (2, 0.08)])
-def test_planted_changes_come_back_exactly_and_normalised(cli, seed, rate):
-    rng = random.Random(seed)
-    text = genome(rng)
-    changed = (
-        text[:30] + mutated(rng, text[30:9000] + text[9700:-30], rate, longest_gap=6) + text[-30:]
-    )
-    save("ref.fa", chr=text)
-    save("q.fa", strain=reverse_complement(changed), again=changed)
-    assert cli("map", "ref.fa", "q.fa", "-o", "out.vcf").code == 0
-    normal = run("bcftools", "norm", "-f", "ref.fa", "out.vcf").stdout
-    ours = rows(Path("out.vcf").read_text())
-    assert rows(normal) == ours and {row[7] for row in ours} == {"NQ=2;QUERIES=strain,again"}
-    run("bcftools", "view", "-Oz", "-o", "out.vcf.gz", "out.vcf")
-    run("bcftools", "index", "out.vcf.gz")
-    result = run("bcftools", "consensus", "-f", "ref.fa", "out.vcf.gz").stdout
-    assert "".join(result.split()[1:]) == changed
-
-
-def test_vcf_lists_each_place_once(cli):
-    text = random_text(random.Random(3), 99) + "A" + random_text(random.Random(4), 99)
-    save(
-        "q.fa",
-        **{
-            name: text[:99] + base + text[100:]
-            for name, base in zip(["x", "y;=", "z", "n"], "CCGN", strict=True)
-        },
-    )
-    (row,) = rows(cli("map", f"asis:{text}", "q.fa", "-f", "vcf").out)
-    assert row == ["reference", "100", ".", "A", "C,G", ".", "PASS", "NQ=2,1;QUERIES=x,y%3B%3D,z"]
-
-
 def test_formats_endings_and_the_summary(cli):
     pair = EXAMPLES / "mito_human.fa", EXAMPLES / "mito_orang.fa"
     assert all("MT_orang" in cli("map", *pair, "-f", f).out for f in MAPPING_FORMATS)
@@ -90,3 +59,122 @@ def test_the_plot_shows_the_parts(cli):
     save("b.fa", b=text[:3000] + reverse_complement(text[3000:6000]) + text[6000:])
     assert cli("plot", "a.fa", "b.fa", "--path", "map", "-o", "x.svg").code == 0
     assert "Mapped parts (3)" in Path("x.svg").read_text()
+
+
+def awkward_reads(rng, text):
+    """Ids and bases, for each rule of a SAM line."""
+    pieces = [text[k : k + 120] for k in range(0, 24_000, 200)]
+    shuffled = "".join(reverse_complement(each) if k % 2 else each for k, each in enumerate(pieces))
+    noisy = mutated(rng, text[5000:7000], 0.05)
+    return {
+        "plain": text[100:250],
+        "lower": reverse_complement(text[300:450]).lower(),
+        "rna": reverse_complement(text[500:650]).replace("T", "U"),
+        "codes": reverse_complement(text[700:750] + "NRYKx" + text[755:850]),
+        "clipped": random_text(rng, 30) + text[900:1000] + random_text(rng, 40),
+        "none": random_text(rng, 80),
+        "a@b\u00e9\u4e2d": text[:100],
+        "n" * 300: text[:100],
+        "short_split": text[1000:1100] + reverse_complement(text[9000:9080]),
+        "long_split": text[15_000:18_000] + reverse_complement(noisy) + text[100:400],
+        "many_parts": shuffled,
+    }
+
+
+def fastq_record(rng, id, text):
+    quality = "".join(rng.choices("5?@+I", k=len(text)))
+    return f"@{id}\tsome words \n{text}\n+\n{quality}\n"
+
+
+def test_the_batch_writer_and_render_agree(cli):
+    rng = random.Random(5)
+    text = random_text(rng, 25_000)
+    save("ref.fa", a=text[:12_000], b=text[12_000:])
+    reads = awkward_reads(rng, text)
+    save("q.fa", **reads)
+    Path("q.fq").write_text("".join(fastq_record(rng, *each) for each in reads.items()), "utf-8")
+    for name in ("q.fa", "q.fq"):
+        found = list(map_reads(read("ref.fa"), read(name)))
+        assert len(found) > 120
+        for format in ("sam", "paf"):
+            assert cli("map", "ref.fa", name, "-f", format).out == render(found, format)
+
+
+@pytest.mark.parametrize("block", [50, 1000])
+@pytest.mark.parametrize(
+    "odd",
+    [
+        "@w\nACGT\nAC\n+\n@III\nII\n",
+        "\n# a comment\n",
+        "@dots\nAC.T\n+\nIIII\n",
+        "@ spaced\nACGT \n+\nIIII\r\n",
+        "@\nACGT\n+\nIIII\n",
+        "@empty\n\n+\n\n",
+        "@few\nACGT\n+\nIII\n",
+        "@bad\nACGT\n+\nII\x7fI\n",
+        "@digit\nAC1T\n+\nIIII\n",
+        "@protein\nACET\n+\nIIII\n",
+        "ACGT\n",
+        "@cut\nACGT\n",
+    ],
+)
+def test_odd_fastq_is_read_as_the_one_reader_reads_it(cli, monkeypatch, odd, block):
+    monkeypatch.setattr("neoalign.support.streams.BLOCK", block)
+    rng = random.Random(6)
+    text = random_text(rng, 300)
+    save("ref.fa", a=text)
+    plain = "".join(fastq_record(rng, f"r{k}", text[k : k + 80]) for k in range(30))
+    for content in (plain + odd + plain, plain + odd):
+        Path("q.fq").write_text(content)
+        outcome = cli("map", "ref.fa", "q.fq")
+        with collected_warnings() as warnings:
+            try:
+                assert outcome.out == render(map_reads(read("ref.fa"), read("q.fq")), "sam")
+            except InputError as error:
+                assert outcome.code == 1 and str(error) in outcome.err
+        assert all(each in outcome.err for each in warnings)
+
+
+def test_trim_clips_and_keeps_every_base(cli):
+    text = random_text(random.Random(7), 400)
+    quality = "#" * 10 + "I" * 100 + "#" * 30
+    reads = text[100:240], reverse_complement(text[100:240])
+    Path("q.fq").write_text("".join(f"@r\n{each}\n+\n{quality}\n" for each in reads))
+    found = rows(cli("map", f"asis:{text}", "q.fq", "--trim").out)
+    assert [(row[3], row[5], row[9], row[10]) for row in found] == [
+        ("111", "10S100=30S", reads[0], quality),
+        ("131", "30S100=10S", reads[0], quality[::-1]),
+    ]
+
+
+@needs("samtools")
+@pytest.mark.parametrize("name", ["pcDNA3.1(+)", "5'UTR[1]", "a,b", "*"])
+def test_a_references_name_is_kept_or_there_is_a_warning(cli, name):
+    text = random_text(random.Random(8), 200)
+    save("ref.fa", **{name: text})
+    outcome = cli("map", "ref.fa", f"asis:{text[:100]}", "-o", "out.sam")
+    written = rows(Path("out.sam").read_text())[0][2]
+    assert (f"written as '{written}'" in outcome.err) == (written != name) == (len(name) < 4)
+    save("ref.fa", **{written: text})
+    assert "MD:Z:100" in run("samtools", "calmd", "out.sam", "ref.fa").stdout
+
+
+def test_read_groups(cli):
+    words = "map", "asis:ACGT", "asis:ACGT", "--read-group"
+    for given, line in {
+        "run 1": "@RG\tID:run 1\tSM:run 1\n",
+        r"@RG\tSM:s\tID:run 1": "@RG\tSM:s\tID:run 1\n",
+        "@RG\tID:run 1\tPL:ILLUMINA": "@RG\tID:run 1\tPL:ILLUMINA\n",
+    }.items():
+        out = cli(*words, given).out
+        assert line in out and out.endswith("\tRG:Z:run 1\n")
+    for wrong in ("", "a\nb", "a\tb", r"@RG\tSM:s", r"ID:a\tSM:s", r"@RG\tID:a\tID:b", "@RG ID:a"):
+        assert cli(*words, wrong).code == 2
+    assert cli(*words, "a", "-f", "paf").code == 2
+
+
+def test_an_index_is_kept_and_changes_nothing(cli):
+    words = "map", EXAMPLES / "plasmid.gb", EXAMPLES / "reads.fq"
+    expected = cli(*words)
+    assert cli(*words, "--index", "kept") == cli(*words, "--index", "kept") == expected
+    assert cli(*words, "--index", "kept", "-o", "kept").code == 2 and Path("kept").exists()

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoalign.cli.commands import COMMANDS, command_of
-from neoalign.cli.helping import Command, run_with_typer
 from neoalign.cli.parsing import parameters_of, plain_arguments
+from neoalign.cli.typer_app import Command, run_with_typer
 
 VALUES = {
     int: ["1", "-2", "07", "+3"],

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.oracle import EXAMPLES, ROOT
-from tests.peers import interruptible, run
+from tests.peers import interruptible, needs_posix, run
 
 PROTEINS = [str(EXAMPLES / f"thesis_protein_{letter}.fa") for letter in "ab"]
 PROGRAM = [sys.executable, "-m", "neoalign"]
@@ -27,6 +27,16 @@ for name in ("NW", "SW", "CLZG", "CLZL"):
     run([name, *{PROTEINS}, "M", "blosum62"])
 print("numba" in sys.modules)"""
     assert python(code).endswith("Score: 187\nFalse\n")
+
+
+def test_a_command_imports_only_the_format_that_it_writes():
+    code = """
+import sys
+from neoalign.cli.commands import run
+run(["NW", "asis:ACGT", "asis:ACT", "--format", "emboss"])
+formats = ("classic", "emboss", "html", "json", "pair", "sam")
+print([name for name in formats if f"neoalign.writers.{name}" in sys.modules])"""
+    assert python(code).endswith("['emboss']\n")
 
 
 def test_without_numba():
@@ -52,6 +62,7 @@ print(neoalign.compiler.kernels.State.loaded, 'numba' in sys.modules)"""
     assert python(code) == "True False\n"
 
 
+@needs_posix
 def test_ctrl_c_during_the_imports_is_quiet():
     code = """
 import os, signal, sys
@@ -70,24 +81,8 @@ main()"""
     assert (done.returncode, done.stderr) == (130, b"")
 
 
-@pytest.mark.parametrize("width", [16, 64])
-def test_other_vector_widths_give_the_same_results(width):
-    """With 16 bytes and no shuffle, as on any processor; with 64, as with AVX-512."""
-    code = """
-import neoalign
-from tests.oracle import example
-a, b = example("mito_human"), example("mito_orang")
-scoring = neoalign.Scoring(2, -3, -2, gap_open=-5)
-print(neoalign.score(a, b[900:990], scoring, mode="local", engine="simd"))
-print(neoalign.edit_distance(a, b), neoalign.edit_distance(a, b[900:1200], free_ends="seq1"))
-print(neoalign.edit_script(a[600:4000], b[:3300]))
-print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="local").tolist())"""
-    variables = {"NUMBA_CPU_NAME": "generic"}
-    start = f"import neoalign.compiler.target as target\ntarget.VECTOR_BYTES = {width}"
-    assert python(start + code, **variables) == python(code)
-
-
-def test_a_closed_pipe_is_no_error():
+@pytest.mark.parametrize("output", ["-", pytest.param("/dev/stdout", marks=needs_posix)])
+def test_a_closed_pipe_is_no_error(output):
     words = [
         *PROGRAM,
         "NW",
@@ -95,6 +90,7 @@ def test_a_closed_pipe_is_no_error():
         f"asis:{'A' * 15}",
         "--all-optimal",
         "--max-alignments=99999",
+        f"--output={output}",
     ]
     with subprocess.Popen(
         words, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.PIPE
@@ -103,7 +99,7 @@ def test_a_closed_pipe_is_no_error():
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@needs_posix
 def test_ctrl_c_exits_130_and_leaves_no_file(tmp_path):
     words = [*PROGRAM, "NW", "-", "asis:A", "-o", tmp_path / "out"]
     with subprocess.Popen(

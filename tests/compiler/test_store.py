@@ -1,5 +1,6 @@
 """The store and the loader, with a small kernel in a module of its own."""
 
+import errno
 import os
 import sys
 import time
@@ -8,11 +9,11 @@ import numpy as np
 import pytest
 
 from neoalign import NeoalignWarning
-from neoalign.compiler import keys, store
+from neoalign.compiler import keys, loader, store, trust
 from neoalign.compiler.bound import bound
 from neoalign.compiler.kernels import compiled
 from tests.oracle import ROOT
-from tests.peers import run
+from tests.peers import needs_posix, run
 
 CALL = "print(compiled(kernel.add)(1), 'numba' in sys.modules)"
 
@@ -34,9 +35,8 @@ def python(folder, code=CALL, **variables):
 
 def test_a_warm_run_needs_no_compiler_and_damage_is_rebuilt(folder):
     assert python(folder, NUMBA_DISABLE_JIT="1") == "2 True\n"
-    assert (
-        python(folder, "print(compiled(kernel.add)(1), 'llvmlite' in sys.modules)") == "2 False\n"
-    )
+    needs_llvm = python(folder, "print(compiled(kernel.add)(1), 'llvmlite' in sys.modules)")
+    assert needs_llvm == f"2 {not loader.SELF_LINKED}\n"
     (path,) = folder.iterdir()
     path.write_bytes(path.read_bytes()[:-1])
     assert (python(folder), python(folder)) == ("2 True\n", "2 False\n")
@@ -62,24 +62,67 @@ def test_the_key_has_the_versions(monkeypatch, package):
     assert keys.tools() != before
 
 
+def file_of(folder, name):
+    (path,) = folder.glob(f"*-{name}.kernel")
+    return path
+
+
 def test_an_entry_under_another_name_is_not_run(folder):
     store.keep("one", b"code")
-    (folder / "one.kernel").rename(folder / "other.kernel")
+    path = file_of(folder, "one")
+    path.rename(path.with_name(path.name.replace("-one", "-other")))
     assert store.fetch("other") is None
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs owners")
-@pytest.mark.parametrize("spoilt", ["", "one.kernel"])
-@pytest.mark.parametrize("how", ["others can write", "another user owns"])
-def test_only_trusted_code_is_loaded(folder, monkeypatch, spoilt, how):
+@needs_posix
+@pytest.mark.parametrize("is_the_folder", [True, False])
+def test_what_others_can_write_is_not_loaded(folder, is_the_folder):
     store.keep("one", b"code")
-    if how == "others can write":
-        (folder / spoilt).chmod(0o775)
-    elif os.getuid() == 0:
-        os.chown(folder / spoilt, 12345, -1)
-    else:
-        monkeypatch.setattr(os, "getuid", lambda: 12345)
-    with pytest.warns(NeoalignWarning, match=how):
+    (folder if is_the_folder else file_of(folder, "one")).chmod(0o775)
+    with pytest.warns(NeoalignWarning, match="others can write"):
+        assert store.fetch("one") is None
+
+
+@pytest.fixture
+def give_away(monkeypatch):
+    """Makes files seem to belong to a service account, which only root could really do."""
+    given = set()
+    owner = trust._owner
+    monkeypatch.setattr(trust, "_folder_owners", set())
+    monkeypatch.setattr(
+        trust, "_owner", lambda place: 12345 if os.stat(place).st_ino in given else owner(place)
+    )
+    return lambda *paths: given.update(path.stat().st_ino for path in paths)
+
+
+def test_a_chosen_folder_may_belong_to_a_service_account(folder, give_away):
+    store.keep("one", b"code")
+    give_away(folder, file_of(folder, "one"))
+    assert store.fetch("one") == b"code"
+
+
+def test_a_strangers_file_is_not_loaded(folder, give_away):
+    store.keep("one", b"code")
+    give_away(file_of(folder, "one"))
+    with pytest.warns(NeoalignWarning, match="another user owns"):
+        assert store.fetch("one") is None
+
+
+def test_a_strangers_folder_is_used_only_if_it_is_chosen(folder, give_away, monkeypatch):
+    monkeypatch.delenv("NEOALIGN_CACHE_DIR")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder))
+    store.keep("one", b"code")
+    give_away(folder / "neoalign")
+    with pytest.warns(NeoalignWarning, match="name it in NEOALIGN_CACHE_DIR"):
+        assert store.fetch("one") is None
+
+
+@needs_posix
+def test_a_folder_that_anyone_could_have_planted_is_not_used(folder, give_away):
+    store.keep("one", b"code")
+    give_away(folder, file_of(folder, "one"))
+    folder.parent.chmod(0o1777)
+    with pytest.warns(NeoalignWarning, match="anyone could have made it"):
         assert store.fetch("one") is None
 
 
@@ -88,22 +131,34 @@ def test_a_read_only_folder_is_used(folder, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, _mode: path != str(folder))
     store.keep("two", b"more")
     assert (store.fetch("one"), store.fetch("two")) == (b"code", b"more")
-    assert [path.name for path in folder.iterdir()] == ["one.kernel"]
+    assert list(folder.iterdir()) == [file_of(folder, "one")]
 
 
-def test_kernels_long_out_of_use_are_removed(folder):
-    for name in ("old", "used"):
-        store.keep(name, b"code")
-    (folder / "notes.txt").touch()
-    for path in folder.iterdir():
-        os.utime(path, (0, time.time() - 40 * 86_400))
-    store.fetch("used")
+def test_only_the_unused_kernels_of_other_releases_are_removed(folder, monkeypatch):
+    store.keep("precompiled", b"code")
+    with monkeypatch.context() as other_release:
+        other_release.setattr(store, "_release", lambda: "other")
+        store.keep("old", b"code")
+        store.keep("used", b"code")
+        (folder / "notes-txt").touch()
+        for path in folder.iterdir():
+            os.utime(path, (0, time.time() - 40 * 86_400))
+        store.fetch("used")
     store.keep("new", b"code")
-    assert sorted(path.name for path in folder.iterdir()) == [
-        "new.kernel",
-        "notes.txt",
-        "used.kernel",
-    ]
+    names = sorted(path.stem.partition("-")[2] for path in folder.iterdir())
+    assert names == ["new", "precompiled", "txt", "used"]
+
+
+def test_a_full_disk_gets_one_warning(folder, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "replace", fail)
+    monkeypatch.setattr(store, "problems", [])
+    with pytest.warns(NeoalignWarning, match="No space left") as warnings:
+        store.keep("one", b"code")
+        store.keep("two", b"code")
+    assert len(warnings) == 1 and not list(folder.iterdir())
 
 
 def _last(values, extra):

@@ -51,6 +51,8 @@ def test_results_equal_the_local_ones(client, cli):
     assert (
         score_all(QUERIES, RECORDS[:40], executor=client) == score_all(QUERIES, RECORDS[:40])
     ).all()
+    fast = list(search(QUERIES, RECORDS, method="fast"))
+    assert list(search(QUERIES, iter(RECORDS), method="fast", executor=client)) == fast != []
     dna = [gene(), "ACGT" * 3000, gene(6)]
     assert list(search(GLOBIN, iter(dna), executor=client)) == list(search(GLOBIN, dna)) != []
     assert list(map_reads(dna, dna[::2], executor=client)) == list(map_reads(dna, dna[::2]))
@@ -107,7 +109,7 @@ def test_a_worker_dies_part_way(client):
 
     def records():
         yield from RECORDS[:300]
-        os.kill(victims.pop(), signal.SIGKILL)
+        os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
         yield from RECORDS[300:]
 
     assert list(search(QUERIES, records(), executor=client)) == list(search(QUERIES, RECORDS))

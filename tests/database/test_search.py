@@ -28,9 +28,9 @@ from neoalign.core.scheme import scheme_of
 from neoalign.database.masking import masked
 from neoalign.database.published import MATRIX_NAMES
 from neoalign.database.statistics import statistics_of
-from neoalign.formats.reports import HIT_FORMATS
 from neoalign.routes.lanes.many import fill_local_scores
 from neoalign.support.progress import SILENT
+from neoalign.writers.documents.hits import HIT_FORMATS
 from tests.oracle import EXAMPLES, Model, example, mutated, random_text, rescore
 from tests.peers import needs, run
 
@@ -91,7 +91,7 @@ def test_the_protein_filter_finds_strong_hits_and_repeated_domains():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_seeds_find_every_planted_copy_on_its_strand(monkeypatch, seed):
-    monkeypatch.setattr("neoalign.database.seeded._SPAN", 1000)
+    monkeypatch.setattr("neoalign.database.seeding._BASES_A_SCAN", 1000)
     rng = random.Random(seed)
     query = random_text(rng, 600)
     copies = [mutated(rng, query[k * 50 :], 0.06, longest_gap=8) for k in range(3)]
@@ -114,7 +114,7 @@ def test_seeds_find_every_planted_copy_on_its_strand(monkeypatch, seed):
 @pytest.mark.parametrize(("scoring", "dna"), [(PROTEIN, False), (DNA.scoring(), True)])
 def test_the_simulation_reproduces_published_parameters(scoring, dna):
     published, simulated = statistics_of(scoring, dna), statistics_of(scoring, dna, simulate=True)
-    assert simulated.decay == pytest.approx(published.decay, rel=0.04)
+    assert simulated.lambda_ == pytest.approx(published.lambda_, rel=0.04)
     assert simulated.raw(30) == pytest.approx(published.raw(30), rel=0.04)
 
 
@@ -133,7 +133,7 @@ def test_random_queries_give_as_many_hits_as_predicted(monkeypatch, scoring):
         ({"scoring": Scoring(5, -1, -9)}, "lose on average"),
         ({"scoring": Scoring(1, -3, 0, gap_open=-9)}, "gap score negative"),
         ({"scoring": PROTEIN}, "protein matrix"),
-        ({"method": "fast"}, "choose from"),
+        ({"method": "quick"}, "choose from"),
         ({"evalue": 0}, "above 0"),
         ({"database": "db.fa"}, "read\\(path\\)"),
         ({"genetic_code": 7, "translate": "both"}, "genetic.code"),
@@ -222,9 +222,9 @@ def test_parameters_fit_the_scale_of_the_bundled_matrix(name):
     gaps = (15, 2) if name in ("BLOSUM45", "BLOSUM50", "PAM250") else (10, 1)
     gaps = (13, 2) if name == "BLOSUM80" else gaps
     scoring = Scoring.from_matrix(name, gap_open=-gaps[0], gap=-gaps[1])
-    decay, letters = statistics_of(scoring, False).decay, composition.PROTEIN.items()
+    lambda_, letters = statistics_of(scoring, False).lambda_, composition.PROTEIN.items()
     matrix = substitution_matrices.load(name)
-    total = sum(p * q * math.exp(decay * matrix[a][b]) for a, p in letters for b, q in letters)
+    total = sum(p * q * math.exp(lambda_ * matrix[a][b]) for a, p in letters for b, q in letters)
     assert 0.6 < total < 1
 
 
@@ -239,3 +239,50 @@ def test_rna_is_identical_to_its_dna_and_short_queries_get_a_warning():
 def test_a_protein_that_looks_like_dna_gets_no_warning_among_others():
     records = [*family(7)[1][:50], Record("silk", "", "GAGAGTGAGA" * 9)]
     assert next(search("GAGAGTGAGA" * 9, records, alphabet="protein")).subject_id == "silk"
+
+
+@pytest.mark.parametrize("word_size", [15, 16, 28, 33, 64])
+def test_a_hit_needs_a_whole_word(word_size):
+    query = random_text(random.Random(word_size), 400)
+
+    def with_runs_of(length):
+        other = {"A": "C", "C": "G", "G": "T", "T": "A"}
+        return "".join(other[b] if k % (length + 1) == 0 else b for k, b in enumerate(query))
+
+    records = [Record(str(n), "", with_runs_of(n)) for n in (word_size - 1, word_size)]
+    hits = search(query, records, word_size=word_size, evalue=1e-9)
+    assert [hit.subject_id for hit in hits] == [str(word_size)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("-query q -db d -outfmt 6 -evalue 1e-5", "q d --outfmt 6 --evalue 1e-5"),
+        ("q d -outfmt=6", "q d --outfmt 6"),
+        ("-db d q --mask -strand minus -dust no", "q d --strand reverse --mask"),
+        ("q -subject d -gapopen 9 -matrix PAM30", "q d M PAM30 --gap-open -9"),
+        ("q d -reward 1 -penalty -2 -task megablast", "q d S 1 -2 -2 --word-size 28 --gap-open -5"),
+    ],
+)
+def test_blasts_options_get_a_hint(cli, typed, meant):
+    outcome = cli("search", *typed.split())
+    assert outcome.code == 2 and outcome.err.endswith(f"try neoalign search {meant}\n")
+
+
+@pytest.mark.parametrize("outfmt", ["0", "5", "6 std qlen", "7", "10"])
+def test_python_has_blasts_formats(cli, outfmt):
+    query, record = example("hba_human"), example("hbb_human")
+    Path("q.fa").write_text(f">q\n{query}\n")
+    Path("database").write_text(f">s\n{record}\n")
+    found = search(Record("q", "", query), [Record("s", "", record)])
+    expected = cli("search", "q.fa", "database", "--outfmt", outfmt).out
+    assert render(found, f"outfmt {outfmt}") == expected
+
+
+def test_a_list_of_hits_has_only_blasts_plain_tables():
+    found = search(example("hba_human"), [example("hbb_human")])
+    hits = list(found)
+    assert render(hits, "outfmt 6 score") == "285\n"
+    for result in (hits, found):
+        with pytest.raises(InputError, match="whole search"):
+            render(result, "outfmt 5")

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -22,7 +23,8 @@ def address():
     ) as server:
         try:
             yield server.stdout.readline().strip()
-            server.send_signal(signal.SIGINT)
-            assert (server.wait(60), server.stderr.read()) == (130, "")
+            if os.name == "posix":
+                server.send_signal(signal.SIGINT)
+                assert (server.wait(60), server.stderr.read()) == (130, "")
         finally:
             server.kill()

@@ -6,9 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from neoalign import read
-from tests.automatic.test_align import PLASMID, PRIMER, crossing_read
+from neoalign.core.nucleotides import reverse_complement
+from tests.comparison.test_align import PLASMID, PRIMER, crossing_read
 from tests.gui.test_page import align, browser, page, pytestmark  # noqa: F401
-from tests.multiple.test_family import family
+from tests.msa.test_family import family
 from tests.oracle import EXAMPLES, random_text
 from tests.peers import BIOPYTHON_DATA, needs
 
@@ -26,9 +27,8 @@ def fits(page):
 def test_a_reverse_read_across_the_origin(page):
     page.set_input_files("#seq1-file", EXAMPLES / "plasmid.gb")
     align(page, None, crossing_read().sequence)
-    expect(page.locator("#answer")).to_contain_text(
-        "across the origin, on the reverse strand, with 2 differences"
-    )
+    expect(page.locator("#answer")).to_contain_text("seq2: differs.")
+    expect(page.locator("#chosen")).to_contain_text("across the origin, on the reverse strand")
     expect(page.locator("#differences button")).to_have_text(["198 T>A", "9500 T>G"])
     page.press("#differences button >> nth=0", "ArrowDown")
     expect(page.locator("#lines mark")).to_have_text(["t", "G"])
@@ -45,9 +45,7 @@ def test_unrelated_haemoglobins_and_a_primer(page):
     align(page, *((EXAMPLES / f"{name}_human.fa").read_text() for name in ("hba", "hbb")))
     expect(page.locator("#summary")).to_contain_text("BLOSUM62")
     align(page, PLASMID.sequence, PRIMER)
-    expect(page.locator("#answer")).to_contain_text(
-        "at 501 to 522, on the forward strand, with no differences"
-    )
+    expect(page.locator("#chosen")).to_contain_text("at 501 to 522, on the forward strand")
 
 
 def test_a_hundred_reads_dropped_with_their_reference(page):
@@ -59,9 +57,11 @@ def test_a_hundred_reads_dropped_with_their_reference(page):
     )
     align(page)
     expect(page.locator("#answer")).to_have_text(
-        "100 of 100 queries match the reference, with 1 difference."
+        "100 samples against NC_005816.1: 9 differ, 91 agree."
     )
-    page.click("#track")
+    page.click("#plate summary")
+    expect(page.locator(".places button")).to_have_count(1)
+    page.click("#plate a .sure")
     expect(page.locator("#lines mark")).to_have_text(["-", "T"])
     assert fits(page) and page.locator("main b").count() == 0
 
@@ -71,7 +71,8 @@ def test_a_trace(page):
     trace = BIOPYTHON_DATA / "Abi/3730.ab1.gz"
     page.set_input_files("#seq2-file", trace)
     align(page, next(read(trace)).sequence)
-    expect(page.locator("#summary")).to_contain_text("trimmed to the good 15 to 1,090")
+    expect(page.locator("#chosen")).to_contain_text("1,165 bases, of which")
+    expect(page.locator("#chosen .picture .poor").first).to_be_visible()
 
 
 def test_a_family_of_five_hundred_and_its_tree(page):
@@ -89,6 +90,16 @@ def test_dna_against_protein(page):
     align(page, PLASMID.sequence, "MVTFETVMEIKILHKQGMSSRAIARELGISRNTVKRYLQAKSEPPKYTPRPAVASLLDEY")
     expect(page.locator("#parts")).to_contain_text("87 to 266")
     expect(page.locator("#lines")).to_contain_text("MVTFETVMEI")
+    expect(page.locator("#answer")).to_contain_text("87 to 266")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="summary").click()
+    assert page.inner_text("#answer") in download.value.path().read_text()
+
+
+def test_a_primer_pair(page):
+    reverse = reverse_complement(PLASMID.sequence[1228:1250])
+    align(page, PLASMID.sequence, f">f\n{PLASMID.sequence[500:522]}\n>r\n{reverse}")
+    expect(page.locator("#plate p").first).to_contain_text("750")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import base64
 import http.client
 import json
 import random
@@ -7,7 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from neoalign.gui.server import MOST_UPLOAD
+from neoalign.gui.uploads import MOST_FILE_BYTES, MOST_UPLOAD
 from tests.oracle import ROOT, random_text
 
 FORM = {"algorithm": "NW", "seq1": "ACGT", "seq2": "ACT", "match": 1, "mismatch": -1, "gap": -1}
@@ -103,3 +104,29 @@ def test_a_missing_extra_names_the_install_command(cli, monkeypatch, module, wor
     monkeypatch.setitem(sys.modules, module, None)
     outcome = cli(*words.split())
     assert outcome.code == 1 and f'pip install "neoalign[{extra}]"' in outcome.err
+
+
+def test_files_come_after_the_form_and_are_bounded(address):
+    def post(form, files=b"", **headers):
+        body = json.dumps(form).encode() + b"\n" + files
+        kind = "application/x-neoalign-form"
+        return ask(address, "/api/jobs", "POST", body, Content_Type=kind, **headers)
+
+    def result(start, size):
+        form = FORM | {"seq2": {"name": "b.fa", "start": start, "size": size}}
+        return ended(address, "/api/jobs/" + json.loads(post(form, b"TTACGTTT")[1])["job"])
+
+    assert result(2, 4)["result"]["gapped2"] == "ACGT"
+    for start, size in [(2, 7), (-1, 4), (4, -2), ("0", 4)]:
+        assert result(start, size)["field"] == "seq2"
+    assert post(FORM, Content_Length=str(MOST_UPLOAD + MOST_FILE_BYTES + 1))[0] == 413
+    assert post(FORM, Origin="http://evil.example")[0] == 403
+
+
+def test_a_file_as_json_and_samples_that_there_are_not(address):
+    text = random_text(random.Random(0), 200)
+    file = {"name": "clone.fa", "data": base64.b64encode(text.encode()).decode()}
+    job = start(address, {"algorithm": "auto", "seq1": text, "seq2": file})
+    assert ended(address, job)["result"]["answer"].startswith("clone: identical.")
+    paths = "part/0", "sample/0", "sample/1", "sample/0/0"
+    assert [ask(address, f"{job}/{path}")[0] for path in paths] == [200, 200, 404, 404]

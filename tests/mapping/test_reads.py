@@ -3,13 +3,16 @@ import random
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
+import numpy as np
 import pytest
 
 from neoalign import InputError, Record, Reference, Scoring, map_reads, render, score
 from neoalign.core.nucleotides import reverse_complement
-from neoalign.formats.mappings import reads_in, sam
 from neoalign.mapping.reference import indexed
+from neoalign.mapping.rows import Queries
 from neoalign.mapping.stages import _Stages
+from neoalign.writers.sam import read_lines
+from neoalign.writers.shared.reads import reads_in
 from tests.oracle import Model, mutated, random_text, rescore
 
 RNG = random.Random(0)
@@ -116,8 +119,11 @@ def test_a_satellite_is_aligned_a_few_times_and_no_more():
     rng = random.Random(1)
     satellite = "".join(mutated(rng, GENOME[:171], 0.03) for _ in range(1000))
     reference, read = Reference(satellite), mutated(rng, satellite[50_000:58_000], 0.08)
-    stages = _Stages(indexed(reference), ["read"], [read])
-    assert len(stages.alignments(stages.blocks(stages.matches())).parts) < 10
+    stages = _Stages(
+        indexed(reference),
+        Queries(np.frombuffer(read.encode(), np.uint8), np.array([0]), np.array([len(read)])),
+    )
+    assert len(stages.aligned(stages.blocks(stages.chains(stages.matches()))).candidates) < 10
     assert places(satellite, reference)[0][2:] == (0, len(satellite)) * 2
 
 
@@ -129,7 +135,7 @@ def test_batches_threads_and_workers_change_nothing(monkeypatch):
         expected[100].alignment.cigar == "200=" and pickle.loads(pickle.dumps(expected)) == expected
     )
     plain = expected[:100] + expected[101:]
-    assert render(plain, "sam").endswith("".join(map(sam, reads_in(plain))))
+    assert render(plain, "sam").endswith("".join(map(read_lines, reads_in(plain))))
     monkeypatch.setattr("neoalign.mapping.reads._BATCH_LETTERS", 2000)
     assert list(map_reads(REFERENCE, iter(reads), threads=2)) == expected
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
@@ -141,6 +147,6 @@ def test_refusals(monkeypatch):
         Reference("MKVLEEFFPQ")
     with pytest.raises(InputError, match="position 5: 'E' is no nucleotide"):
         list(map_reads(REFERENCE, "ACGTE"))
-    monkeypatch.setattr("neoalign.mapping.reference.MOST_LETTERS", 100)
+    monkeypatch.setattr("neoalign.mapping.contents.MOST_LETTERS", 100)
     with pytest.raises(InputError, match="passes 100 letters"):
         Reference(iter(lambda: "ACGT" * 20, None))

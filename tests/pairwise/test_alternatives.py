@@ -18,7 +18,7 @@ from tests.strategies import mode_options, models, modes, texts
 
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
-    monkeypatch.setattr("neoalign.alternatives.states._CELLS_IN_A_SMALL_BLOCK", 1)
+    monkeypatch.setattr("neoalign.pairwise.alternatives.states._CELLS_IN_A_SMALL_BLOCK", 1)
 
 
 @settings(max_examples=200)

@@ -82,7 +82,9 @@ def test_score_all_on_the_other_routes():
         score_all("ACGT", seqs)
 
 
-@pytest.mark.parametrize("start", ["threads", "fork", "spawn"])
+@pytest.mark.parametrize(
+    "start", ["threads", *sorted({"fork", "spawn"} & set(multiprocessing.get_all_start_methods()))]
+)
 def test_workers_give_right_answers(start):
     pairs = [(example("mito_human"), example("mito_orang")), ("ACGT", "ACT")] * 2
     expected = [align(*pair, DNA, threads=2) for pair in pairs]

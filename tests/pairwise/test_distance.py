@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from neoalign import Scoring, edit_distance, edit_script, score
+from neoalign import Edit, Scoring, edit_distance, edit_script, score
 from neoalign.compiler import kernels
 from neoalign.routes.planner import planner_for
 from neoalign.routes.request import Request
@@ -42,6 +42,19 @@ def _kernels(monkeypatch):
 def test_published_distances():
     check("TTACTGTGTTT", "CACCCCTGTG", 7)
     check(example("mito_human").upper(), example("mito_orang").upper(), 3315)
+
+
+def test_edits_hash_and_compare_as_ordinary_tuples():
+    expected = [
+        ("substitute", 0, 0, "k", "s"),
+        ("delete", 4, 4, "-", ""),
+        ("insert", 8, 7, "", "g"),
+    ]
+    edits = edit_script("kitt-ens", "sittensg")
+    assert edits == expected
+    assert all(type(edit) is Edit for edit in edits)
+    assert list(map(hash, edits)) == list(map(hash, expected))
+    assert set(edits) == set(expected) == {Edit(*fields) for fields in expected}
 
 
 @given(st.text("ab\u00e9\U0001f9ec") | st.text(), st.text("ab\u00e9\U0001f9ec"))

@@ -2,6 +2,7 @@
 
 import collections
 import random
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given, settings
@@ -10,13 +11,16 @@ from hypothesis import strategies as st
 from neoalign import Scoring, align, align_pairs, edit_distance, score
 from neoalign.pairwise.pair import aligned, scored
 from neoalign.routes import planner
+from neoalign.routes.plans import plan_key, rounded_up
 from neoalign.routes.request import Request
+from neoalign.routes.route import Pair
 from tests.oracle import ENDS, Model, moves_of, mutated, naive, random_text
 from tests.strategies import mode_options, models, modes, texts
 
 PRESETS = [
     Scoring.preset(name, wildcards=w) for name in ("blastn", "emboss-dna") for w in (False, True)
 ]
+SHORT_LENGTHS = [20, 150, 400, 3000]
 
 
 def forced(route, a, b, scoring, **options):
@@ -54,41 +58,63 @@ def test_against_a_naive_dp(route):
     assert took[True] > 15
 
 
+class HardProblem(NamedTuple):
+    a: str
+    b: str
+    scoring: Scoring
+    options: dict
+
+
+def piece(rng, most, letters):
+    """Random letters, or a tandem repeat."""
+    if rng.random() < 0.3:
+        unit = random_text(rng, rng.randint(1, 4), letters)
+        return unit * rng.randint(1, 1 + most // 4)
+    return random_text(rng, rng.randint(0, most), letters)
+
+
+def related_pair(rng, size, letters):
+    """Two mutated selections from the same pieces."""
+    parts = [piece(rng, size, letters) for _ in range(rng.randint(1, 5))]
+    a, b = ("".join(part for part in parts if rng.random() < 0.9) for _ in range(2))
+    rate = rng.choice([0.001, 0.02, 0.1, 0.4])
+    return a, mutated(rng, b, rate, letters, rng.choice([1, 1, 20]))
+
+
+def scoring_for(rng, route, ends):
+    """One that the route can take."""
+    if route == "bits":
+        amounts_to_unit_costs = Scoring(0, -1, -1) if ends else Scoring(2, -1, -2)
+        return rng.choice([Scoring(0, -3, -3), amounts_to_unit_costs])
+    match = rng.randint(0, 4)
+    mismatch = -rng.randint(1, 6)
+    gap = -rng.randint(1, 3)
+    simple = Scoring(match, mismatch, gap, gap_open=-rng.choice([0, 1, 12]))
+    return rng.choice([*PRESETS, *[simple] * 4])
+
+
 def hard_problem(rng, route, size):
     """Repeats, homopolymers, long gaps, odd letters and overhangs."""
-    letters = rng.choice(["AC", "ACGT", "ACGT", "ACGT" * 9 + "NRU" * (route != "bits")])
-
-    def piece(most):
-        if rng.random() < 0.3:
-            return random_text(rng, rng.randint(1, 4), letters) * rng.randint(1, 1 + most // 4)
-        return random_text(rng, rng.randint(0, most), letters)
-
-    parts = [piece(size) for _ in range(rng.randint(1, 5))]
-    a, b = ("".join(part for part in parts if rng.random() < 0.9) for _ in range(2))
-    b = mutated(rng, b, rng.choice([0.001, 0.02, 0.1, 0.4]), letters, rng.choice([1, 1, 20]))
-    local, ends = False, [end for end in ENDS if rng.random() < 0.5] * (rng.random() < 0.4)
-    simple = Scoring(
-        rng.randint(0, 4), -rng.randint(1, 6), -rng.randint(1, 3), gap_open=-rng.choice([0, 1, 12])
-    )
-    scoring = rng.choice(
-        [Scoring(0, -3, -3), Scoring(2 * (not ends), -1, -1 - (not ends))]
-        if route == "bits"
-        else [*PRESETS, *[simple] * 4]
-    )
+    odd_letters = "" if route == "bits" else "NRU"
+    letters = rng.choice(["AC", "ACGT", "ACGT", "ACGT" * 9 + odd_letters])
+    a, b = related_pair(rng, size, letters)
+    local = False
+    ends = [end for end in ENDS if rng.random() < 0.5]
+    if rng.random() >= 0.4:
+        ends = []
+    scoring = scoring_for(rng, route, ends)
+    if route == "wavefront" and rng.random() < 0.4:
+        local, ends = True, []
     if route == "lanes" or (route == "bits" and not scoring.match and rng.random() < 0.5):
-        b = b[: rng.choice([20, 150, 400, 3000])]
-        a = (
-            piece(8 * size)
-            + a
-            + piece(8 * size)
-            + rng.choice(["", mutated(rng, b, 0.05), b])
-            + piece(size)
-        )
+        b = b[: rng.choice(SHORT_LENGTHS)]
+        a = piece(rng, 8 * size, letters) + a + piece(rng, 8 * size, letters)
+        a += rng.choice(["", mutated(rng, b, 0.05), b]) + piece(rng, size, letters)
         local = route == "lanes" and rng.random() < 0.6
         ends = [] if local else rng.choice([ENDS[:2], ENDS])
         if rng.random() < 0.5:
-            a, b, ends = b, a, [end.translate(str.maketrans("12", "21")) for end in ends]
-    return a, b, scoring, mode_options(local, tuple(ends))
+            a, b = b, a
+            ends = [end.translate(str.maketrans("12", "21")) for end in ends]
+    return HardProblem(a, b, scoring, mode_options(local, tuple(ends)))
 
 
 @pytest.mark.parametrize("route", ["wavefront", "bits", "lanes"])
@@ -104,15 +130,42 @@ def test_hard_pairs_against_the_full_table(route, memory):
 
 
 @pytest.mark.parametrize(
-    ("scoring", "memory"),
-    [(PRESETS[0], "32M"), (Scoring(0, -1, -1), "8M"), (Scoring(1, -1, -1), "8M")],
+    ("scoring", "mode", "memory"),
+    [
+        (PRESETS[0], "global", "32M"),
+        (PRESETS[0], "local", None),
+        (Scoring(0, -1, -1), "global", "8M"),
+        (Scoring(1, -1, -1), "global", "8M"),
+        (Scoring(1, -1, -1), "local", "32M"),
+    ],
 )
-def test_a_scouted_pair_with_long_gaps(scoring, memory):
+def test_a_heuristic_first_pass_over_long_gaps(scoring, mode, memory):
     rng = random.Random(1)
     a = random_text(rng, 20_000) + "CAG" * 300 + random_text(rng, 20_000)
     b = mutated(rng, a[:9000] + a[9700:30_000] + random_text(rng, 400) + a[30_000:], 0.04)
-    found, took = forced("wavefront", a, b, scoring, max_memory=memory)
-    assert took and found == align(a, b, scoring, prune=False)
+    found, took = forced("wavefront", a, b, scoring, mode=mode, max_memory=memory)
+    assert took and found == align(a, b, scoring, mode=mode, prune=False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_local_pairs_with_unrelated_ends_and_rival_copies(seed):
+    """Costly enough for the heuristic pass and the seeds' bound, which could drop the best."""
+    rng, took = random.Random(seed), 0
+    for _ in range(20):
+        core = "".join(piece(rng, 1500, "ACGT") for _ in range(4))
+        rate = rng.choice([0.0001, 0.01, 0.05, 0.15])
+
+        def copy(core=core, rate=rate):
+            flanks = [piece(rng, rng.choice([0, 30, 600]), "ACGT") for _ in range(3)]
+            again = core[: rng.choice([0, 0, 500, len(core)])]
+            return flanks[0] + mutated(rng, core, rate) + flanks[1] + again + flanks[2]
+
+        a, b = copy(), copy()
+        scoring = rng.choice([*PRESETS, Scoring(1, -2, -2), Scoring(1, -1, -1, gap_open=-3)])
+        found, by_route = forced("wavefront", a, b, scoring, mode="local")
+        assert found == align(a, b, scoring, mode="local", prune=False)
+        took += by_route
+    assert took > 10
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -128,6 +181,7 @@ def test_the_planner_follows_the_shape(cli):
     a = random_text(rng, 30_000)
     for b, options, route in (
         (mutated(rng, a, 0.002), {}, "wavefront"),
+        (mutated(rng, a, 0.002), {"mode": "local"}, "wavefront"),
         (random_text(rng, 30_000), {}, "tiles"),
         (a[5000:5060], {"mode": "local"}, "lanes"),
         (mutated(rng, a, 0.3), {"scoring": Scoring(0, -1, -1)}, "bits"),
@@ -136,6 +190,21 @@ def test_the_planner_follows_the_shape(cli):
         score(a, b, **{"scoring": PRESETS[0], "engine": "simd"} | options)
         assert planner.taken == {route}
     assert "by the route numpy" in cli("NW", "asis:A", "asis:A", "--engine=numpy", "-v").err
+
+
+def test_pairs_that_share_a_plan_key_fit_the_same_scratch():
+    planned = {}
+    for length in range(5000):
+        key = plan_key(Pair("", "", "A" * length, ""))
+        assert planned.setdefault(key, rounded_up(length)) == rounded_up(length) >= length
+
+
+def test_a_heuristic_first_pass_with_hardly_any_query():
+    a = random_text(random.Random(6), 3000)
+    for b in ("", "ACG", a[1000:1020]):
+        for pair in ((a, b), (b, a)):
+            found, took = forced("wavefront", *pair, PRESETS[0])
+            assert took and found == align(*pair, PRESETS[0], prune=False)
 
 
 def test_a_mixed_batch_equals_single_calls():

@@ -5,16 +5,24 @@ import pytest
 
 from neoalign import Scoring, score
 from neoalign.compiler.kernels import compiled
+from neoalign.core.runs import DELETED, INSERTED, run_length, run_operation
 from neoalign.core.scheme import scheme_of
-from neoalign.seeds.extension import NO_LIMIT, WORK_BYTES, Sides, gapped, new_work
-from neoalign.simd.room import room_of
+from neoalign.seeds.extension import Extension, Reach, Sides, backwards_from, forwards_from
+from neoalign.seeds.gapped import gapped, runs_needed
+from neoalign.seeds.xdrop_table import NO_LIMIT, WORKSPACE_BYTES, Stop, take_workspace
+from neoalign.simd.scratch import scratch_of
 from tests.oracle import mutated, random_text
 
 
-def extend(sides, step, drop, runs, room):
-    n, m = len(sides.subjects), len(sides.queries)
-    i, j = (0, 0) if step > 0 else (n - 1, m - 1)
-    return gapped(sides, i, j, step, (n, m), (drop, NO_LIMIT), new_work(room)[0], runs)
+def extend(sides, step, drop, runs, scratch):
+    reach = Reach(len(sides.subjects), len(sides.queries))
+    start = forwards_from(0, 0) if step > 0 else backwards_from(reach.subject, reach.query)
+    work, _ = take_workspace(scratch)
+    return gapped(sides, start, reach, Stop(drop, NO_LIMIT), work, runs)
+
+
+def length_without(operation, runs):
+    return sum(run_length(run) for run in runs if run_operation(run) != operation)
 
 
 @pytest.mark.parametrize("size", [1, 31, 33, 200, 5000])
@@ -36,10 +44,11 @@ def test_an_extension_is_the_best_alignment_of_what_it_takes(scoring, letters, d
             np.frombuffer(scheme.alphabet.encode(t[::step], ""), np.uint8) for t in (first, second)
         ]
         sides = Sides.of(*codes, scheme.units(2 * size), scheme.alphabet.letters, drop)
-        runs = np.zeros(2 * size + 20_000, np.int64)
-        total, down, across, count = compiled(extend)(sides, step, drop, runs, room_of(WORK_BYTES))
-        best = score(first[:down], second[:across], scoring)
-        assert best - (best // 200 if sides.rounded.scale < 1 else 0) <= total <= best
-        assert down >= size - 60
-        assert sum(run >> 8 for run in runs[:count] if chr(run & 255) != "I") == down
-        assert sum(run >> 8 for run in runs[:count] if chr(run & 255) != "D") == across
+        runs = np.zeros(runs_needed(len(second)), np.int64)
+        scratch = scratch_of(WORKSPACE_BYTES)
+        found = Extension._make(compiled(extend)(sides, step, drop, runs, scratch))
+        best = score(first[: found.subject_length], second[: found.query_length], scoring)
+        assert best - (best // 200 if sides.rounded.scale < 1 else 0) <= found.score <= best
+        assert found.subject_length >= size - 60
+        assert length_without(INSERTED, runs[: found.run_count]) == found.subject_length
+        assert length_without(DELETED, runs[: found.run_count]) == found.query_length

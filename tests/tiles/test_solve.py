@@ -9,7 +9,7 @@ import pytest
 from neoalign import Scoring, align, score
 from neoalign.routes.dp.simd_engine import SimdFiller
 from neoalign.routes.request import Request
-from neoalign.simd.room import this_thread
+from neoalign.simd.scratch import this_thread
 from neoalign.support.progress import Meter
 from neoalign.tiles.problem import BEST
 from neoalign.tiles.solve import TileSolver
@@ -33,14 +33,14 @@ class SmallTiles(SimdFiller):
         super().__init__(problem, 1)
         self.height, self.width, self.side, self.parts, self.cells = side, 2 * side, side, parts, 0
 
-    def _call(self, i, j, top, left, wanted, flags):
+    def _fill_tile(self, i, j, top, left, wanted, flags):
         units = self.problem.units
         for line in (np.r_[left[0, BEST], top[:, BEST]], left[:, BEST]):
             assert (line - np.maximum.accumulate(line)).min() >= 4 * units.opening
             sloped = line - units.step * np.arange(len(line))
             assert (sloped - np.minimum.accumulate(sloped)).max() <= -6 * units.opening
         self.cells += len(top) * (len(left) - 1)
-        return super()._call(i, j, top, left, wanted, flags)
+        return super()._fill_tile(i, j, top, left, wanted, flags)
 
 
 def in_small_tiles(a, b, scoring, local, ends, side, parts=32, threads=1):
@@ -70,7 +70,7 @@ def test_small_tiles_give_the_path_of_the_full_table(seed):
     model = Model.simple(
         rng.randint(1, 5), -rng.randint(0, 6), -rng.randint(0, 3), -rng.choice([0, 2, 12])
     )
-    full = align(a, b, model.scoring(), **mode_options(local, ends), engine="simd")
+    full = align(a, b, model.scoring(), **mode_options(local, ends), engine="simd", prune=False)
     path, _ = in_small_tiles(
         a,
         b,
@@ -129,7 +129,7 @@ def test_a_hundred_letters_against_five_million(local, ends, swap):
 def peak_bytes(size, **options):
     rng = random.Random(size)
     a, b = random_text(rng, size), random_text(rng, size)
-    vars(this_thread).clear()  # room that an earlier call has left would not be counted
+    vars(this_thread).clear()  # scratch that an earlier call has left would not be counted
     tracemalloc.start()
     try:
         align(a, b, Scoring(), engine="simd", **options)

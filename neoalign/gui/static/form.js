@@ -21,7 +21,7 @@ const PRESETS = {
   "EMBOSS protein": { ...BLOSUM, gap: -0.5, gap_open: -9.5 },
 };
 const form = $("form");
-let limit = Infinity;
+let limits = { form: Infinity, files: Infinity };
 let running = null; // { url, cancelled }
 
 function showRelevantFields() {
@@ -30,10 +30,24 @@ function showRelevantFields() {
   for (const each of form.querySelectorAll("[data-when]")) each.hidden = !shown[each.dataset.when];
 }
 
+const megabytes = (bytes) => `${Math.ceil(bytes / 1e6).toLocaleString("en")} MB`;
+
+/** What to say if the chosen files are too large together, or else "". */
+function excess() {
+  const files = ["seq1", "seq2"].flatMap((name) => [...$(`${name}-file`).files]);
+  const size = files.reduce((sum, file) => sum + file.size, 0);
+  if (size <= limits.files) return "";
+  return `The files have ${megabytes(size)}, and the page takes ${megabytes(limits.files)}: choose fewer, or use 'neoalign align' in a terminal`;
+}
+
 function showFileState(name) {
   const file = $(`${name}-file`).files[0];
   $(name).disabled = Boolean(file);
   $(`${name}-clear`).hidden = !file;
+  for (const each of ["seq1", "seq2"]) {
+    $(`${each}-error`).textContent = each === name && file ? excess() : "";
+    $(each).ariaInvalid = null;
+  }
 }
 
 function removeFile(name) {
@@ -72,26 +86,27 @@ function choosePreset(label) {
   choose({ algorithm, ...PRESETS[label] });
 }
 
-function encoded(file, field) {
-  if (file.size * 4 / 3 > limit) throw { field, message: `The file is over ${limit * 3 / 4 / 2 ** 20} MB: use the command line` };
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve({ name: file.name, data: reader.result.split(",").pop() });
-    reader.onerror = () => reject({ field, message: "The file cannot be read: choose it again" });
-    reader.readAsDataURL(file);
-  });
-}
-
+/** A line of JSON, and then the files' bytes, which the browser sends from the disk. */
 async function requestBody() {
-  const values = Object.fromEntries(new FormData(form));
+  const values = Object.fromEntries(new FormData(form)), contents = [];
   const inputs = { seq1: $("seq1-file"), seq2: $("seq2-file"), matrix_file: $("matrix_file") };
+  if (excess()) throw { field: inputs.seq2.files.length ? "seq2" : "seq1", message: excess() };
+  let start = 0;
   for (const [field, input] of Object.entries(inputs)) {
-    const files = await Promise.all(Array.from(input.files, (file) => encoded(file, field)));
+    const files = [];
+    for (const file of input.files) {
+      await file.slice(0, 1).arrayBuffer().catch(() => {
+        throw { field, message: `${file.name} cannot be read: choose it again. If it is a folder, choose the files in it, or a ZIP` };
+      });
+      files.push({ name: file.name, start, size: file.size });
+      contents.push(file);
+      start += file.size;
+    }
     if (files.length) values[field] = files.length > 1 ? files : files[0];
   }
-  const body = new Blob([JSON.stringify(values)], { type: "application/json" });
-  if (body.size > limit) throw { field: "run", message: `The input is over ${limit / 2 ** 20} MB: use the command line` };
-  return body;
+  const line = new Blob([JSON.stringify(values), "\n"]);
+  if (line.size > limits.form) throw { field: "run", message: `The pasted text is over ${limits.form / 2 ** 20} MB: give it as a file` };
+  return new Blob([line, ...contents], { type: "application/x-neoalign-form" });
 }
 
 function setRunning(job, message) {
@@ -110,7 +125,7 @@ async function follow(job) {
     const status = await ask(job.url, { method: job.cancelled ? "DELETE" : "GET" });
     if (status.state !== "running" || job.cancelled) return status;
     if (status.progress > 0) $("progress").value = status.progress;
-    else if (wait === 250) $("status").textContent = "Starting. A first run compiles for this processor.";
+    else if (wait === 250) $("status").textContent = "Working. A first run also compiles for this processor.";
     if (status.progress > 0) $("status").textContent = `${Math.floor(100 * status.progress)}%`;
     await new Promise((resolve) => setTimeout(resolve, wait));
   }
@@ -167,7 +182,8 @@ showRelevantFields();
 
 const setup = await ask("api/setup");
 if (setup.matrices) {
-  limit = setup.limit;
+  limits = { form: setup.limit, files: setup.file_limit };
+  $("limit").textContent = `Files may have ${megabytes(limits.files)} together: enough for a 384-well plate, read from both ends.`;
   $("matrix").append(...setup.matrices.map((name) => new Option(name, name, name === "BLOSUM62", name === "BLOSUM62")));
   for (const [label, example] of Object.entries(EXAMPLES)) {
     $("examples").append(element("button", { type: "button", onclick: () => loadExample(setup.examples, example) }, label));

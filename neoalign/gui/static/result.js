@@ -1,9 +1,10 @@
 // A result: its summary, the overviews, the wrapped alignment and the downloads.
 
-import { $, ask, element } from "./dom.js";
+import { $, ask, built, element } from "./dom.js";
 import { showFamily } from "./family.js";
-import { drawTrack, showListings } from "./findings.js";
+import { showMatches } from "./matches.js";
 import { drawIdentity, drawPath } from "./overview.js";
+import { showSamples } from "./samples.js";
 import { showTeaching } from "./teaching.js";
 import { showAlignment, scrollToColumn } from "./viewer.js";
 
@@ -36,7 +37,6 @@ function draw() {
     drawPath($("path"), current);
     drawIdentity($("identity"), current);
   }
-  if (shown.track && shown.parts.length) drawTrack(shown);
   if (shown.family) showFamily(shown.family, shown.tree);
 }
 
@@ -56,35 +56,50 @@ async function visit(part, position) {
   while (position && current.gapped1[current.marked - 1] === "-") current.marked--;
   showAlignment(current);
   scrollToColumn(Math.max(current.marked, 0));
-  if (position !== undefined) $("viewer").scrollIntoView({ block: "nearest" });
+}
+
+function show(sections) {
+  for (const [name, isShown] of Object.entries(sections)) {
+    for (const each of document.querySelectorAll(`[data-shows=${name}]`)) each.hidden = !isShown;
+  }
+}
+
+/** The parts of a search or of the chosen sample. A table of one is shown only for a search. */
+function showParts({ parts = [], total }) {
+  latest = null;
+  current = shown.score ? current : null;
+  show({ viewer: shown.score || parts.length, parts: parts.length > (shown.samples ? 1 : 0) });
+  $("parts-title").parentElement.open = !shown.samples;
+  showMatches(parts, total, async (part) => {
+    await visit(part);
+    $("viewer").scrollIntoView({ block: "nearest" });
+  });
+  if (parts.length) visit(parts[0].at(-1));
 }
 
 export function showResult(result, notes, url) {
   shown = { ...result, url };
   current = result.score ? measured(result) : null;
   latest = null;
-  const { score, parts = [], differences = [], unmatched = [], family, tree } = result;
-  const sections = {
-    charts: score, viewer: score || parts.length, track: result.track && parts.length, differences: differences.length,
-    parts: parts.length + unmatched.length > 1 || (!result.track && parts.length), family, tree,
-  };
-  for (const each of document.querySelectorAll("[data-shows]")) each.hidden = !sections[each.dataset.shows];
-  $("answer").textContent = result.answer ?? "Score";
+  const { score, samples, sentences = [], labels = {}, family, tree } = result;
+  show({ charts: score, samples, plate: samples?.nodes.length, family, tree });
+  $("answer").replaceChildren(built(samples?.headline ?? result.answer ?? "Score"));
+  $("sentences").replaceChildren(...sentences.map((sentence) => element("li", {}, sentence)));
   $("score").textContent = score ?? "";
   $("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
   $("summary").replaceChildren(...result.summary.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
   $("command").textContent = result.command;
   $("downloads").replaceChildren(
     element("span", { className: "muted" }, "Download"),
-    ...result.formats.map((format) => element("a", { href: `${url}/download/${format}`, download: "" }, format)),
+    ...result.formats.map((format) => element("a", { href: `${url}/download/${format}`, download: "" }, labels[format] ?? format)),
   );
   $("lines").replaceChildren();
   $("viewer").scrollTop = 0;
   $("family").scrollTo(0, 0);
   $("goto").value = "";
-  showListings(result, visit);
+  showParts(result);
+  showSamples(samples, url, { showParts, visit });
   draw();
-  if (parts.length) visit(0);
   showTeaching(current ?? {}, url);
   $("headline").focus({ preventScroll: true });
   $("result").scrollIntoView();

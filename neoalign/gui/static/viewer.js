@@ -1,8 +1,8 @@
 // The wrapped alignment. Only the lines in view exist, so any length scrolls smoothly.
 
-import { $, element } from "./dom.js";
+import { $, element, shortened } from "./dom.js";
 
-const LINE_HEIGHT = 70, TALLEST = 8e6, LONGEST_NAME = 14;
+const LINE_HEIGHT = 70, TALLEST = 8e6, NARROWEST = 60;
 let layout = null;
 
 function characterWidth() {
@@ -38,7 +38,7 @@ function paint() {
 
 export function showAlignment(result) {
   const room = Math.floor($("lines").clientWidth / characterWidth());
-  const labels = room < 60 ? ["", ""] : [result.id1, result.id2].map((id) => id.replace(/[^!-~]/g, "?").slice(0, LONGEST_NAME) + " ");
+  const labels = room < NARROWEST ? ["", ""] : shortened([result.id1, result.id2], Math.floor(room / 3)).map((id) => `${id} `);
   const names = labels.map((label) => label.padEnd(Math.max(labels[0].length, labels[1].length)));
   const digits = String(Math.max(...result.lengths)).length;
   const width = Math.max(10, Math.floor((room - names[0].length - 2 * digits - 2) / 10) * 10);

@@ -1,1 +1,1 @@
-"""Needleman-Wunsch and Smith-Waterman: the fills of both engines, and the walk back."""
+"""Needleman-Wunsch and Smith-Waterman: the fills of both engines, and the traceback."""

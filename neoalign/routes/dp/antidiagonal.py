@@ -16,9 +16,10 @@ from collections.abc import Callable
 import numpy as np
 
 from neoalign.core.units import Units
+from neoalign.routes.dp.peaks import is_better, no_peak
 from neoalign.routes.dp.walk import CLOSES, EXTENDS, FROM_DIAGONAL, FROM_LEFT, STARTS
 from neoalign.support.arrays import Array
-from neoalign.tiles.problem import BEST, GAP, Floor, Tile
+from neoalign.tiles.problem import BEST, GAP, Floor, Peak, Tile
 
 
 def record_flags(
@@ -40,55 +41,71 @@ def record_flags(
 
 def _pair_scores(units: Units, tile: Tile) -> Callable[[slice, slice], Array]:
     """A function from slices of the rows and of the reversed columns to their pairs' scores."""
-    table, rows, columns = units.tilted.astype(tile.top.dtype), tile.rows, tile.columns[::-1].copy()
+    table = units.tilted.astype(tile.top.dtype)
+    codes1 = tile.rows
+    codes2 = tile.columns[::-1].copy()
     match, mismatch = table[0, 0], table[0, -1]
     if (table == np.where(np.eye(len(table), dtype=bool), match, mismatch)).all():
         # Comparing is several times quicker than looking up.
-        def compare(down: slice, across: slice) -> Array:
-            scores = (rows[down] == columns[across]).astype(table.dtype)
+        def compare(rows: slice, columns: slice) -> Array:
+            scores = (codes1[rows] == codes2[columns]).astype(table.dtype)
             scores *= match - mismatch
             scores += mismatch
             return scores
 
         return compare
-    flat, starts, places = table.ravel(), rows.astype(np.intp) * len(table), columns.astype(np.intp)
-    return lambda down, across: flat.take(starts[down] + places[across], mode="wrap")
+
+    flat = table.ravel()
+    row_starts = codes1.astype(np.intp) * len(table)
+    offsets = codes2.astype(np.intp)
+    return lambda rows, columns: flat.take(row_starts[rows] + offsets[columns], mode="wrap")
 
 
-def fill_antidiagonals(
-    units: Units, tile: Tile, floor: Floor | None, flags: Array | None
-) -> tuple[int, int, int]:
+def fill_antidiagonals(units: Units, tile: Tile, floor: Floor | None, flags: Array | None) -> Peak:
     """As `dp.striped.fill_striped`; `flags` is indexed [anti-diagonal, plane, row - 1]."""
-    height, width, dtype = len(tile.rows), len(tile.columns), tile.top.dtype
-    pair_scores, opening = _pair_scores(units, tile), np.array(units.opening, dtype)
-    top_best, left_best = tile.top[:, BEST].tolist(), tile.left[:, BEST].tolist()
-    lefts, aboves = tile.left[1:, GAP].copy(), tile.top[::-1, GAP].copy()
+    height, width = len(tile.rows), len(tile.columns)
+    pair_scores = _pair_scores(units, tile)
+    opening = np.array(units.opening, tile.top.dtype)
+    top_best = tile.top[:, BEST].tolist()
+    left_best = tile.left[:, BEST].tolist()
+    lefts = tile.left[1:, GAP].copy()
+    aboves = tile.top[::-1, GAP].copy()
     # The best scores of three consecutive anti-diagonals, by row; row 0 is the top border.
-    older, old, new = np.empty((3, height + 1), dtype)
-    older[0], old[0], old[1] = left_best[0], top_best[0], left_best[1]
-    bottom, right = [], [top_best[-1]]
-    peak, zero = (floor.wanted if floor else 0, 0, 0), None
+    older, old, new = np.empty((3, height + 1), tile.top.dtype)
+    older[0] = left_best[0]
+    old[0] = top_best[0]
+    old[1] = left_best[1]
+    bottom = []
+    right = [top_best[-1]]
+    peak = no_peak(floor)
+    zero = None
     if floor:
-        floor_rows, floor_columns = floor.rows[1:], floor.columns[:0:-1].copy()
+        floor_rows = floor.rows[1:]
+        floor_columns = floor.columns[:0:-1].copy()
 
-    for d in range(2, height + width + 1):  # the cells with i + j = d
-        first, last = max(1, d - width), min(height, d - 1)
-        down, across = slice(first - 1, last), slice(width - d + first, width - d + last + 1)
-        best, left, above = new[first : last + 1], lefts[down], aboves[across]
-        diagonal = pair_scores(down, across)
-        diagonal += older[down]
+    for d in range(2, height + width + 1):  # the cells with i + j = d, for i from first to last
+        first = max(1, d - width)
+        last = min(height, d - 1)
+        rows = slice(first - 1, last)
+        columns = slice(width - d + first, width - d + last + 1)
+        best = new[first : last + 1]
+        left = lefts[rows]
+        above = aboves[columns]
+        diagonal = pair_scores(rows, columns)
+        diagonal += older[rows]
         np.maximum(diagonal, left, out=best)
         np.maximum(best, above, out=best)
         if floor:
-            zero = floor_rows[down] + floor_columns[across]
+            zero = floor_rows[rows] + floor_columns[columns]
             np.maximum(best, zero, out=best)
             scores = best - zero
             k = int(scores.argmax())
-            if scores[k] > peak[0] or (scores[k] == peak[0] and not 0 < peak[1] <= first + k):
-                peak = int(scores[k]), first + k, d - first - k
+            score = int(scores[k])
+            if is_better(score, first + k, peak):
+                peak = Peak(score, first + k, d - first - k)
         opened = best + opening
         if flags is not None:
-            record_flags(flags[d, :, down], best, (diagonal, left, above), opened, zero)
+            record_flags(flags[d, :, rows], best, (diagonal, left, above), opened, zero)
         np.maximum(left, opened, out=left)
         np.maximum(above, opened, out=above)
 
@@ -102,6 +119,8 @@ def fill_antidiagonals(
             bottom.append(best[-1])
         older, old, new = old, new, older
 
-    tile.top[:, BEST], tile.top[:, GAP] = bottom, aboves[::-1]
-    tile.left[:, BEST], tile.left[1:, GAP] = right, lefts
+    tile.top[:, BEST] = bottom
+    tile.top[:, GAP] = aboves[::-1]
+    tile.left[:, BEST] = right
+    tile.left[1:, GAP] = lefts
     return peak

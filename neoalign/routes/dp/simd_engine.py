@@ -9,21 +9,50 @@ import numpy as np
 from neoalign.compiler.kernels import Runner, compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.units import Units
-from neoalign.routes.dp.flag_table import FlagTable, placed
-from neoalign.routes.dp.striped import REBASE_EVERY, LaneScheme, fill_striped, room_bytes
+from neoalign.routes.dp.flag_table import FlagTable
+from neoalign.routes.dp.peaks import placed
+from neoalign.routes.dp.striped import REBASE_EVERY, fill_striped
+from neoalign.routes.dp.stripes import LaneScheme, ceiling, scratch_bytes
 from neoalign.routes.dp.walk import plane_count
 from neoalign.routes.route import Pair
 from neoalign.routes.tiled import Tiled
-from neoalign.simd.room import room_of
+from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array
 from neoalign.support.threads import thread_count
 from neoalign.tiles.filler import Table, power_of_two_below
 from neoalign.tiles.problem import Peak, Problem
 from neoalign.tiles.solve import TileSolver
 
-_TALLEST, _SHORTEST = 1024, 256
-"""A taller tile leaves the first-level cache; a shorter one is slower than wider lanes."""
+_TALLEST = 1024
+"""A taller tile leaves the first-level cache."""
+_SHORTEST = 256
+"""A shorter tile is slower than wider lanes."""
+_OPENINGS_OF_HEADROOM = 16
+"""A lane must hold this many gap openings beside its scores, for `striped` goes below them."""
 _LARGEST_TABLE = 4 << 20
+"""The most bytes of flags for an oblong tile, whatever the budget."""
+_SMALLEST_SIDE = 64
+"""A square of this side is traced whatever the budget, for smaller ones save next to nothing."""
+
+_LONG_PAIR = 1 << 17
+_PARTS = 16
+_PARTS_OF_A_LONG_PAIR = 40
+"""The traceback is serial, so on a long pair a finer grid is worth its memory."""
+
+# The planner's model of a fill's time: for each vector, each column of a strip, and each row.
+_VECTOR_SECONDS = 1.3e-9
+_COLUMN_SECONDS = 1.2e-8
+_ROW_SECONDS = 1e-8
+# What local mode and keeping flags each add to a vector's time, as a share of it.
+_LOCAL_SHARE = 0.5
+_FLAGS_SHARE = 1.0
+# And of the tiles': for a pair, for each row in each pass, and the factor for refilling squares.
+_SETUP_SECONDS = 3e-4
+_PASS_ROW_SECONDS = 4e-8
+_TRACEBACK_FACTOR = 1.15
+# A thread pays only if it has so many columns and rows to itself.
+_COLUMNS_A_THREAD = 8192
+_ROWS_A_THREAD = 2048
 
 
 class Lanes(NamedTuple):
@@ -31,35 +60,57 @@ class Lanes(NamedTuple):
 
     scheme: LaneScheme
     height: int
-    word: Array
+    flag_type: Array
     """An empty array of the type that holds one flag of each lane."""
 
     @property
     def width(self) -> int:
+        """How many lanes a vector has."""
         return VECTOR_BYTES // self.scheme.pairs.itemsize
 
     def flag_bytes(self, height: int, width: int, local: bool) -> int:
-        return (width + 1) * -(-height // self.width) * plane_count(local) * self.word.itemsize
+        """The size of a tile's flags."""
+        depth = ceiling(height, self.width)
+        return (width + 1) * depth * plane_count(local) * self.flag_type.itemsize
 
     def seconds(self, height: int, width: int, local: bool, traced: bool) -> float:
-        """A guess at the time of a fill: each vector, each column of a strip, and each row."""
-        vectors, strips = -(-height // self.width), -(-height // self.height)
-        a_vector = 1.3e-9 * (1 + 0.5 * local + 1.0 * traced)
-        return width * (vectors * a_vector + strips * 1.2e-8) + height * 1e-8
+        """A guess at the time of a fill."""
+        work = 1.0
+        if local:
+            work += _LOCAL_SHARE
+        if traced:
+            work += _FLAGS_SHARE
+        vectors = ceiling(height, self.width)
+        strips = ceiling(height, self.height)
+        a_column = vectors * (_VECTOR_SECONDS * work) + strips * _COLUMN_SECONDS
+        return width * a_column + height * _ROW_SECONDS
+
+
+def _safe_height(units: Units, lane: type[np.signedinteger]) -> int:
+    """How tall a tile can be before this type overflows.
+
+    A score differs from the base by at most `step` a row or column, and a few openings. The base
+    lies on the top border, at most `REBASE_EVERY` + 1 columns back.
+    """
+    lane_range = int(np.iinfo(lane).max) + _OPENINGS_OF_HEADROOM * units.opening - 1
+    return lane_range // units.step - REBASE_EVERY - 1
 
 
 @functools.lru_cache(maxsize=64)
 def lanes_for(units: Units) -> Lanes:
-    """In a tile, a score differs from the base by `step` a row or column, and a few openings."""
+    """The narrowest lanes that allow a tile of a useful height."""
     for lane in (np.int16, np.int32, np.int64):
-        steps = (int(np.iinfo(lane).max) + 16 * units.opening - 1) // units.step - REBASE_EVERY - 1
-        if steps >= _SHORTEST:
+        height = _safe_height(units, lane)
+        if height >= _SHORTEST:
             break
     letters = len(units.tilted)
-    pairs = np.full((letters, letters + 1), 2 * units.opening - 1, lane)
+    never_paired = 2 * units.opening - 1  # worse than two new gaps
+    pairs = np.full((letters, letters + 1), never_paired, lane)
     pairs[:, :letters] = units.tilted.T
-    word = np.empty(0, f"u{max(1, VECTOR_BYTES // pairs.itemsize // 8)}")
-    return Lanes(LaneScheme(pairs, units.opening), power_of_two_below(min(steps, _TALLEST)), word)
+    lane_count = VECTOR_BYTES // pairs.itemsize
+    flag_type = np.empty(0, f"u{ceiling(lane_count, 8)}")
+    tallest = power_of_two_below(min(height, _TALLEST))
+    return Lanes(LaneScheme(pairs, units.opening), tallest, flag_type)
 
 
 class SimdFiller:
@@ -68,25 +119,30 @@ class SimdFiller:
     width = 4096
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        self.problem, self._lanes = problem, lanes_for(problem.units)
+        self.problem = problem
         self.run: Runner = compiled
-        # The way back is serial. On a long pair, a finer grid is worth its memory.
-        self.parts = 40 if min(len(problem.codes1), len(problem.codes2)) > 1 << 17 else 16
-        self.height, self._fill = self._lanes.height, compiled(fill_striped)
+        self._lanes = lanes_for(problem.units)
+        self._fill_striped = compiled(fill_striped)
         self._budget = min(budget, _LARGEST_TABLE)
-        cell_bytes = self._lanes.flag_bytes(1024, 1023, problem.mode.local) / 1024**2
-        self.side = power_of_two_below(min(self.height, max(64, math.sqrt(budget / cell_bytes))))
+        is_long = min(len(problem.codes1), len(problem.codes2)) > _LONG_PAIR
+        self.parts = _PARTS_OF_A_LONG_PAIR if is_long else _PARTS
+        self.height = self._lanes.height
+        cell_bytes = self._lanes.flag_bytes(_TALLEST, 0, problem.mode.local) / _TALLEST
+        affordable = max(_SMALLEST_SIDE, math.sqrt(budget / cell_bytes))
+        self.side = power_of_two_below(min(self.height, affordable))
 
-    def _call(
+    def _fill_tile(
         self, i: int, j: int, top: Array, left: Array, wanted: int, flags: Array | None
     ) -> Peak | None:
+        scheme = self._lanes.scheme
         tile = self.problem.tile(i, j, top, left)
         floor = self.problem.floor(i, j, tile, wanted)
-        room = room_of(room_bytes(self._lanes.scheme, len(left)))
-        return placed(self._fill(self._lanes.scheme, tile, floor, flags, room), i, j)
+        scratch = scratch_of(scratch_bytes(scheme, len(tile.rows)))
+        peak = Peak._make(self._fill_striped(scheme, tile, floor, flags, scratch))
+        return placed(peak, i, j)
 
     def fill(self, i: int, j: int, top: Array, left: Array, wanted: int) -> Peak | None:
-        return self._call(i, j, top, left, wanted, None)
+        return self._fill_tile(i, j, top, left, wanted, None)
 
     def fits(self, height: int, width: int) -> bool:
         size = self._lanes.flag_bytes(height, width, self.problem.mode.local)
@@ -95,21 +151,31 @@ class SimdFiller:
     def trace(
         self, i: int, j: int, top: Array, left: Array, wanted: int
     ) -> tuple[Peak | None, Table]:
-        depth = -(-(len(left) - 1) // self._lanes.width)
+        depth = ceiling(len(left) - 1, self._lanes.width)
         shape = len(top) + 1, depth, plane_count(self.problem.mode.local)
-        flags = np.empty(shape, self._lanes.word.dtype)
-        return self._call(i, j, top, left, wanted, flags), FlagTable(self, i, j, flags)
+        flags = np.empty(shape, self._lanes.flag_type.dtype)
+        peak = self._fill_tile(i, j, top, left, wanted, flags)
+        return peak, FlagTable(self, i, j, flags)
 
 
 class VectorTiles(Tiled):
-    name, band = "tiles", (2500.0, 1.0)
+    name = "tiles"
+    band = (2500.0, 1.0)
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
-        lanes, threads = lanes_for(self.units), thread_count(self.request.threads)
-        fill = lanes.seconds(n, m, self.request.mode.local, False) * (1.15 if traced else 1)
-        return 3e-4 + n * 4e-8 * (1 + traced) + fill / max(1, min(threads, m // 8192, n // 2048))
+        fill = lanes_for(self.units).seconds(n, m, self.request.mode.local, traced=False)
+        passes = 1
+        if traced:
+            fill *= _TRACEBACK_FACTOR
+            passes = 2
+        useful_threads = min(m // _COLUMNS_A_THREAD, n // _ROWS_A_THREAD)
+        threads = max(1, min(thread_count(self.request.threads), useful_threads))
+        return _SETUP_SECONDS + n * _PASS_ROW_SECONDS * passes + fill / threads
 
     def solver(self, problem: Problem, pair: Pair, traced: bool) -> TileSolver:
         request = self.request
-        filler, threads = SimdFiller(problem, request.budget // 4), thread_count(request.threads)
-        return TileSolver(filler, request.budget * 3 // 4, threads, request.prune, pair.meter)
+        for_flags = request.budget // 4
+        for_checkpoints = request.budget * 3 // 4
+        filler = SimdFiller(problem, for_flags)
+        threads = thread_count(request.threads)
+        return TileSolver(filler, for_checkpoints, threads, request.prune, pair.meter)

@@ -1,4 +1,4 @@
-"""The walk back through one filled tile, for both engines.
+"""The traceback through one filled tile, for both engines.
 
 A fill leaves five yes-or-no facts about each cell, in `flags[column, k, plane]`. The cell in row
 `lane * depth + k` (from 0) is bit `lane`; the numpy engine has a single lane.
@@ -10,7 +10,7 @@ as soon as it can.
 
 from neoalign.compiler.marks import inline
 from neoalign.support.arrays import Array
-from neoalign.tiles.problem import DIAGONAL, DONE, LEFT, UP
+from neoalign.tiles.problem import DIAGONAL, DONE, LEFT, UP, Position
 
 FROM_LEFT = 0
 """A best path to the cell ends with a move from the left."""
@@ -26,18 +26,15 @@ STARTS = 4
 
 @inline
 def plane_count(local: bool) -> int:
-    return 5 if local else 4
+    return STARTS + 1 if local else STARTS
 
 
 @inline
-def walk(
-    flags: Array, affine: bool, i: int, j: int, move: int, moves: Array, count: int
-) -> tuple[int, int, int, int]:
-    """Walk from cell (i, j), which the path leaves by `move`, to a border or a local start.
-
-    Appends to `moves[:count]`; returns the new i, j, move and count.
-    """
-    depth, local = flags.shape[1], flags.shape[2] > STARTS
+def walk(flags: Array, affine: bool, position: Position, moves: Array) -> Position:
+    """Trace back from `position` to the tile's border or a local start, appending to `moves`."""
+    i, j, move, count = position
+    depth = flags.shape[1]
+    local = flags.shape[2] > STARTS
     lane, k = divmod(i - 1, depth)
     while i > 0 and j > 0:
         if move == LEFT and affine and flags[j, k, EXTENDS] >> lane & 1:
@@ -45,7 +42,7 @@ def walk(
         elif move == UP and not flags[j, k, CLOSES] >> lane & 1:
             move = UP
         elif local and flags[j, k, STARTS] >> lane & 1:
-            return i, j, DONE, count
+            return Position(i, j, DONE, count)
         elif flags[j, k, FROM_LEFT] >> lane & 1:
             move = LEFT
         else:
@@ -57,4 +54,4 @@ def walk(
         if move != LEFT:
             i -= 1
             lane, k = (lane, k - 1) if k else (lane - 1, depth - 1)
-    return i, j, move, count
+    return Position(i, j, move, count)

@@ -1,6 +1,9 @@
-"""Decides which pairs of a score matrix go through the byte lanes, and runs them."""
+"""Decides which pairs of a score matrix go through the byte lanes, and runs them.
 
-from typing import Literal
+The pool with more sequences gives the *targets*, which lie side by side, and the other the queries.
+"""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -8,16 +11,17 @@ from neoalign.compiler.kernels import compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.pool import Pool
 from neoalign.core.units import SHORT, Units
-from neoalign.routes.lanes.fill import (
-    FULL,
-    PAST_THE_END,
-    ZERO,
+from neoalign.routes.lanes.bounds import loose_gaps
+from neoalign.routes.lanes.fill import FULL, Gaps
+from neoalign.routes.lanes.groups import (
     Sequences,
-    byte_table,
-    room_bytes,
-    score_lanes,
+    exact_scores,
+    places_of,
+    scratch_bytes,
+    upper_bounds,
 )
-from neoalign.simd.room import room_of
+from neoalign.routes.lanes.profile import PAST_THE_END, ZERO, byte_table
+from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all
@@ -26,32 +30,86 @@ Kind = Literal["exact", "bound"]
 """Local scores, or upper bounds of them."""
 
 _CELLS_A_JOB = 5e8
+"""Well under a second's work, for progress and Ctrl-C."""
+_QUERY_LETTERS_A_JOB = 8192
+"""A job lays its targets out in lanes once, for queries of about so many letters in all."""
+_OVERHEAD_LETTERS = 8
+"""Besides its letters, a sequence costs as much as this many more."""
 _COST_SINGLY = 5
 """A cell of a pair that goes singly costs as much as this many cells of a lane."""
 
 
-def _letters(pool: Pool) -> tuple[Array, Array]:
-    """The codes that the table needs, and each code's place among them."""
+class _Letters(NamedTuple):
+    """The codes that the table needs for a pool, and each code's place among them."""
+
+    codes: Array
+    places: Array
+
+
+class _Job(NamedTuple):
+    """The numbers of some queries and some targets, each by rising length."""
+
+    queries: Array
+    targets: Array
+
+
+def _letters_of(pool: Pool) -> _Letters:
     size = len(pool.alphabet.letters)
     codes = np.arange(size) if size <= PAST_THE_END else pool.used_codes
-    places = np.zeros(size, np.int8)
-    places[codes] = np.arange(len(codes))
-    return codes, places
+    return _Letters(codes, places_of(codes, size))
 
 
-def _groups(pool: Pool) -> tuple[Array, Array]:
-    """The targets worth taking, by rising length, and where each group of lanes ends among them.
+def _gaps_for(units: Units, kind: Kind) -> Gaps | None:
+    """None unless every letter has one gap score, no gap gains, and a gap's start fits a byte."""
+    gap_scores = np.r_[units.deletions, units.insertions]
+    gap = int(gap_scores[0])
+    first_letter = units.opening + gap
+    gaps = Gaps(first_letter, gap) if kind == "exact" else loose_gaps(units.opening, gap)
+    if (gap_scores != gap).any() or gap > 0 or gaps.opening > 0 or first_letter <= ZERO:
+        return None
+    return gaps
+
+
+def _short_ones(pool: Pool) -> Array:
+    """The sequences that are short enough for the lanes, by rising length."""
+    order = pool.by_length
+    return order[pool.lengths[order] < SHORT // 2]
+
+
+def _worthwhile_targets(pool: Pool) -> Array:
+    """The targets that go in lanes, by rising length.
 
     A group is as wide as its longest target, so the very longest can be quicker singly.
     """
-    order = pool.by_length[pool.lengths[pool.by_length] < SHORT // 2]
+    order = _short_ones(pool)
     falling = pool.lengths[order[::-1]]
-    padded = np.r_[falling, np.zeros(-len(order) % VECTOR_BYTES + VECTOR_BYTES, int)]
-    # Entry k: the cost with the k longest left out.
-    in_lanes = padded.reshape(-1, VECTOR_BYTES)[::-1].cumsum(0)[::-1].ravel() * VECTOR_BYTES
-    costs = in_lanes[: len(order) + 1] + _COST_SINGLY * np.r_[0, falling.cumsum()]
-    count = len(order) - int(costs.argmin())
-    return order[:count], np.arange(count, 0, -VECTOR_BYTES)[::-1]
+    # Entry k of each array of costs is for leaving out the k longest. The groups are then as wide
+    # as entries k, k + VECTOR_BYTES, k + 2 * VECTOR_BYTES and so on of `falling`.
+    padding = np.zeros(-len(order) % VECTOR_BYTES + VECTOR_BYTES, int)
+    widths = np.r_[falling, padding].reshape(-1, VECTOR_BYTES)
+    total_widths = widths[::-1].cumsum(axis=0)[::-1].ravel()
+    cost_in_lanes = VECTOR_BYTES * total_widths[: len(order) + 1]
+    cost_singly = _COST_SINGLY * np.r_[0, falling.cumsum()]
+    left_out = int((cost_in_lanes + cost_singly).argmin())
+    return order[: len(order) - left_out]
+
+
+def _jobs(queries: Pool, targets: Pool, chosen: Array) -> list[_Job]:
+    """Cut the work on the `chosen` targets into jobs of whole groups."""
+    # Groups are counted off from the longest target, so only the first can have empty lanes. The
+    # kernel counts them off from the shortest, so that group gets jobs of its own.
+    group_ends = np.arange(len(chosen), 0, -VECTOR_BYTES)[::-1]
+    widths = targets.lengths[chosen[group_ends[1:] - 1]] + _OVERHEAD_LETTERS
+    asked = _short_ones(queries)
+    heights = queries.lengths[asked] + _OVERHEAD_LETTERS
+    jobs = []
+    for some in even_slices(heights, _QUERY_LETTERS_A_JOB):
+        jobs.append(_Job(asked[some], chosen[: group_ends[0]]))
+        cells = widths * VECTOR_BYTES * int(heights[some].sum())
+        for groups in even_slices(cells, _CELLS_A_JOB):
+            first, end = group_ends[groups.start], group_ends[groups.stop]
+            jobs.append(_Job(asked[some], chosen[first:end]))
+    return jobs
 
 
 def fill_local_scores(
@@ -63,44 +121,37 @@ def fill_local_scores(
     kind: Kind = "exact",
 ) -> None:
     """Set the entries of `scores` that the lanes can give, and leave the others."""
-    (pool1, pool2), gap_scores = pools, np.r_[units.deletions, units.insertions]
-    gap, opening = int(gap_scores[0]), units.opening
-    gaps, slack = {
-        "exact": ((opening + gap, gap), None),
-        "bound": ((opening - gap, 2 * gap), -opening - gap),
-    }[kind]
-    if (gap_scores != gap).any() or gap > 0 or gaps[0] > 0 or opening + gap <= ZERO:
+    gaps = _gaps_for(units, kind)
+    if gaps is None:
         return
-    swapped = len(pool1) > len(pool2)
-    queries, targets = (pool2, pool1) if swapped else (pool1, pool2)
-    chosen, ends = _groups(targets)
+    queries, targets = pools
+    pairs = units.pairs
+    if len(queries) > len(targets):
+        queries, targets = targets, queries
+        pairs, scores = pairs.T, scores.T
+    chosen = _worthwhile_targets(targets)
     if not len(chosen):
         return
-    (row_codes, row_places), (column_codes, column_places) = _letters(queries), _letters(targets)
-    pairs, view = (units.pairs.T, scores.T) if swapped else (units.pairs, scores)
-    table = byte_table(pairs[np.ix_(row_codes, column_codes)])
+    query_letters, target_letters = _letters_of(queries), _letters_of(targets)
+    table = byte_table(pairs[np.ix_(query_letters.codes, target_letters.codes)])
     if table is None:
         return
-    asked = queries.by_length[queries.lengths[queries.by_length] < SHORT // 2]
-    jobs, widths = [], targets.lengths[chosen[ends - 1]]
-    for some in even_slices(queries.lengths[asked] + 8, 8192):
-        height = int(queries.lengths[asked[some]].sum()) + 8 * len(asked[some])
-        # Only the first group can be short of targets, and the kernel takes such a one last.
-        slices = even_slices((widths[1:] + 8) * VECTOR_BYTES * height, _CELLS_A_JOB)
-        jobs.append((asked[some], chosen[: ends[0]]))
-        jobs += [(asked[some], chosen[ends[part.start] : ends[part.stop]]) for part in slices]
+    kernel = compiled(exact_scores if kind == "exact" else upper_bounds)
 
-    def run(job: tuple[Array, Array]) -> None:
-        rows, columns = job
-        found = np.empty((len(rows), len(columns)), np.uint8)
-        first = Sequences(queries.codes, queries.starts, rows, row_places)
-        second = Sequences(targets.codes, targets.starts, columns, column_places)
-        longest = int(queries.lengths[rows[-1]]), int(targets.lengths[columns[-1]])
-        compiled(score_lanes)(
-            table, gaps, slack, first, second, found, room_of(room_bytes(table, *longest))
+    def run(job: _Job) -> None:
+        heights = queries.lengths[job.queries]
+        widths = targets.lengths[job.targets]
+        found = np.empty((len(heights), len(widths)), np.uint8)
+        kernel(
+            table,
+            gaps,
+            Sequences(queries.codes, queries.starts, job.queries, query_letters.places),
+            Sequences(targets.codes, targets.starts, job.targets, target_letters.places),
+            found,
+            scratch_of(scratch_bytes(table, int(heights[-1]), int(widths[-1]))),
         )
-        block = np.ix_(rows, columns)
-        view[block] = np.where(found == FULL, view[block], found)
-        meter.advance(int(queries.lengths[rows].sum() * targets.lengths[columns].sum()))
+        block = np.ix_(job.queries, job.targets)
+        scores[block] = np.where(found == FULL, scores[block], found)
+        meter.advance(int(heights.sum() * widths.sum()))
 
-    run_all(run, jobs, threads)
+    run_all(run, _jobs(queries, targets, chosen), threads)

@@ -5,263 +5,250 @@ such path is a local one of at least its score.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.alignment import Path
-from neoalign.core.cigar import cigar_of_runs, runs_of
-from neoalign.core.modes import Mode
-from neoalign.routes.lanes.fill import COLUMNS, PAST_THE_END, ZERO, byte_table
-from neoalign.routes.lanes.stretches import BLOCK, Layout, Peaks, peaks_of
-from neoalign.routes.one_call import UNKNOWN, code_table, translate
-from neoalign.routes.route import Pair, Rival, Route, Solver
-from neoalign.simd.room import SLACK, room_of
-from neoalign.support.arrays import Array, Text
+from neoalign.routes.lanes.fill import FULL, Gaps
+from neoalign.routes.lanes.letters import LetterTables, bytes_of
+from neoalign.routes.lanes.profile import ZERO
+from neoalign.routes.lanes.stretches import BLOCK, Peaks, StretchPlan, peaks_of
+from neoalign.routes.lanes.windows import Sides
+from neoalign.routes.route import Fallback, Pair, Route
+from neoalign.support.arrays import Array
 from neoalign.support.threads import thread_count
 from neoalign.tiles.anchors import anchors
 
-_SECONDS_A_STEP, _SECONDS_A_CALL, _CELLS_A_THREAD = 1.15e-9, 1.2e-4, 200_000_000
-_RUN_UP_OF_DNA, _RUN_UP = 96, 256
-_LONG_READ, _NEAR = 4096, 512
-"""From this length on, shared words are worth looking for. Windows so near are joined."""
-_ALL = slice(None)
-Found = TypeVar("Found")
+_HIGHEST_MATCH = 32
+"""With a higher score, a few matches by chance would fill a byte."""
+_LEAST_PLACED_RATIO = 3
+"""A read is placed only in a reference over so many times as long, for its window to be less."""
+_VECTORS_A_ROW = 5
+"""The memory that a group needs for each letter of the short sequence, rounded up."""
+_CELLS_A_THREAD = 200_000_000
+_LEAST_SHARED_STRETCH = 256
+"""Another thread must have so many cells, and leave stretches that are not mostly run-up."""
+
+_DNA_RUN_UP = 96
+_PROTEIN_RUN_UP = 256
+"""Paths between unrelated sequences are seldom longer, so few are cut."""
+_STRETCH_A_RUN_UP = 8
+"""A run-up that no path can outrun is used if the stretch is so many times as long."""
+_MOST_DRIFT_MATCHES = 2.5
+"""Unrelated sequences whose mean score is over so many matches would make every place hot."""
+_LONG_READ = 4096
+"""From this length on, shared k-mers are worth looking for."""
+_LEAST_SPANS = 4
+"""A long sequence of fewer spans of a path leaves little to skip, if the two are related."""
+_MOST_WINDOW_SHARE = 0.75
+"""Windows that cover so much of the long sequence save too little."""
+_LONGEST_UNPROBED = 256
+"""A read up to this long has small windows even if its score is only known to fill a byte."""
+_LETTERS_A_GAP = 8
+"""The window about the likeliest place allows the read a gap for so many of its letters."""
+
+_SECONDS_A_CALL = 1.2e-4
+_SECONDS_A_LETTER = 1.5e-9
+_SECONDS_A_STEP = 1.15e-9
+"""For one vector of cells."""
+_PROFILE_STEPS = 8
+"""Looking up a column's profile costs as much as this many rows."""
+_WINDOW_READS = 4
+"""A guess at a window's width, in lengths of the short sequence."""
+_WINDOW_COST = 4
+_LONG_WINDOW_COST = 0.5
+"""A cell of a window against a cell of the lanes. Most of a long read's window is pruned."""
 
 
-def _highest_code(text: Text, table: Array, codes: Array) -> int:
-    highest = 0
-    for start in range(0, len(text), len(codes)):
-        highest = max(highest, translate(text[start : start + len(codes)], table, codes))
-    return highest
-
-
-class _Sides(NamedTuple):
-    """A pair by its lengths. `turned` is true if the long one is seq2."""
-
-    pair: Pair
-    turned: bool
-    long: str
-    short: str
+def _whole_blocks(letters: float) -> int:
+    return math.ceil(letters / BLOCK) * BLOCK
 
 
 class Stretches(Route):
-    name, gambles = "lanes", True
+    """Find the peaks of the long sequence's blocks, and solve windows about the best."""
+
+    name = "lanes"
+    speculative = True
 
     def prepare(self) -> None:
         units = self.units
-        self._gap, self._match = int(units.gaps[0, 0]), int(units.pairs.max())
-        self._usable = bool(
-            (units.gaps == self._gap).all()
-            and ZERO < units.opening + self._gap < 0 > self._gap
-            and 0 < self._match <= 32
-            and units.pairs.min() > ZERO
-        )
-        self._table = code_table(self.request.scheme.alphabet.certain_codes)
-        self._tables: dict[tuple[bytes, bool], tuple[Array, Array, Array] | None] = {}
+        scheme = self.request.scheme
+        gap = int(units.gaps[0, 0])
+        self._gaps = Gaps(units.opening + gap, gap)
+        self._match = int(units.pairs.max())
+        gaps_fit = (units.gaps == gap).all() and gap < 0 and ZERO < self._gaps.opening < 0
+        pairs_fit = 0 < self._match <= _HIGHEST_MATCH and units.pairs.min() > ZERO
+        self._fits_bytes = bool(gaps_fit and pairs_fit)
+        self._letters = LetterTables(scheme.alphabet.certain_codes, units.pairs)
+        self._usual_run_up = _PROTEIN_RUN_UP if scheme.protein else _DNA_RUN_UP
 
     def accepts(self, n: int, m: int, traced: bool) -> bool:
-        mode, state_bytes = self.request.mode, 5 * VECTOR_BYTES * min(n, m) * self._groups(n, m)
-        placed = (mode.start1 and mode.end1 and n > 3 * m) or (
-            mode.start2 and mode.end2 and m > 3 * n
-        )
-        return (
-            self._usable
-            and self.request.prune
-            and (mode.local or placed)
-            and state_bytes <= self.request.budget
-        )
-
-    def _groups(self, n: int, m: int) -> int:
-        return max(
-            1,
-            min(
-                thread_count(self.request.threads),
-                n * m // _CELLS_A_THREAD,
-                max(n, m) // (256 * VECTOR_BYTES),
-            ),
-        )
+        mode = self.request.mode
+        placed_in_seq1 = mode.start1 and mode.end1 and n > _LEAST_PLACED_RATIO * m
+        placed_in_seq2 = mode.start2 and mode.end2 and m > _LEAST_PLACED_RATIO * n
+        if not (mode.local or placed_in_seq1 or placed_in_seq2):
+            return False
+        needed_bytes = _VECTORS_A_ROW * VECTOR_BYTES * min(n, m) * self._groups(n, m)
+        return self._fits_bytes and self.request.prune and needed_bytes <= self.request.budget
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
-        long, short = max(n, m), min(n, m)
-        columns = long / (VECTOR_BYTES * self._groups(n, m)) + (
-            _RUN_UP if self.request.scheme.protein else _RUN_UP_OF_DNA
-        )
+        long = max(n, m)
+        short = min(n, m)
+        columns = long / (VECTOR_BYTES * self._groups(n, m)) + self._usual_run_up
+        steps = columns * (short + _PROFILE_STEPS)
         # If there is a good match, wider lanes go over it again.
-        again = (
-            short
-            * min(long, 4 * short)
-            * _SECONDS_A_STEP
-            / VECTOR_BYTES
-            * (4 if short < _LONG_READ else 0.5)
-        )
-        return _SECONDS_A_CALL + 1.5e-9 * long + columns * (short + 8) * _SECONDS_A_STEP + again
+        window_cells = short * min(long, _WINDOW_READS * short)
+        cost = _WINDOW_COST if short < _LONG_READ else _LONG_WINDOW_COST
+        steps += cost * window_cells / VECTOR_BYTES
+        return _SECONDS_A_CALL + _SECONDS_A_LETTER * long + _SECONDS_A_STEP * steps
 
-    def _span(self, sides: _Sides, score: int) -> int:
+    def score(self, pair: Pair, fallback: Fallback) -> int | None:
+        sides = Sides.of(pair)
+        plan = self._plan(sides)
+        peaks = None if plan is None else self._peaks(sides, plan)
+        if peaks is None:
+            return None
+        if self._are_exact(peaks):
+            return int(peaks.scores.max())
+        windows = self._windows_of_best_paths(sides, peaks)
+        if not windows:
+            return None
+        return max(self._score_in(sides, window) for window in windows)
+
+    def path(self, pair: Pair, fallback: Fallback) -> Path | None:
+        sides = Sides.of(pair)
+        plan = self._plan(sides)
+        peaks = None if plan is None else self._peaks(sides, plan)
+        if plan is None or peaks is None:
+            return None
+        if self._are_exact(peaks):
+            return self._path_to_highest_peak(sides, plan, peaks)
+        windows = self._windows_of_best_paths(sides, peaks)
+        if not windows:
+            return None
+        path, _ = self._best_path(sides, windows)
+        return path
+
+    def _groups(self, n: int, m: int) -> int:
+        """How many vectors of stretches there are to be, each with a thread."""
+        by_cells = n * m // _CELLS_A_THREAD
+        by_length = max(n, m) // (_LEAST_SHARED_STRETCH * VECTOR_BYTES)
+        return max(1, min(thread_count(self.request.threads), by_cells, by_length))
+
+    def _span(self, sides: Sides, score: int) -> int:
         """The most letters of the long sequence in a path of at least this score."""
-        return len(sides.short) + max(0, len(sides.short) * self._match - score) // -self._gap + 1
+        to_spare = max(0, len(sides.short) * self._match - score)
+        return len(sides.short) + to_spare // -self._gaps.extension + 1
 
-    def _tables_for(self, used: Array, turned: bool) -> tuple[Array, Array, Array] | None:
-        """The table, and the row and the column of each byte.
+    def _are_long_relatives(self, sides: Sides) -> bool:
+        """Whether one path would cover so much of the table that the lanes could skip little."""
+        if len(sides.short) < _LONG_READ or _LEAST_SPANS * self._span(sides, 0) <= len(sides.long):
+            return False
+        long_codes = self._letters.codes_of(sides.long)
+        short_codes = self._letters.codes_of(sides.short)
+        shared, _ = anchors(long_codes, short_codes, compiled)
+        return len(shared) > 0
 
-        Letters that score alike share one.
-        """
-        key = used.tobytes(), turned
-        if key not in self._tables:
-            scores = (self.units.pairs if turned else self.units.pairs.T)[used]
-            distinct, columns = np.unique(scores, axis=1, return_inverse=True)
-            rows, places = (
-                np.zeros(UNKNOWN + 1, np.int32),
-                np.full(UNKNOWN + 1, PAST_THE_END, np.int8),
-            )
-            rows[used], places[: columns.size] = (
-                np.arange(len(used)) * COLUMNS * VECTOR_BYTES,
-                columns.ravel(),
-            )
-            table = byte_table(distinct)
-            if len(self._tables) > 1000:
-                self._tables.clear()
-            self._tables[key] = (
-                None if table is None else (table, rows[self._table], places[self._table])
-            )
-        return self._tables.get(key)
-
-    def _peaks(self, sides: _Sides) -> tuple[Peaks, Layout] | None:
-        pair, turned, long, short = sides
-        highest, scratch = compiled(_highest_code), room_of(0)[:SLACK]
-        if not (short and long.isascii() and short.isascii()) or UNKNOWN in (
-            highest(long, self._table, scratch),
-            highest(short, self._table, scratch),
-        ):
+    def _plan(self, sides: Sides) -> StretchPlan | None:
+        """None if the lanes do not suit the pair."""
+        letters = self._letters
+        if not (sides.short and letters.knows(sides.long) and letters.knows(sides.short)):
             return None
-        letters, span = np.frombuffer(short.encode(), np.uint8), self._span(sides, 0)
-        codes = self._table[letters]
-        if len(short) >= _LONG_READ and 4 * span > len(long):
-            others = self._table[np.frombuffer(long.encode(), np.uint8)]
-            if len(anchors(others, codes, compiled)[0]):
-                return None
-        used = np.flatnonzero(np.bincount(codes))
-        if (tables := self._tables_for(used, turned)) is None:
+        if self._are_long_relatives(sides):
             return None
-        groups = self._groups(len(long), len(short))
-        stretch = math.ceil(len(long) / (groups * VECTOR_BYTES * BLOCK)) * BLOCK
-        run_up = _RUN_UP if self.request.scheme.protein else _RUN_UP_OF_DNA
-        enough = span <= max(run_up, stretch // 8)
-        run_up = math.ceil(span / BLOCK) * BLOCK if enough else run_up
-        gaps = self.units.opening + self._gap, self._gap
-        layout = Layout(tables[0], gaps, tables[1][letters], tables[2], stretch, run_up)
-        peaks = peaks_of(
-            long, layout, groups, math.inf if enough else 2.5 * self._match, pair.meter
+        scores = letters.table_for(sides.short, sides.long_is_seq2)
+        if scores is None:
+            return None
+        lanes = self._groups(len(sides.long), len(sides.short)) * VECTOR_BYTES
+        stretch = _whole_blocks(len(sides.long) / lanes)
+        longest_path = self._span(sides, 0)
+        if longest_path <= max(self._usual_run_up, stretch // _STRETCH_A_RUN_UP):
+            run_up = _whole_blocks(longest_path)
+            most_drift = math.inf
+        else:
+            run_up = self._usual_run_up
+            most_drift = _MOST_DRIFT_MATCHES * self._match
+        rows = scores.rows[bytes_of(sides.short)]
+        return StretchPlan(
+            scores.table, self._gaps, rows, scores.places, stretch, run_up, most_drift
         )
-        return peaks and (peaks, layout)
 
-    def _windows(self, sides: _Sides, blocks: Array, before: int, after: int) -> list[slice] | None:
-        """The parts of the long sequence about some blocks; None if they are most of it."""
-        starts, ends = blocks * BLOCK - before, (blocks + 1) * BLOCK + after
-        cuts = np.flatnonzero(starts[1:] > ends[:-1] + _NEAR)
-        firsts, lasts = (
-            [max(0, int(starts[0])), *starts[cuts + 1].tolist()],
-            [*ends[cuts].tolist(), int(ends[-1])],
-        )
-        windows = [
-            slice(first, min(last, len(sides.long)))
-            for first, last in zip(firsts, lasts, strict=True)
-        ]
+    def _peaks(self, sides: Sides, plan: StretchPlan) -> Peaks | None:
+        groups = self._groups(len(sides.long), len(sides.short))
+        return peaks_of(sides.long, plan, groups, sides.pair.meter)
+
+    def _are_exact(self, peaks: Peaks) -> bool:
+        """Whether the peaks are the true scores of this request's paths."""
+        return self.request.mode.local and not peaks.hot.any()
+
+    def _windows(self, sides: Sides, blocks: Array, before: int, after: int) -> list[slice]:
+        """The windows about some blocks; none if they are most of the long sequence."""
+        windows = sides.windows_about(blocks, before, after)
         covered = sum(window.stop - window.start for window in windows)
-        return (
-            windows
-            if self.request.route == self.name or 4 * covered < 3 * len(sides.long)
-            else None
-        )
+        is_forced = self.request.route == self.name
+        return windows if is_forced or covered < _MOST_WINDOW_SHARE * len(sides.long) else []
 
-    def _solve_in(
-        self, sides: _Sides, window: slice, solve: Callable[[Solver, Pair], Found]
-    ) -> Found:
-        mode = self.request.mode
-        # The short one may hang over only where the long one really ends.
-        opens, closes = window.start == 0, window.stop == len(sides.long)
-        if sides.turned:
-            mode = Mode(
-                mode.local, mode.start1 and opens, mode.end1 and closes, mode.start2, mode.end2
-            )
-        else:
-            mode = mode._replace(start2=mode.start2 and opens, end2=mode.end2 and closes)
-        return solve(
-            self.solver_for(mode),
-            sides.pair.part(*((_ALL, window) if sides.turned else (window, _ALL))),
-        )
+    def _score_in(self, sides: Sides, window: slice) -> int:
+        solver = self.solver_for(sides.mode_in(window, self.request.mode))
+        return solver.score(sides.pair_in(window))
 
-    def _score_in(self, sides: _Sides, window: slice) -> int:
-        return self._solve_in(sides, window, lambda solver, part: solver.score(part))
+    def _path_in(self, sides: Sides, window: slice) -> Path:
+        solver = self.solver_for(sides.mode_in(window, self.request.mode))
+        path = solver.path(sides.pair_in(window))
+        return sides.whole_path(window, path, self.request.mode.local)
 
-    def _path_in(self, sides: _Sides, window: slice) -> Path:
-        path = self._solve_in(sides, window, lambda solver, part: solver.path(part))
-        if self.request.mode.local:
-            return path.moved(0, window.start) if sides.turned else path.moved(window.start, 0)
-        gap = "I" if sides.turned else "D"
-        cigar = cigar_of_runs(
-            [(window.start, gap), *runs_of(path.cigar), (len(sides.long) - window.stop, gap)]
-        )
-        return Path(path.score, 0, len(sides.pair.text1), 0, len(sides.pair.text2), cigar)
+    def _score_at_likeliest_place(self, sides: Sides, peaks: Peaks) -> int:
+        """The best score about the highest hot block, or else the highest; 0 if that is costly."""
+        ranks = peaks.scores + (FULL + 1.0) * peaks.hot
+        reach = len(sides.short) + len(sides.short) // _LETTERS_A_GAP
+        windows = self._windows(sides, np.array([ranks.argmax()]), reach, reach)
+        return self._score_in(sides, windows[0]) if windows else 0
 
-    def _places(self, sides: _Sides, peaks: Peaks) -> list[slice] | None:
-        """Windows that hold every best path, if there is a hot place or the mode is not local."""
-        first = np.array([(peaks.scores + 256.0 * peaks.hot).argmax()])
-        least = int(peaks.scores.max())
-        if not self.request.mode.local or (len(sides.short) > 256 and least == 255):
-            # A real path's score narrows what the others can span.
-            reach = len(sides.short) + len(sides.short) // 8
-            about = self._windows(sides, first, reach, reach)
-            least = self._score_in(sides, about[0]) if about else 0
+    def _windows_of_best_paths(self, sides: Sides, peaks: Peaks) -> list[slice]:
+        """Windows that hold every best path though the peaks are not exact; none to give way."""
+        least = int(peaks.scores.max())  # no best local path scores less
+        is_far_too_low = least == FULL and len(sides.short) > _LONGEST_UNPROBED
+        if is_far_too_low or not self.request.mode.local:
+            least = self._score_at_likeliest_place(sides, peaks)
             if least <= 0:
-                return None
+                return []
+        blocks = np.flatnonzero(peaks.hot | (peaks.scores >= min(least, FULL)))
         span = self._span(sides, least)
-        return self._windows(
-            sides, np.flatnonzero(peaks.hot | (peaks.scores >= min(least, 255))), span, span
-        )
+        return self._windows(sides, blocks, span, span)
 
-    def _sides(self, pair: Pair) -> _Sides:
-        turned = len(pair.text2) > len(pair.text1)
-        return _Sides(
-            pair, turned, *((pair.text2, pair.text1) if turned else (pair.text1, pair.text2))
-        )
+    def _best_path(self, sides: Sides, windows: list[slice]) -> tuple[Path, slice]:
+        """The path that the tie rule picks among the windows' best, and its window."""
+        found = [(self._path_in(sides, window), window) for window in windows]
+        best = max(path.score for path, _ in found)
+        tied = [(path, window) for path, window in found if path.score == best]
+        if self.request.mode.local:
+            ends = [(path.end1, path.end2) for path, _ in tied]
+            return tied[ends.index(min(ends))]
+        # A global path ends as far along seq1 as it can, and as early in seq2.
+        return tied[0] if sides.long_is_seq2 else tied[-1]
 
-    def score(self, pair: Pair, rival: Rival) -> int | None:
-        if (found := self._peaks(sides := self._sides(pair))) is None:
+    def _path_to_highest_peak(self, sides: Sides, plan: StretchPlan, peaks: Peaks) -> Path | None:
+        """The best local path, from exact peaks."""
+        best = int(peaks.scores.max())
+        if best == 0:
+            return Path(0, 0, 0, 0, 0, "")
+        # No path was cut at the start of a stretch. So a window's cells are exact from the first
+        # stretch on whose run-up it holds, and it need not reach back as far as a path might.
+        span = self._span(sides, best)
+        before = min(span, 2 * plan.stretch + plan.run_up)
+        is_shortened = before < span
+        blocks = np.flatnonzero(peaks.scores == best)
+        if not (sides.long_is_seq2 or is_shortened):
+            blocks = blocks[:1]  # the tie rule ends as early in seq1 as it can
+        windows = self._windows(sides, blocks, before, 0)
+        if not windows:
             return None
-        if self.request.mode.local and not found[0].hot.any():
-            return int(found[0].scores.max())
-        windows = self._places(sides, found[0])
-        return None if windows is None else max(self._score_in(sides, window) for window in windows)
-
-    def path(self, pair: Pair, rival: Rival) -> Path | None:
-        if (found := self._peaks(sides := self._sides(pair))) is None:
-            return None
-        (peaks, layout), local = found, self.request.mode.local
-        best, cut = int(peaks.scores.max()), False
-        if local and not peaks.hot.any():
-            if best == 0:
-                return Path(0, 0, 0, 0, 0, "")
-            # No path was cut at the start of a stretch, so from there on a window's cells are
-            # exact.
-            before, blocks = self._span(sides, best), np.flatnonzero(peaks.scores == best)
-            if before > 2 * layout.stretch + layout.run_up:
-                before, cut = 2 * layout.stretch + layout.run_up, True
-            windows = self._windows(sides, blocks if sides.turned or cut else blocks[:1], before, 0)
-        else:
-            windows = self._places(sides, peaks)
-        if windows is None:
-            return None
-        paths = [self._path_in(sides, window) for window in windows]
-        if not local:  # the tie rule ends as far along seq1 as it can, and as early in seq2
-            return max(paths if sides.turned else reversed(paths), key=lambda path: path.score)
-        path, window = min(
-            zip(paths, windows, strict=True),
-            key=lambda each: (-each[0].score, each[0].end1, each[0].end2),
-        )
-        start = path.start2 if sides.turned else path.start1
-        exact_from = -(-(window.start + layout.run_up) // layout.stretch) * layout.stretch
-        return None if cut and window.start and start < exact_from else path
+        path, window = self._best_path(sides, windows)
+        if is_shortened and window.start > 0:
+            exact_from = math.ceil((window.start + plan.run_up) / plan.stretch) * plan.stretch
+            start = path.start2 if sides.long_is_seq2 else path.start1
+            if start < exact_from:
+                return None
+        return path

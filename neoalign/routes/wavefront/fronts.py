@@ -1,4 +1,4 @@
-"""Fronts, and the step from one cost to the next (Marco-Sola et al. 2021).
+"""The step from one front to the next (Marco-Sola et al. 2021).
 
 With a free match, cost never falls along a diagonal k = j - i. So for each cost s it is enough to
 know the furthest row of each diagonal that costs at most s: the *front*. With gaps that open,
@@ -8,13 +8,33 @@ know the furthest row of each diagonal that costs at most s: the *front*. With g
     best[s, k]  = max(best[s - mismatch, k] + 1, left[s, k], above[s, k], best[s - 1, k])
 
 and `best` then slides down its diagonal over the matches. Time O(length + cost^2 / extension).
+
+A local path may also start at any cell (i, j), for the cost `free * (i + j)` of the letters that it
+skips. So `best[s, k]` is at least `(s // free - k) // 2`. Cost still never falls along a diagonal:
+a best path to (i + 1, j + 1) either starts at or before (i, j) in both sequences, and the global
+argument holds from that start; or it pairs no letters, and then costs at least `free` for each of
+them, which is more than a start at (i, j) does.
 """
 
-from typing import NamedTuple
-
 from neoalign.compiler.marks import inline
-from neoalign.core.modes import Mode
-from neoalign.routes.penalties import Costs
+from neoalign.routes.penalties import pair_cost
+from neoalign.routes.wavefront.ends import End, best_global_end, best_local_end
+from neoalign.routes.wavefront.rings import (
+    ABOVE,
+    LEFT,
+    WINDOW_PLANES,
+    Focus,
+    Ring,
+    Workspace,
+    code_at,
+    diagonals,
+    fill_margins,
+    front_in,
+    front_of,
+    padded_index,
+    row_of,
+    slot_of,
+)
 from neoalign.simd.lines import unsigned
 from neoalign.simd.vector import (
     lane_count,
@@ -29,222 +49,160 @@ from neoalign.simd.vector import (
     splat,
     store,
 )
-from neoalign.support.arrays import Array
 
-NOWHERE, NO_GOAL = -(1 << 30), 1 << 40
-BEST, LEFT, ABOVE = 0, 1, 2
-
-
-class Space(NamedTuple):
-    """A problem, and the memory for its fronts."""
-
-    codes1: Array
-    codes2: Array
-    """A vector of codes that match nothing lies before and after each."""
-    costs: Costs
-    mode: Mode
-    pairs: Array
-    odd: bool
-    """Whether either sequence has an odd letter."""
-    memory: int
-    """How many costs back a front looks."""
-    margin: int
-    """`NOWHERE` stands for this many diagonals on both sides of each front."""
-    planes: int
-    """Gaps that cost nothing to open need no fronts of their own."""
-    cells: Array
-
-
-class Shelf(NamedTuple):
-    """Room in `cells` for `depth` fronts, the first for the cost `first`. Later ones wrap round.
-
-    Before them lie two rows for the diagonals' windows: see `_slide`.
-    """
-
-    start: int
-    """Where diagonal 0 of the first front is, or would be."""
-    stride: int
-    depth: int
-    first: int
-    end: int
-
-
-class Focus(NamedTuple):
-    """Only those diagonals are computed that can lead from one front to one cell."""
-
-    goal: int
-    diagonal: int
-    """The cell's cost, or `NO_GOAL`, and its diagonal."""
-    cost: int
-    low: int
-    high: int
-    """The front's cost, and its first and last diagonal."""
+_WINDOW_ROWS = 31
+"""So that a window's bits are a positive 32-bit number."""
+_WORD_BITS = 64
 
 
 @inline
-def unfocused(goal: int, diagonal: int) -> Focus:
-    return Focus(goal, diagonal, NO_GOAL, -NO_GOAL, NO_GOAL)
+def low_bits(count: int) -> int:
+    """A word whose lowest `count` bits are set."""
+    return -1 if count == _WORD_BITS else (1 << count) - 1
 
 
 @inline
-def diagonals(space: Space, cost: int, focus: Focus) -> tuple[int, int]:
-    """The lowest and the highest diagonal of a front."""
-    costs, mode, n, m = space.costs, space.mode, len(space.codes1), len(space.codes2)
-    reach = free = max(0, cost - costs.opening) // costs.extension
-    slope = costs.extension
-    if mode.start1 or mode.start2:
-        free = max(cost, 0) // costs.free if costs.free else n + m
-        slope = costs.free or slope
-    low, high = -min(n, free if mode.start1 else reach), min(m, free if mode.start2 else reach)
-    if focus.cost < NO_GOAL and not (mode.start1 or mode.start2):
-        spread = (cost - focus.cost - 1) // costs.extension + 1 if cost > focus.cost else 0
-        low, high = max(low, focus.low - spread), min(high, focus.high + spread)
-    if focus.goal < NO_GOAL:
-        leeway = (focus.goal - cost) // slope + 1
-        low, high = max(low, focus.diagonal - leeway), min(high, focus.diagonal + leeway)
-    return low, high
+def equal_codes(space: Workspace, i: int, j: int) -> int:
+    """For a vector of cells down the diagonal from (i, j), a bit for each free match."""
+    codes1 = load(space.padded1, padded_index(space.padded1, i))
+    codes2 = load(space.padded2, padded_index(space.padded2, j))
+    bits: int = codes1 == codes2
+    return bits
 
 
 @inline
-def place(space: Space, shelf: Shelf, row: int) -> int:
-    """Where diagonal 0 of a row's `BEST` plane is; a row before the first wraps round."""
-    return shelf.start + (row + shelf.depth * (row < 0)) * space.planes * shelf.stride
+def _grow(space: Workspace, ring: Ring, slot: int, cost: int, low: int, high: int) -> None:
+    """The recurrence, for the front of this cost, in `slot`. Rows are held within the table."""
+    cells, costs = space.cells, space.costs
+    lanes = lane_count(cells)
+    front = front_in(space, ring, slot)
+    previous = front_in(space, ring, slot - 1)
+    before_mismatch = front_in(space, ring, slot - costs.mismatch)
+    before_extension = front_in(space, ring, slot - costs.extension)
+    before_opening = front_in(space, ring, slot - costs.opening - costs.extension)
+    left_plane = LEFT * ring.stride
+    above_plane = ABOVE * ring.stride
 
-
-@inline
-def front_of(space: Space, shelf: Shelf, cost: int) -> int:
-    return place(space, shelf, (cost - shelf.first) % shelf.depth)
-
-
-@inline
-def fence(space: Space, at: int, stride: int, low: int, high: int) -> None:
-    cells, lanes = space.cells, lane_count(space.cells)
-    for plane in range(space.planes):
-        for k in range(0, space.margin, lanes):
-            store(cells, at + plane * stride + low - lanes - k, splat(cells, NOWHERE))
-            store(cells, at + plane * stride + high + 1 + k, splat(cells, NOWHERE))
-
-
-@inline
-def _grow(space: Space, shelf: Shelf, row: int, low: int, high: int) -> None:
-    """The recurrence, for the front in `row`."""
-    cells, costs, stride = space.cells, space.costs, shelf.stride
-    here, before = place(space, shelf, row), place(space, shelf, row - 1)
-    swapped, longer = (
-        place(space, shelf, row - costs.mismatch),
-        place(space, shelf, row - costs.extension),
-    )
-    opened = place(space, shelf, row - costs.opening - costs.extension)
-    one, zero, step = splat(cells, 1), splat(cells, 0), splat(cells, lane_count(cells))
-    n, m = splat(cells, len(space.codes1)), splat(cells, len(space.codes2))
-    first_row = zero - lane_numbers(cells) - splat(cells, low)
-    for k in range(low, high + 1, lane_count(cells)):
-        last_row = minimum(n, m + first_row)
-        left, above = load(cells, opened + k - 1), load(cells, opened + k + 1)
+    zero, one = splat(cells, 0), splat(cells, 1)
+    n, m = splat(cells, space.n), splat(cells, space.m)
+    skipped = splat(cells, cost // costs.free if space.mode.local else 0)
+    # Diagonal k meets column 0 in row -k, and column m in row m - k.
+    minus_k = zero - lane_numbers(cells) - splat(cells, low)
+    for k in range(low, high + 1, lanes):
+        first_row = maximum(minus_k, zero)
+        if space.mode.local:
+            first_row = shifted_down(skipped + minus_k, one)
+        last_row = minimum(n, m + minus_k)
+        left = load(cells, before_opening + k - 1)
+        above = load(cells, before_opening + k + 1)
         if costs.opening:
-            left = minimum(maximum(left, load(cells, longer + LEFT * stride + k - 1)), last_row)
-            above = maximum(above, load(cells, longer + ABOVE * stride + k + 1))
-            store(cells, here + LEFT * stride + k, left)
-            store(cells, here + ABOVE * stride + k, minimum(above + one, last_row))
-        moved = maximum(maximum(load(cells, swapped + k), above) + one, left)
-        stayed = maximum(load(cells, before + k), maximum(first_row, zero))
-        store(cells, here + k, minimum(maximum(moved, stayed), last_row))
-        first_row = first_row - step
+            left = maximum(left, load(cells, before_extension + left_plane + k - 1))
+            left = minimum(left, last_row)
+            above = maximum(above, load(cells, before_extension + above_plane + k + 1))
+            store(cells, front + left_plane + k, left)
+            store(cells, front + above_plane + k, minimum(above + one, last_row))
+        one_row_down = maximum(load(cells, before_mismatch + k), above) + one
+        moved = maximum(one_row_down, left)
+        stayed = maximum(load(cells, previous + k), first_row)
+        store(cells, front + k, minimum(maximum(moved, stayed), last_row))
+        minus_k = minus_k - splat(cells, lanes)
 
 
 @inline
-def _window(codes1: Array, codes2: Array, i: int, k: int) -> tuple[int, int]:
-    """From row i of diagonal k on, the first window that holds a mismatch: its row and its bits."""
-    width = min(lane_count(codes1), 31)
+def _next_window(space: Workspace, i: int, k: int) -> tuple[int, int]:
+    """From row i of diagonal k on, the first window that holds a mismatch: its row and its bits.
+
+    The padding matches nothing, so the search ends at the table's edge at the latest.
+    """
+    width = min(lane_count(space.padded1), _WINDOW_ROWS)
     while True:
-        bits = ~(load(codes1, i) == load(codes2, i + k)) & (1 << width) - 1
-        if bits:
-            return i, bits
+        mismatches = ~equal_codes(space, i, i + k) & low_bits(width)
+        if mismatches:
+            return i, mismatches
         i += width
 
 
 @inline
-def _slide(space: Space, shelf: Shelf, here: int, low: int, high: int) -> None:
+def _slide(space: Workspace, ring: Ring, front: int, low: int, high: int) -> None:
     """Move each diagonal down to its next mismatch.
 
-    A diagonal remembers a *window*: a row, and a bit for each mismatch in the 31 rows from there.
-    Most steps stay within it, and take no look at the letters.
+    A diagonal remembers a *window*: a row, and a bit for each mismatch in the rows from there. Most
+    slides end within it, so they go a vector at a time and take no look at the letters. The other
+    diagonals are noted in a word, and then each finds its next window.
     """
-    cells, lanes, zero = space.cells, lane_count(space.cells), splat(space.cells, 0)
-    bits_at, rows_at = shelf.start - 2 * shelf.stride, shelf.start - shelf.stride
-    for first in range(low, high + 1, 64):
-        outside, count = 0, min(64, high + 1 - first)
-        for k in range(first, first + count, lanes):
-            rows = load(cells, here + k)
-            bits = shifted_down(load(cells, bits_at + k), rows - load(cells, rows_at + k))
-            store(cells, here + k, rows + maximum(lowest_bits(bits), zero))
-            outside |= (bits == zero) << (k - first)
-        outside &= -1 if count == 64 else (1 << count) - 1
-        while outside:
-            k, outside = first + lowest_bit(outside), outside & (outside - 1)
-            i, found = _window(space.codes1, space.codes2, cells[unsigned(here + k)] + 0, k)
-            cells[unsigned(rows_at + k)], cells[unsigned(bits_at + k)] = i, found
-            cells[unsigned(here + k)] = i + lowest_bit(found)
+    cells = space.cells
+    zero = splat(cells, 0)
+    window_bits = ring.start - WINDOW_PLANES * ring.stride
+    window_rows = window_bits + ring.stride
+    for first in range(low, high + 1, _WORD_BITS):
+        count = min(_WORD_BITS, high + 1 - first)
+        past_window = 0
+        for k in range(first, first + count, lane_count(cells)):
+            rows = load(cells, front + k)
+            rows_into_window = rows - load(cells, window_rows + k)
+            ahead = shifted_down(load(cells, window_bits + k), rows_into_window)
+            store(cells, front + k, rows + maximum(lowest_bits(ahead), zero))
+            past_window |= (ahead == zero) << (k - first)
+
+        past_window &= low_bits(count)
+        while past_window:
+            k = first + lowest_bit(past_window)
+            past_window &= past_window - 1
+            i, mismatches = _next_window(space, row_of(space, front, k), k)
+            cells[unsigned(window_rows + k)] = i
+            cells[unsigned(window_bits + k)] = mismatches
+            cells[unsigned(front + k)] = i + lowest_bit(mismatches)
 
 
-def _slide_past_odd_letters(space: Space, shelf: Shelf, row: int, low: int, high: int) -> None:
+def _slide_past_odd_letters(space: Workspace, ring: Ring, slot: int, low: int, high: int) -> None:
     """A pair that costs less than a mismatch is passed if it was reached that much earlier."""
-    codes1, codes2, cells, here = space.codes1, space.codes2, space.cells, place(space, shelf, row)
+    front = front_in(space, ring, slot)
     for k in range(low, high + 1):
-        i = cells[unsigned(here + k)] + 0
-        while i < min(len(codes1), len(codes2) - k):
-            cost = int(space.pairs[codes1[unsigned(i)], codes2[unsigned(i + k)]]) >> 1
-            if cost == space.costs.mismatch or (
-                cost and cells[place(space, shelf, row - cost) + k] < i
-            ):
+        i = row_of(space, front, k)
+        while i < min(space.n, space.m - k):
+            cost = pair_cost(space.pairs[code_at(space.padded1, i), code_at(space.padded2, i + k)])
+            if cost == space.costs.mismatch:
                 break
-            i, bits = _window(codes1, codes2, i + 1, k)
-            i = cells[here + k] = i + lowest_bit(bits)
-
-
-@inline
-def _best_end(
-    space: Space, at: int, cost: int, low: int, high: int, end: tuple[int, int, int]
-) -> tuple[int, int, int]:
-    """Of paths that tie, the one that ends on the lowest diagonal is the tie rule's."""
-    n, m = len(space.codes1), len(space.codes2)
-    for k in range(
-        low if space.mode.end2 else max(low, m - n),
-        (high if space.mode.end1 else min(high, m - n)) + 1,
-    ):
-        if space.cells[unsigned(at + k)] == min(n, m - k):
-            total = cost + space.costs.free * abs(m - n - k)
-            if total < end[0] or (total == end[0] and k < end[2]):
-                end = total, cost, k
-    return end
+            if cost and row_of(space, front_in(space, ring, slot - cost), k) < i:
+                break
+            window_row, mismatches = _next_window(space, i + 1, k)
+            i = window_row + lowest_bit(mismatches)
+            space.cells[unsigned(front + k)] = i
 
 
 def advance(
-    space: Space, shelf: Shelf, cost: int, last: int, focus: Focus, end: tuple[int, int, int]
-) -> tuple[int, tuple[int, int, int]]:
-    """Add the fronts after `cost`, up to `last` or until no path can improve on `end`.
+    space: Workspace, ring: Ring, cost: int, last_cost: int, focus: Focus, end: End
+) -> tuple[int, End]:
+    """Add the fronts after `cost`, up to `last_cost` or until no path can improve on `end`.
 
-    That is the best whole path so far: its cost, and its cost and diagonal before any free end gap.
-    Returns the cost reached, and the new `end`.
+    Returns the cost reached, and the best end so far.
     """
-    row = (cost - shelf.first) % shelf.depth
-    while cost < min(last, end[0]):
-        cost, row = cost + 1, row + 1 if row + 1 < shelf.depth else 0
-        (low, high), here = diagonals(space, cost, focus), place(space, shelf, row)
-        _grow(space, shelf, row, low, high)
-        _slide(space, shelf, here, low, high)
-        fence(space, here, shelf.stride, low, high)
+    slot = slot_of(ring, cost)
+    while cost < min(last_cost, end.total_cost):
+        cost += 1
+        slot = slot + 1 if slot + 1 < ring.slots else 0
+        front = front_in(space, ring, slot)
+        low, high = diagonals(space, cost, focus)
+        _grow(space, ring, slot, cost, low, high)
+        _slide(space, ring, front, low, high)
+        fill_margins(space, ring, front, low, high)
         if space.odd:
-            _slide_past_odd_letters(space, shelf, row, low, high)
-        end = _best_end(space, here, cost, low, high, end)
+            _slide_past_odd_letters(space, ring, slot, low, high)
+        if space.mode.local:
+            end = best_local_end(space, front, cost, low, high, end)
+        else:
+            end = best_global_end(space, front, cost, low, high, end)
     return cost, end
 
 
-def furthest(space: Space, shelf: Shelf, cost: int, focus: Focus) -> int:
-    """The most letters of both sequences that a path of this cost has behind it."""
-    cells, at = space.cells, front_of(space, shelf, cost)
-    (low, high), most = diagonals(space, cost, focus), splat(cells, 0)
+def progress_of(space: Workspace, ring: Ring, cost: int, focus: Focus) -> int:
+    """How far the front of this cost has come: the greatest min(i, j) of its cells."""
+    cells = space.cells
+    front = front_of(space, ring, cost)
+    low, high = diagonals(space, cost, focus)
+    most = splat(cells, 0)
     for k in range(low, high + 1, lane_count(cells)):
-        rows = load(cells, at + k)
-        most = maximum(most, minimum(rows, rows + lane_numbers(cells) + splat(cells, k)))
+        rows = load(cells, front + k)
+        columns = rows + lane_numbers(cells) + splat(cells, k)
+        most = maximum(most, minimum(rows, columns))
     return largest(most)

@@ -1,0 +1,176 @@
+"""`neoalign align`, for queries against a reference."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from neoalign.cli import console
+from neoalign.cli.opening import entries_in
+from neoalign.comparison import planning
+from neoalign.comparison.comparer import Options, Stream, streamed
+from neoalign.comparison.pile import MOST_SINGLE_QUERIES, is_pile, pile_of
+from neoalign.comparison.planning import Job, records_in, words_of
+from neoalign.comparison.results import Comparison, Sample, Verdict, reads_of
+from neoalign.compiler.kernels import State
+from neoalign.support.errors import plain
+from neoalign.writers.documents import comparisons
+from neoalign.writers.documents.alignments import PAIR_FORMATS, READ_FORMATS
+from neoalign.writers.pile import PILE_FORMATS, pile_document
+from neoalign.writers.shared import sample_words
+from neoalign.writers.shared.wording import first_few
+
+_MOST_LISTED = 30
+"""Reads or differences on a terminal: about a screenful."""
+_MOST_NAMED = 5
+_WITH_VERDICTS = ("summary", "html", "samples", "csv")
+_UNSOUND: tuple[Verdict, ...] = ("failed", "unrelated", "mixed")
+"""In any other format, such a sample could pass for one with no differences."""
+
+
+class Choices(NamedTuple):
+    options: Options
+    format: str | None
+    output: str | None
+    verbose: bool
+
+    @property
+    def is_for_people(self) -> bool:
+        return console.on_terminal(self.output) or str(self.output).endswith(".txt")
+
+
+def tell(reason: str, command: str) -> None:
+    """Say what has been chosen, and which command gives the same alignments, if one does."""
+    console.note(plain(f"{reason}; for the same alignments: {command}" if command else reason))
+
+
+def _tell_of(job: Job, method: str, command: str) -> None:
+    tell("; ".join(filter(None, [job.reason, method])), command)
+
+
+class _Watch:
+    """Keeps enough of the samples that pass to say how they were aligned, and which are unsound."""
+
+    def __init__(self) -> None:
+        self._examples: dict[object, Sample] = {}
+        self._counts = Counter[str]()
+        self._names: dict[str, list[str]] = {}
+
+    def _count(self, remark: str, name: str) -> None:
+        self._counts[remark] += 1
+        if self._counts[remark] <= _MOST_NAMED:
+            self._names.setdefault(remark, []).append(plain(name))
+
+    def passing(self, samples: Iterable[Sample]) -> Iterator[Sample]:
+        for sample in samples:
+            for read in reads_of(sample):
+                self._examples.setdefault(sample_words.treatment_of(read), sample)
+            if sample.verdict in _UNSOUND:
+                self._count(sample.verdict, sample.name)
+            elif sample_words.is_chance(sample):
+                self._count("no better than chance", sample.name)
+            if any(each.kind == "unrelated read" for each in sample.differences):
+                self._count("with an unrelated read", sample.name)
+            yield sample
+
+    @property
+    def examples(self) -> tuple[Sample, ...]:
+        return tuple(self._examples.values())
+
+    def warn(self) -> None:
+        for remark, names in self._names.items():
+            others = self._counts[remark] - len(names)
+            listed = first_few(names, None) + (f" and {others:,} more" if others else "")
+            console.note(f"warning: {remark}: {listed}: --format samples gives every verdict")
+
+
+def _is_plain(options: Options) -> bool:
+    return not options.whole and options.sample is None
+
+
+def _format(job: Job, choices: Choices) -> str:
+    """SAM for one file of reads that goes to another program, and otherwise words."""
+    is_piped_on = _is_plain(choices.options) and not choices.is_for_people
+    default = "sam" if is_piped_on and planning.is_a_mapping_run(job) else "summary"
+    formats = comparisons.COMPARISON_FORMATS
+    return console.format_by_ending(choices.format, choices.output, formats, default)
+
+
+def _most(output: str | None) -> int | None:
+    return _MOST_LISTED if console.on_terminal(output) else None
+
+
+def _have_qualities(job: Job) -> bool:
+    return any(record.quality for record in planning.heads_of(job.queries))
+
+
+def _tell_of_mapping(job: Job, options: Options, format: str) -> None:
+    command = ["map"]
+    if options.circular:
+        command.append("--circular")
+    if _have_qualities(job):
+        command.append("--trim")
+    files = words_of(job.references + job.queries)
+    line = sample_words.command_line([*command, "--format", format], files)
+    _tell_of(job, "reads of DNA, so mapping", line)
+
+
+def _map(job: Job, choices: Choices, format: str) -> None:
+    from neoalign.cli.map import write_mappings
+
+    _tell_of_mapping(job, choices.options, format)
+    write_mappings(
+        records_in(job.references),
+        entries_in(job.queries),
+        circular=choices.options.circular,
+        trim=_have_qualities(job),
+        format=format,
+        output=choices.output,
+        verbose=choices.verbose,
+        threads=choices.options.threads,
+    )
+
+
+def _tell_how(job: Job, examples: Comparison, format: str) -> None:
+    is_of_alignments = format in (*PAIR_FORMATS, *READ_FORMATS) and format != "html"
+    files = words_of(job.references + job.queries)
+    command = sample_words.same_alignments(examples, files, format if is_of_alignments else "pair")
+    is_masked = any(map(planning.is_read, job.references[0].head))
+    _tell_of(job, sample_words.method_text(examples), "" if is_masked else command)
+
+
+def _write(job: Job, stream: Stream, format: str, output: str | None) -> None:
+    basis = stream.basis
+    watch = _Watch()
+    samples = watch.passing(stream.samples)
+    is_one = len(list(itertools.islice(planning.heads_of(job.queries), 2))) == 1
+    style = console.style(output, labelled=basis.is_consensus or not is_one, stranded=basis.dna)
+    if format in comparisons.WHOLE_FORMATS:
+        comparison = Comparison(tuple(samples), basis)
+        _tell_how(job, comparison, format)
+        document = comparisons.comparison_document(comparison, format, style, _most(output))
+        console.write(document, output)
+        return
+    console.write(comparisons.streamed_document(basis, samples, format, style), output)
+    _tell_how(job, Comparison(watch.examples, basis), format)
+    if format not in _WITH_VERDICTS:
+        watch.warn()
+
+
+def write_comparison(job: Job, choices: Choices) -> None:
+    format = _format(job, choices)
+    if format in READ_FORMATS and _is_plain(choices.options) and planning.are_runs_of_reads(job):
+        _map(job, choices, format)
+        return
+    with console.working(choices.verbose) as progress:
+        options = choices.options._replace(progress=progress)
+        references = list(records_in(job.references))
+        head = list(itertools.islice(planning.heads_of(job.queries), MOST_SINGLE_QUERIES + 1))
+        State.one_pair = len(references) == len(head) == 1
+        if format in PILE_FORMATS and is_pile(references, head, options):
+            pile = pile_of(references, entries_in(job.queries), options)
+            _tell_of_mapping(job, options, "pair")
+            console.write(pile_document(pile, format, _most(choices.output)), choices.output)
+        else:
+            stream = streamed(references, records_in(job.queries), options)
+            _write(job, stream, format, choices.output)

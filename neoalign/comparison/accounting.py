@@ -1,0 +1,274 @@
+"""Every base of a query is accounted for: it matches, is in a difference, or is reported as unread.
+
+`differences` has what lies within a query's parts and between them. Here is the rest: its ends, a
+whole molecule's further turns and missing stretches, and how much of the reference it covers.
+"""
+
+from collections.abc import Iterator, Sequence
+
+from neoalign.comparison import spans
+from neoalign.comparison.differences import Annotator, Difference, Kind, bare_differences
+from neoalign.comparison.doubts import Doubts, unknown_stretches
+from neoalign.comparison.reading import Reading, second_alleles
+from neoalign.comparison.results import Basis, Read, Stretch, Unread
+from neoalign.comparison.spans import Span
+from neoalign.comparison.whole import Recut
+from neoalign.core.alignment import Alignment, context_of
+from neoalign.core.nucleotides import reverse_complement
+from neoalign.core.short import is_degenerate_primer
+
+_LAST_FEW = 20
+"""If a query runs off a linear record, so few bases left at the record's end have been replaced."""
+_MIN_MASKED_SHARE = 0.25
+"""Of N, in a stretch of the reference that is masked. Fewer do not stop an alignment."""
+_MOST_OVERLAP = 0.5
+"""Of a circle. Less may be what an assembler leaves at the ends of one, and is only doubtful."""
+_RAGGED_JUNCTION = 50
+"""The mapper may leave so many bases of the reference between two parts that in truth meet."""
+
+
+def _unread_ends(reading: Reading) -> Iterator[Unread]:
+    length = len(reading.record)
+    if reading.is_failed:
+        yield Unread(0, length, "poor" if reading.record.quality else "unknown")
+        return
+    for span in reading.mixed:
+        yield Unread(*span, "mixed")
+    for span in spans.without(
+        spans.united([(0, reading.start), (reading.end, length)]), reading.mixed
+    ):
+        yield Unread(*span, "poor")
+
+
+def _unknown_spans(reading: Reading, dna: bool) -> list[Span]:
+    """A primer's ambiguity codes are meant, and are matched as such."""
+    letters = reading.readable.sequence
+    if not dna or (not reading.record.quality and is_degenerate_primer(letters)):
+        return []
+    found = [
+        (reading.start + start, reading.start + end) for start, end in unknown_stretches(letters)
+    ]
+    return spans.without(found, reading.mixed)
+
+
+def _bases_in_line(text: str, position: int, length: int, is_to_the_right: bool) -> str:
+    """So many of a record's bases on one side of a position, as if it were a circle."""
+    start = (position if is_to_the_right else position - length) % len(text)
+    letters = text[start : start + length]
+    while missing := length - len(letters):
+        letters += text[:missing]
+    return letters.upper()
+
+
+def _is_a_difference(basis: Basis, letters: str, next_turn: str) -> bool:
+    """Not if they are all unknown, or only go on round a circle."""
+    return bool(letters.strip("N" if basis.dna else "X")) and letters != next_turn
+
+
+def _may_match(letters: str, in_line: str) -> bool:
+    """Beyond a run of N, a few bases may match and still be too few to align."""
+    pairs = zip(in_line, letters, strict=True)
+    return "N" in letters + in_line and all("N" in pair or len(set(pair)) == 1 for pair in pairs)
+
+
+def _runs_into_unknown(in_line: str, is_to_the_right: bool) -> bool:
+    """Whether an alignment may have ended only because the reference has N there."""
+    nearest = in_line[:_LAST_FEW] if is_to_the_right else in_line[-_LAST_FEW:]
+    return nearest.count("N") >= _MIN_MASKED_SHARE * len(nearest)
+
+
+def _overhang(
+    basis: Basis, part: Alignment, span: Span, part_number: int
+) -> Iterator[Difference | Unread]:
+    """What a query has before its first part or after its last, and the reference has not."""
+    context = context_of(part)
+    start, end = span
+    follows = start >= part.end2
+    is_to_the_right = follows == (part.strand == "+")
+    position = part.end1 if is_to_the_right else part.start1
+    left_over = len(context.text1) - position if is_to_the_right else position
+    ref = ""
+    kind: Kind = "unaligned"
+    if part.id1 in basis.circles:
+        position %= len(context.text1)
+    elif left_over <= _LAST_FEW and left_over < end - start:
+        start, end = (start, start + left_over) if follows else (end - left_over, end)
+        for beyond in spans.without([span], [(start, end)]):
+            yield Unread(*beyond, "beyond the end")
+        position = position if is_to_the_right else 0
+        ref = context.text1[position : position + left_over].upper()
+        kind = "substitution" if left_over == 1 else "replacement"
+    letters = context.given2[start:end].upper()
+    alt = letters if part.strand == "+" else reverse_complement(letters)
+    in_line = ref or _bases_in_line(context.text1, position, len(alt), is_to_the_right)
+    if _is_a_difference(basis, alt, in_line if part.id1 in basis.circles else ""):
+        doubtful = _may_match(alt, in_line) or Doubts(context, basis.dna).about_span(start, end)
+        if basis.dna:
+            doubtful = doubtful or _runs_into_unknown(in_line, is_to_the_right)
+        where = part.id1, part.id2, start, end, (part_number,)
+        yield Difference(position, ref, alt, kind, doubtful, *where)
+
+
+def _at_the_ends(
+    basis: Basis, read: Read, parts: Sequence[Alignment]
+) -> Iterator[Difference | Unread]:
+    numbers = range(len(parts))
+    first = min(numbers, key=lambda k: parts[k].start2)
+    last = max(numbers, key=lambda k: parts[k].end2)
+    if read.reading.start < parts[first].start2:
+        yield from _overhang(basis, parts[first], (read.reading.start, parts[first].start2), first)
+    if parts[last].end2 < read.reading.end:
+        yield from _overhang(basis, parts[last], (parts[last].end2, read.reading.end), last)
+
+
+def _of_the_query(
+    read: Read, part: Alignment, position: int, ref: str, alt: str, kind: Kind
+) -> Difference:
+    """A sure difference that no one stretch of the query shows."""
+    return Difference(position, ref, alt, kind, False, part.id1, read.id, 0, 0, (0,))
+
+
+def _has_a_junction(differences: Sequence[Difference]) -> bool:
+    return any(each.kind == "junction" for each in differences)
+
+
+def _further_turns(
+    read: Read, parts: Sequence[Alignment], differences: Sequence[Difference]
+) -> Iterator[Difference]:
+    """What a query has of a circle beyond one turn. `differences` are all its others."""
+    if _has_a_junction(differences):
+        return
+    text = context_of(parts[0]).text1.upper()
+    letters = read.reading.readable.sequence
+    length = len(letters if read.is_whole else letters.strip("Nn"))
+    extra = length - sum(len(each.alt) - len(each.ref) for each in differences) - len(text)
+    ends_in_an_insert = any(each.kind == "unaligned" for each in differences)
+    if extra > (_LAST_FEW if ends_in_an_insert else 0):
+        copies = _bases_in_line(text, 0, extra, is_to_the_right=True)
+        multimer = _of_the_query(read, parts[0], 0, "", copies, "multimer")
+        yield multimer._replace(doubtful=not read.is_whole and extra < _MOST_OVERLAP * len(text))
+
+
+def _spanned(parts: Sequence[Alignment], differences: Sequence[Difference], id: str) -> list[Span]:
+    """What a query has read of a record, or has shown to be deleted."""
+    own = [part for part in parts if part.id1 == id]
+    size = len(context_of(own[0]).text1)
+    found = [(part.start1, part.end1) for part in own]
+    for each in differences:
+        if each.reference == id and each.kind != "heterozygous deletion":
+            found += spans.on_one_turn(each.position, each.position + len(each.ref), size, True)
+    first = min(parts, key=lambda part: part.start2)
+    last = max(parts, key=lambda part: part.end2)
+    outer_ends = {
+        first.start1 if first.strand == "+" else first.end1,
+        last.end1 if last.strand == "+" else last.start1,
+    }
+    # Between two parts, bases that are in no difference match.
+    longest_hole = _RAGGED_JUNCTION if _has_a_junction(differences) else size
+    found = spans.united(found)
+    for start, end in spans.without([(found[0][0], found[-1][1])], found):
+        if end - start <= longest_hole and outer_ends.isdisjoint((start, end)):
+            found.append((start, end))
+    return spans.united(found)
+
+
+def _covered(
+    parts: Sequence[Alignment], differences: Sequence[Difference], dna: bool
+) -> Iterator[Stretch]:
+    """An unknown base covers nothing, and nor does a doubtful deletion beside it."""
+    query = context_of(parts[0]).given2
+    is_primer = not context_of(parts[0]).quality and is_degenerate_primer(query)
+    unknown = unknown_stretches(query) if dna and not is_primer else []
+    for id in dict.fromkeys(part.id1 for part in parts):
+        own = [part for part in parts if part.id1 == id]
+        size = len(context_of(own[0]).text1)
+        holes = [span for part in own for span in spans.on_reference(part, unknown)]
+        for each in differences:
+            if each.reference == id and each.doubtful and each.is_long:
+                holes += spans.on_one_turn(each.position, each.position + len(each.ref), size, True)
+        for start, end in spans.without(_spanned(parts, differences, id), holes):
+            yield Stretch(id, start, end)
+
+
+def _lost_stretches(
+    read: Read, parts: Sequence[Alignment], differences: Sequence[Difference]
+) -> Iterator[Difference]:
+    """What a whole molecule has nowhere is deleted, whatever its junctions are."""
+    text = context_of(parts[0]).text1.upper()
+    lost = spans.without([(0, len(text))], _spanned(parts, differences, parts[0].id1))
+    if len(lost) > 1 and lost[0][0] == 0 and lost[-1][1] == len(text):
+        (_, end), *middle, (start, _) = lost
+        lost = [*middle, (start, len(text) + end)]
+    for start, end in lost:
+        yield _of_the_query(read, parts[0], start, (text + text)[start:end], "", "deletion")
+
+
+def _is_a_vector(insertion: Difference, text: str) -> bool:
+    """Whether it is the vector about a linear record: longer than that, and between its ends."""
+    if len(insertion.alt) <= len(text):
+        return False
+    rest = text[insertion.position :].upper()
+    return insertion.position == 0 or (insertion.alt + rest).startswith(rest)
+
+
+def _of_a_whole_molecule(basis: Basis, read: Read, cut: Recut) -> Iterator[Difference | Unread]:
+    texts = {part.id1: context_of(part).text1 for part in cut.parts}
+    found = bare_differences(cut.parts, texts.keys())
+    yield from _lost_stretches(read, cut.parts, found)
+    ends = _at_the_ends(basis._replace(circles=frozenset(texts)), read, cut.parts)
+    found += [each for each in ends if isinstance(each, Difference)]
+    yield from _further_turns(read, cut.parts, found)
+    given_parts = read.parts
+    length = len(read.reading.record)
+    for each in found:
+        start, end = cut.as_given(each.query_start, each.query_end, length)
+        is_line = each.reference not in basis.circles
+        if is_line and each.kind == "insertion" and _is_a_vector(each, texts[each.reference]):
+            for span in spans.on_one_turn(start, end, length, True):
+                yield Unread(*span, "beyond the end")
+            continue
+        holders = (k for k, part in enumerate(given_parts) if part.start2 <= start < part.end2)
+        yield each._replace(query_start=start, query_end=end, parts=(next(holders, 0),))
+
+
+def _without_ambiguity_codes(
+    found: Sequence[Difference | Unread], alleles: Sequence[Difference]
+) -> Iterator[Difference | Unread]:
+    """A heterozygous base is no substitution too, though neither allele is the reference's."""
+    double = {each.query_start for each in alleles if each.kind == "heterozygous base"}
+    for each in found:
+        if (
+            isinstance(each, Unread)
+            or each.kind != "substitution"
+            or not double.issuperset(range(each.query_start, each.query_end))
+        ):
+            yield each
+
+
+def _of_a_linear_query(basis: Basis, read: Read) -> Iterator[Difference | Unread]:
+    parts = read.parts
+    found = bare_differences(parts, basis.circles, basis.dna)
+    ends = list(_at_the_ends(basis, read, parts))
+    alleles = second_alleles(read.reading, parts, parts[0].id1 in basis.circles)
+    yield from _without_ambiguity_codes(found + ends, alleles)
+    if parts[0].id1 in basis.circles:
+        found += [each for each in ends if isinstance(each, Difference)]
+        yield from _further_turns(read, parts, found)
+    yield from alleles
+
+
+def accounted_for(basis: Basis, annotator: Annotator, read: Read, cut: Recut | None) -> Read:
+    """The read with its differences, its unread stretches, and what it covers."""
+    unread = list(_unread_ends(read.reading))
+    if not read.reading.is_failed:
+        unread += [Unread(*span, "unknown") for span in _unknown_spans(read.reading, basis.dna)]
+    if not read.parts:
+        return read._replace(unread=tuple(sorted(unread)))
+    found = list(_of_a_whole_molecule(basis, read, cut) if cut else _of_a_linear_query(basis, read))
+    unread += [each for each in found if isinstance(each, Unread)]
+    bare = [each for each in found if isinstance(each, Difference)]
+    differences = annotator.finished(bare, read.parts, is_whole=cut is not None)
+    covered = _covered(cut.parts if cut else read.parts, differences, basis.dna)
+    return read._replace(
+        differences=tuple(differences), unread=tuple(sorted(unread)), covered=tuple(covered)
+    )

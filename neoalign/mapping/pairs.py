@@ -1,0 +1,188 @@
+"""The two reads of a pair, placed together. In a batch, query 2k and query 2k + 1 are mates.
+
+A pair is *proper* if its reads lie on opposite strands, as far apart as the library's inserts are.
+The *insert* runs from the forward read's start to the reverse read's end. It is negative if they
+face away from each other, as in a mate-pair library.
+"""
+
+from typing import NamedTuple
+
+from neoalign.compiler.marks import inline
+from neoalign.mapping.blocks import CHAIN_END
+from neoalign.mapping.inserts import Inserts
+from neoalign.mapping.paths import Candidate
+from neoalign.mapping.setting import Setting, is_circle
+from neoalign.mapping.significance import (
+    error_rate,
+    is_one_diagonal,
+    is_significant,
+    mapping_quality,
+)
+from neoalign.seeds.coordinates import other_row, query_of, row_length
+from neoalign.support.arrays import Array
+
+LEAST_MATE_MERIT = 36
+"""Beside its mate, a read has a few hundred places to choose from, and 18 bases are enough."""
+
+_IMPROPER_COST = 17
+"""A pair is left apart only to save more than three mismatches, as in BWA-MEM (Li 2013)."""
+_MOST_CANDIDATES = 16
+"""Only so many of each read are paired, so that the time stays bounded in a repeat."""
+_RESCUE_MARGIN = 5
+"""A mate is sought beside each place that is within one mismatch of a read's best."""
+_IMPOSSIBLE = -1e9
+
+
+class Pairing(NamedTuple):
+    setting: Setting
+    is_turned: Array
+    inserts: Inserts
+    candidates: Array
+    """By query, and the best first."""
+    firsts: Array
+    repetitive: Array
+
+
+@inline
+def _candidates_of_pair(job: Pairing, query: int) -> tuple[Array, Array]:
+    """Those of a read, and those of its mate."""
+    mate = query ^ 1
+    own = job.candidates[job.firsts[query] : job.firsts[query + 1]]
+    others = job.candidates[job.firsts[mate] : job.firsts[mate + 1]]
+    return own[:_MOST_CANDIDATES], others[:_MOST_CANDIDATES]
+
+
+@inline
+def _is_reverse(job: Pairing, row: int) -> bool:
+    query = query_of(job.setting.coordinates, row)
+    return (row != query) != job.is_turned[query]
+
+
+def _pair_merit(job: Pairing, first: Candidate, second: Candidate) -> float:
+    """The two merits, less how unlikely their insert is; `_IMPOSSIBLE` unless they are proper."""
+    if first.record != second.record or _is_reverse(job, first.row) == _is_reverse(job, second.row):
+        return _IMPOSSIBLE
+    if min(first.merit, second.merit) < LEAST_MATE_MERIT:
+        return _IMPOSSIBLE
+    insert = second.reference_end - first.reference_start
+    if _is_reverse(job, first.row):
+        insert = first.reference_end - second.reference_start
+    inserts = job.inserts
+    if is_circle(job.setting, first.record):
+        insert = inserts.shortest + (insert - inserts.shortest) % job.setting.periods[first.record]
+    if not inserts.shortest <= insert <= inserts.longest:
+        return _IMPOSSIBLE
+    # A point of merit is worth about one nat, so this is the normal distribution's own logarithm.
+    deviations = (insert - inserts.mean) / inserts.deviation
+    return first.merit + second.merit - min(deviations**2 / 2, _IMPROPER_COST - 1)
+
+
+def _best_partner(job: Pairing, candidate: Candidate, others: Array) -> tuple[float, int]:
+    """The best `_pair_merit` of a candidate with one of its mate's, and that one's number."""
+    best = _IMPOSSIBLE
+    partner = 0
+    for number in range(len(others)):
+        merit = _pair_merit(job, candidate, others[number])
+        if merit > best:
+            best = merit
+            partner = number
+    return best, partner
+
+
+@inline
+def _set_window(job: Pairing, candidate: Candidate, mate: int, window: Array) -> None:
+    """Where the mate of a read that lies at this candidate should be, as a block of that length."""
+    coordinates, inserts = job.setting.coordinates, job.inserts
+    length = row_length(coordinates, mate)
+    is_reverse = _is_reverse(job, candidate.row)
+    if is_reverse:
+        start = candidate.reference_end - inserts.longest
+        end = candidate.reference_end - inserts.shortest + length
+    else:
+        start = candidate.reference_start + inserts.shortest - length
+        end = candidate.reference_start + inserts.longest
+    record_start = coordinates.records[candidate.record]
+    record_end = coordinates.records[candidate.record + 1]
+    if is_circle(job.setting, candidate.record):
+        period = job.setting.periods[candidate.record]
+        turns = (start - record_start) // period
+        start -= turns * period
+        end -= turns * period
+
+    block = window[0]
+    block.row = mate if _is_reverse(job, mate) != is_reverse else other_row(coordinates, mate)
+    block.record = candidate.record
+    block.reference_start = min(max(start, record_start), record_end)
+    block.query_start = coordinates.rows[block.row]
+    block.length = max(min(end, record_end) - block.reference_start, 0)
+    block.followed_by = CHAIN_END
+    block.is_beside_cut = False
+
+
+def find_windows(job: Pairing, windows: Array) -> int:
+    """List where to seek a mate that its own seeds have not put beside a read, and count those.
+
+    `windows` needs a row for each candidate.
+    """
+    count = 0
+    for query in range(len(job.firsts) - 1):
+        own, others = _candidates_of_pair(job, query)
+        for candidate in own:
+            if candidate.merit < own[0].merit - _RESCUE_MARGIN:
+                break
+            merit, _ = _best_partner(job, candidate, others)
+            if merit == _IMPOSSIBLE and is_significant(job.setting, candidate):
+                _set_window(job, candidate, query ^ 1, windows[count:])
+                count += 1
+    return count
+
+
+@inline
+def _is_one_place(setting: Setting, first: Candidate, second: Candidate) -> bool:
+    if first.row != second.row or first.record != second.record:
+        return False
+    first_start = first.reference_start - first.query_start
+    second_start = second.reference_start - second.query_start
+    first_end = first.reference_end - first.query_end
+    second_end = second.reference_end - second.query_end
+    return is_one_diagonal(setting, first.record, first_start, second_start) or is_one_diagonal(
+        setting, first.record, first_end, second_end
+    )
+
+
+def _pair_quality(job: Pairing, query: int, number: int, merit: float) -> int:
+    """The MAPQ of a read of the chosen pair, from the best that the pair does with it elsewhere."""
+    own, others = _candidates_of_pair(job, query)
+    chosen = own[number]
+    least_lead = merit
+    ties = 0
+    for candidate in own:
+        if _is_one_place(job.setting, candidate, chosen):
+            continue
+        together, _ = _best_partner(job, candidate, others)
+        apart = candidate.merit + others[0].merit - _IMPROPER_COST
+        lead = merit - max(together, apart)
+        if lead < least_lead - 1:
+            ties = 0
+        if lead < least_lead + 1:
+            ties += 1
+        least_lead = min(least_lead, lead)
+    repetitive = min(job.repetitive[query], job.repetitive[query ^ 1])
+    return mapping_quality(int(merit), least_lead, ties, error_rate(chosen), repetitive)
+
+
+def choose_pairs(job: Pairing) -> None:
+    """Give the two candidates of each read pair's best proper placing their `pair_mapq`."""
+    for query in range(0, len(job.firsts) - 1, 2):
+        firsts, seconds = _candidates_of_pair(job, query)
+        best = _IMPOSSIBLE
+        first = second = 0
+        for number in range(len(firsts)):
+            merit, partner = _best_partner(job, firsts[number], seconds)
+            if merit > best:
+                best = merit
+                first, second = number, partner
+        if best == _IMPOSSIBLE or best < firsts[0].merit + seconds[0].merit - _IMPROPER_COST:
+            continue
+        firsts[first].pair_mapq = _pair_quality(job, query, first, best)
+        seconds[second].pair_mapq = _pair_quality(job, query + 1, second, best)

@@ -1,0 +1,263 @@
+"""Alignments while the mapper works on them: CIGAR runs (`core.runs`) that start at two positions.
+
+Stages compare alignments by their *merit*. That is the score, but an unknown base counts for
+nothing, and no one stretch costs more than `WORST_FALL`. A long gap, a run of N or a burst of noise
+is one event, whatever its length.
+"""
+
+from typing import NamedTuple
+
+from neoalign.compiler.marks import inline
+from neoalign.core.runs import (
+    DELETED,
+    DIFFERENT,
+    INSERTED,
+    SAME,
+    add_run,
+    is_gap,
+    run_length,
+    run_operation,
+)
+from neoalign.mapping.setting import (
+    BASE_NUMBERS,
+    BASE_SETS,
+    GAP_BASE,
+    GAP_OPENING,
+    MATCH,
+    MISMATCH,
+    Setting,
+    row_is_plain,
+)
+from neoalign.seeds.extension import Reach, Sides
+from neoalign.seeds.matches import identical_words
+from neoalign.simd.lines import unsigned
+from neoalign.support.arrays import Array
+from neoalign.support.structs import Struct
+
+WORST_FALL = 45
+"""What a gap of 20 bases costs."""
+FEW_BASES = 20
+"""So few bases at a query's end may be paired without a table, and a shorter gap is noise."""
+_MOST_CHANCE_PAIRS = 3
+"""So few bases beside a long gap are paired, though they differ at both ends."""
+NO_MAPQ = -1
+
+
+class Candidate(Struct):
+    """An alignment of a row with a record, which may or may not be reported."""
+
+    row: int
+    record: int
+    reference_start: int
+    reference_end: int
+    query_start: int
+    query_end: int
+    """These four are positions in `Sides`."""
+    first_run: int
+    run_count: int
+    merit: int
+    edits: int
+    pair_mapq: int
+    """If it has been chosen for fitting the read's mate, how sure that is; else `NO_MAPQ`."""
+    is_continued: bool
+    """Whether its chain goes on in another candidate."""
+
+
+class Span(NamedTuple):
+    """What a path covers, as positions in `Sides`, and how many runs it has."""
+
+    reference_start: int
+    reference_end: int
+    query_start: int
+    query_end: int
+    run_count: int
+
+
+class Measures(NamedTuple):
+    score: int
+    merit: int
+    edits: int
+    """SAM's NM."""
+
+
+@inline
+def most_runs(query_length: int) -> int:
+    """A run takes a base of the query, or is a deletion after one. One more is written to."""
+    return 2 * query_length + 2
+
+
+def add_pairs(sides: Sides, i: int, j: int, length: int, runs: Array, count: int) -> int:
+    """Append the runs of a stretch of one diagonal; returns their new number."""
+    k = 0
+    while k < length:
+        start = k
+        k += identical_words(sides, i + k, j + k, length - k)
+        while (
+            k < length
+            and sides.same[sides.subjects[unsigned(i + k)], sides.queries[unsigned(j + k)]]
+        ):
+            k += 1
+        count = add_run(runs, count, SAME, k - start)
+        if k < length:
+            count = add_run(runs, count, DIFFERENT, 1)
+            k += 1
+    return count
+
+
+@inline
+def add_runs(more: Array, runs: Array, count: int) -> int:
+    for run in more:
+        count = add_run(runs, count, run_operation(run), run_length(run))
+    return count
+
+
+@inline
+def _is_mostly_unknown(letters: Array) -> bool:
+    unknown = 0
+    for letter in letters:
+        unknown += BASE_NUMBERS[letter] < 0
+    return 2 * unknown > len(letters)
+
+
+@inline
+def _is_same(sides: Sides, i: int, j: int) -> bool:
+    return sides.same[sides.subjects[unsigned(i)], sides.queries[unsigned(j)]]
+
+
+@inline
+def _pairs_before_the_gap(sides: Sides, i: int, j: int, stretch: Reach) -> int:
+    """Where one gap in a stretch leaves the most matches: the first such place."""
+    paired = min(stretch.subject, stretch.query)
+    late_i = i + stretch.subject - paired
+    late_j = j + stretch.query - paired
+    gain = best_gain = before = 0
+    for k in range(paired):
+        gain += _is_same(sides, i + k, j + k) - _is_same(sides, late_i + k, late_j + k)
+        if gain > best_gain:
+            best_gain = gain
+            before = k + 1
+    return before
+
+
+@inline
+def _is_replaced(sides: Sides, i: int, j: int, stretch: Reach) -> bool:
+    """Not if the bases are few, or unknown, or as many in both sequences, as noise leaves them."""
+    if min(stretch.subject, stretch.query) <= _MOST_CHANCE_PAIRS:
+        return False
+    if abs(stretch.subject - stretch.query) < FEW_BASES:
+        return False
+    if _is_mostly_unknown(sides.queries[j : j + stretch.query]):
+        return False
+    return not _is_mostly_unknown(sides.subjects[i : i + stretch.subject])
+
+
+def add_bridge(sides: Sides, i: int, j: int, stretch: Reach, runs: Array, count: int) -> int:
+    """Append a path across a stretch in which little aligns; returns the new number of runs.
+
+    That is pairs and one gap. If one sequence's bases have replaced the other's, it is an insertion
+    and a deletion.
+    """
+    end_i = i + stretch.subject
+    end_j = j + stretch.query
+    paired = min(stretch.subject, stretch.query)
+    before = after = 0
+    while before < paired and _is_same(sides, i + before, j + before):
+        before += 1
+    while before + after < paired and _is_same(sides, end_i - 1 - after, end_j - 1 - after):
+        after += 1
+    rest = Reach(stretch.subject - before - after, stretch.query - before - after)
+    if not _is_replaced(sides, i + before, j + before, rest):
+        before += _pairs_before_the_gap(sides, i + before, j + before, rest)
+        after = paired - before
+    count = add_pairs(sides, i, j, before, runs, count)
+    count = add_run(runs, count, INSERTED, stretch.query - before - after)
+    count = add_run(runs, count, DELETED, stretch.subject - before - after)
+    return add_pairs(sides, end_i - after, end_j - after, after, runs, count)
+
+
+@inline
+def run_score(run: int) -> int:
+    """If its bases are plain."""
+    if is_gap(run_operation(run)):
+        return GAP_OPENING + GAP_BASE * run_length(run)
+    return run_length(run) * (MATCH if run_operation(run) == SAME else MISMATCH)
+
+
+@inline
+def pair_merit(sides: Sides, i: int, j: int) -> int:
+    reference_base = BASE_NUMBERS[sides.subjects[unsigned(i)]]
+    query_base = BASE_NUMBERS[sides.queries[unsigned(j)]]
+    if reference_base < 0 or query_base < 0:
+        return 0
+    return MATCH if reference_base == query_base else MISMATCH
+
+
+@inline
+def _is_edit(sides: Sides, i: int, j: int) -> bool:
+    bases = BASE_SETS[sides.subjects[unsigned(i)]]
+    return bases == 0 or bases != BASE_SETS[sides.queries[unsigned(j)]]
+
+
+def measure(setting: Setting, row: int, i: int, j: int, runs: Array) -> Measures:
+    """Of the path that starts at positions i and j."""
+    sides = setting.sides
+    is_plain = row_is_plain(setting, row)
+    score = merit = peak = edits = 0
+    for run in runs:
+        length = run_length(run)
+        operation = run_operation(run)
+        if is_gap(operation):
+            score += GAP_OPENING + GAP_BASE * length
+            merit += GAP_OPENING + GAP_BASE * length
+            edits += length
+        elif operation == SAME and is_plain:
+            score += MATCH * length
+            merit += MATCH * length
+        else:
+            for k in range(length):
+                score += sides.pairs[
+                    sides.subjects[unsigned(i + k)], sides.queries[unsigned(j + k)]
+                ]
+                merit += pair_merit(sides, i + k, j + k)
+                edits += _is_edit(sides, i + k, j + k)
+        peak = max(peak, merit)
+        merit = max(merit, peak - WORST_FALL)
+        if operation != INSERTED:
+            i += length
+        if operation != DELETED:
+            j += length
+    return Measures(score, merit, edits)
+
+
+def clip(
+    candidate: Candidate, runs: Array, query_span: tuple[int, int], floor: int, clipped: Array
+) -> Span:
+    """Copy the part of a candidate that lies within a span of its row, and from position `floor` of
+    the reference on. Where it is cut, it starts or ends with a match. It may have no runs.
+    """
+    start, end = query_span
+    i, j = candidate.reference_start, candidate.query_start
+    is_cut_at_start = start > j or floor > i
+    is_cut_at_end = end < candidate.query_end
+    span = Span(i, i, j, j, 0)
+    count = 0
+    for run in runs[candidate.first_run :][: candidate.run_count]:
+        operation = run_operation(run)
+        length = run_length(run)
+        if j >= end:
+            break
+        skipped = 0
+        taken = length if operation == DELETED else min(length, end - j)
+        if count == 0 and is_cut_at_start:
+            skipped = max(start - j, floor - i, 0) if operation == SAME else taken
+        if skipped < taken:
+            if count == 0:
+                span = Span(i + skipped, i, j + skipped, j, 0)
+            count = add_run(clipped, count, operation, taken - skipped)
+            if operation == SAME or (operation == DIFFERENT and not is_cut_at_end):
+                span = Span(span.reference_start, i + taken, span.query_start, j + taken, count)
+        if operation != INSERTED:
+            i += length
+        if operation != DELETED:
+            j += length
+    return span

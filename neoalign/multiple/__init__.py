@@ -1,1 +1,0 @@
-"""Multiple alignment of a family, and its tree."""

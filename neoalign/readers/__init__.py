@@ -1,0 +1,1 @@
+"""Sequences and alignments from files: a file for each format, which is known by its content."""

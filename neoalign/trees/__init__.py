@@ -1,0 +1,1 @@
+"""Phylogenetic trees, from the distances between the rows of a multiple alignment."""

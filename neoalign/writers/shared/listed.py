@@ -1,0 +1,26 @@
+"""A read with its differences, which is what `vcf` and `variants` are written from."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from neoalign.comparison.differences import Difference, bare_differences, what_differs
+from neoalign.core.alignment import Alignment
+from neoalign.writers.shared.reads import Read
+
+
+class Listed(NamedTuple):
+    read: Read
+    differences: list[Difference]
+
+
+def parts_of(read: Read) -> list[Alignment]:
+    return [each.alignment for each in read.mappings if each.alignment]
+
+
+def with_differences(reads: Iterable[Read], is_circle: Callable[[str], bool]) -> Iterator[Listed]:
+    """`is_circle` is asked only of the records that have reads."""
+    for read in reads:
+        parts = parts_of(read)
+        differences = bare_differences(parts, {each.id1 for each in parts if is_circle(each.id1)})
+        differences.sort(key=lambda each: (each.reference, what_differs(each)))
+        yield Listed(read, differences)

@@ -1,0 +1,318 @@
+"""A comparison and its samples, in the words that the command, the page and the report all show."""
+
+import shlex
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, get_args
+
+from neoalign.comparison.differences import Difference, Identity, Kind, what_differs
+from neoalign.comparison.results import Basis, Comparison, Read, Sample, Verdict, basis_of, reads_of
+from neoalign.core.quality import good_span
+from neoalign.support.errors import plain
+from neoalign.writers.shared import read_words
+from neoalign.writers.shared.facts import Facts
+from neoalign.writers.shared.wording import counted, first_few, from_to, percentage, unit_of
+
+_MOST_NAMED = 5
+_MOST_IN_A_ROW = 3
+_PLURALS = {"differs": "differ", "agrees": "agree"}
+_SMALLEST_EVALUE = 1e-300
+"""Close to where a float underflows."""
+
+
+class SampleRow(NamedTuple):
+    name: str
+    verdict: str
+    covered: str
+    not_covered: str
+    findings: str
+
+
+class DifferenceRow(NamedTuple):
+    position: str
+    change: str
+    doubt: str
+    effect: str
+    feature: str
+    conflict: str
+
+
+class Place(NamedTuple):
+    """A difference, and the names of all the samples that show it."""
+
+    difference: Difference
+    """The surest of them."""
+    samples: list[str]
+
+
+def needs_attention(sample: Sample) -> bool:
+    return sample.verdict not in ("identical", "agrees") or bool(sample.differences)
+
+
+def _reference_name(basis: Basis) -> str:
+    if basis.is_consensus:
+        return "the consensus of the two reads"
+    return plain(basis.records[0].id) if len(basis.records) == 1 else "the reference"
+
+
+def reference_text(basis: Basis) -> str:
+    size = counted(sum(map(len, basis.records)), unit_of(basis.dna))
+    if len(basis.records) > 1:
+        return f"{counted(len(basis.records), 'record')}, {size}"
+    return f"{_reference_name(basis)}, {size}{', circular' if basis.circles else ''}"
+
+
+def difference_count(differences: Sequence[Difference]) -> str:
+    """Introns are counted apart, for they are no mutations."""
+    others = [each for each in differences if each.kind != "intron"]
+    introns = len(differences) - len(others)
+    text = counted(len(others), "other difference" if introns else "difference")
+    if doubtful := sum(each.doubtful for each in others):
+        text += f" ({doubtful:,} doubtful)"
+    return f"{counted(introns, 'intron')} spliced out, and {text}" if introns else text
+
+
+def difference_row(basis: Basis, difference: Difference) -> DifferenceRow:
+    position = read_words.position_text(basis, difference.reference, difference.position)
+    change = difference.change
+    if difference.kind in ("unrelated read", "multimer"):
+        position = ""
+    if difference.kind == "unrelated read":
+        change += f" of {plain(difference.query)}"
+    conflict = ""
+    if difference.denied_by:
+        showing = first_few(list(map(plain, difference.queries)), _MOST_IN_A_ROW)
+        denying = first_few(list(map(plain, difference.denied_by)), _MOST_IN_A_ROW)
+        conflict = f"good reads conflict: in {showing}, but not in {denying}"
+    doubt = "doubtful" if difference.doubtful else ""
+    feature = plain(difference.feature)
+    return DifferenceRow(position, plain(change), doubt, difference.effect, feature, conflict)
+
+
+def changes_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_ROW) -> str:
+    """Its differences on one line, the sure ones first."""
+    changes = []
+    for difference in sorted(sample.differences, key=lambda each: each.doubtful):
+        row = difference_row(basis, difference)
+        remarks = [row.effect, row.doubt, row.conflict and "reads conflict"]
+        remark = f" ({', '.join(filter(None, remarks))})" if any(remarks) else ""
+        changes.append(f"{row.position} {row.change}{remark}".strip())
+    return first_few(changes, most, "; ")
+
+
+def not_covered_text(basis: Basis, sample: Sample, most: int | None = _MOST_NAMED) -> str:
+    """On a circle, a stretch that passes the origin is one."""
+    stretches = []
+    for record in basis.records:
+        own = [(start, end) for id, start, end in sample.not_covered if id == record.id]
+        texts = [from_to(*span) for span in own]
+        is_joined = len(own) > 1 and (own[0][0], own[-1][1]) == (0, len(record))
+        if is_joined and record.id in basis.circles:
+            texts = [*texts[1:-1], f"{own[-1][0] + 1:,} to {own[0][1]:,} across the origin"]
+        name = f"{plain(record.id)} " if len(basis.records) > 1 else ""
+        stretches += [name + text for text in texts]
+    return first_few(stretches, most)
+
+
+def _double_peaks(sample: Sample) -> str:
+    """Where each mixed read starts to show two sequences."""
+    reads = reads_of(sample)
+    starts = []
+    for read in reads:
+        if read.reading.mixed and not read.reading.is_failed:
+            name = plain(read.id) if len(reads) > 1 else "the read"
+            starts.append(f"base {read.reading.mixed[0][0] + 1:,} of {name}")
+    return f"double peaks, first at {first_few(starts, _MOST_IN_A_ROW)}" if starts else ""
+
+
+def _failed_reads(sample: Sample) -> str:
+    """Of a sample that has better ones."""
+    failed = [plain(read.id) for read in reads_of(sample) if read.reading.is_failed]
+    if not failed or sample.verdict == "failed":
+        return ""
+    return f"{first_few(failed, _MOST_IN_A_ROW)} failed"
+
+
+def is_chance(sample: Sample) -> bool:
+    placed = [read for read in reads_of(sample) if read.parts]
+    return bool(placed) and all(read.method.chance for read in placed)
+
+
+def _meaning(basis: Basis, sample: Sample) -> str:
+    reference = _reference_name(basis)
+    unit = unit_of(basis.dna)
+    count = difference_count(sample.differences)
+    if sample.verdict == "failed":
+        return f"Too few {unit}s are readable to say anything."
+    if sample.verdict == "unrelated":
+        return f"It and {reference} look unrelated: no match is better than chance."
+    if sample.verdict == "mixed":
+        found = f" Against {reference}: {count}." if sample.differences else ""
+        return f"The trace shows two sequences: {_double_peaks(sample)}.{found}"
+    if sample.verdict == "identical":
+        size = counted(sum(map(len, basis.records)), unit)
+        return f"All {size} of {reference} are covered, and the same."
+    if not sample.not_covered:
+        return f"It covers all of {reference}, with {count}."
+    first, *others = reads_of(sample)
+    if others:
+        return f"Its reads cover {percentage(sample.covered)} of {reference}, with {count} there."
+    place = read_words.place_text(basis, read_words.ordered_parts(first))
+    record = f"{reference} " if len(basis.records) == 1 else ""
+    return f"It lies on {record}{place}, with {count}."
+
+
+def verdict_text(basis: Basis, sample: Sample) -> str:
+    """The verdict, and what it means here."""
+    text = f"{plain(sample.name)}: {sample.verdict}. {_meaning(basis, sample)}"
+    if any(each.denied_by for each in sample.differences):
+        text += " Good reads conflict."
+    if failed := _failed_reads(sample):
+        text += f" Of its reads, {failed}."
+    if is_chance(sample):
+        text += " So short a match is no better than chance."
+    return text
+
+
+def verdict_counts_text(counts: Mapping[Verdict, int]) -> str:
+    listed = []
+    for verdict in get_args(Verdict):
+        if count := counts.get(verdict, 0):
+            listed.append(f"{count:,} {_PLURALS.get(verdict, verdict) if count > 1 else verdict}")
+    return ", ".join(listed)
+
+
+def answer(comparison: Comparison) -> str:
+    """One sample's verdict, or how many have each."""
+    basis = basis_of(comparison)
+    samples = comparison.samples
+    if len(samples) == 1:
+        return verdict_text(basis, samples[0])
+    counts = verdict_counts_text(Counter(each.verdict for each in samples))
+    text = f"{counted(len(samples), 'sample')} against {_reference_name(basis)}"
+    return f"{text}: {counts}." if samples else f"{text}."
+
+
+def sample_row(basis: Basis, sample: Sample) -> SampleRow:
+    name = plain(sample.name)
+    if sample.verdict == "failed":
+        return SampleRow(name, sample.verdict, "0.0%", "all", "too little is readable")
+    if sample.verdict == "unrelated":
+        return SampleRow(name, sample.verdict, "0.0%", "all", "no match is better than chance")
+    findings = [_double_peaks(sample), changes_text(basis, sample), _failed_reads(sample)]
+    if is_chance(sample):
+        findings.append("so short a match is no better than chance")
+    not_covered = not_covered_text(basis, sample, _MOST_IN_A_ROW)
+    remarks = "; ".join(filter(None, findings))
+    return SampleRow(name, sample.verdict, percentage(sample.covered), not_covered, remarks)
+
+
+def _read_facts(basis: Basis, read: Read) -> Facts:
+    parts = read_words.ordered_parts(read)
+    facts = [
+        ("Not read", read_words.unread_text(read)),
+        ("Query", read_words.account_text(basis, read)),
+        ("Matches", read_words.place_text(basis, parts)),
+        ("Also at", read_words.other_sites(basis, read)),
+    ]
+    chance = read.method.chance
+    if parts:
+        facts.append(("Identity", read_words.identity_text(parts)))
+    elif chance:
+        length = counted(chance.end2 - chance.start2, unit_of(basis.dna))
+        facts.append(("Best match", f"{length}, at {chance.start1 + 1:,}"))
+    if (evalue := read.method.evalue) is not None:
+        is_shown = evalue > _SMALLEST_EVALUE
+        facts.append(("E-value", f"{evalue:.2g}" if is_shown else f"under {_SMALLEST_EVALUE}"))
+    return facts
+
+
+def sample_facts(basis: Basis, sample: Sample) -> Facts:
+    """What was not covered or not read comes first. Several reads have a `read_row` each."""
+    facts = []
+    if missing := sum(each.end - each.start for each in sample.not_covered):
+        size = f"{counted(missing, unit_of(basis.dna))}, {percentage(1 - sample.covered)}"
+        facts.append(("Not covered", f"{not_covered_text(basis, sample)} ({size})"))
+    reads = reads_of(sample)
+    if len(reads) == 1:
+        facts += _read_facts(basis, reads[0])
+    elif parts := [part for read in reads for part in read.parts]:
+        facts.append(("Identity", read_words.identity_text(parts)))
+    facts.append(("Reference", reference_text(basis)))
+    return [(label, value) for label, value in facts if value]
+
+
+def places(comparison: Comparison) -> list[Place]:
+    """All samples' differences along the reference, each of them once."""
+    order = {record.id: k for k, record in enumerate(basis_of(comparison).records)}
+    groups: dict[tuple[int, Identity, Kind], list[tuple[Difference, str]]] = {}
+    for sample in comparison.samples:
+        for each in sample.differences:
+            key = (order[each.reference], what_differs(each), each.kind)
+            groups.setdefault(key, []).append((each, sample.name))
+    listed = []
+    for key in sorted(groups):
+        differences, names = zip(*groups[key], strict=True)
+        listed.append(Place(min(differences, key=lambda each: each.doubtful), list(names)))
+    return listed
+
+
+def command_line(command: Sequence[str], files: Sequence[str]) -> str:
+    """From a command's name and options. It is empty if some input has no name."""
+    if not command or not all(files):
+        return ""
+    name, *options = command
+    return shlex.join(["neoalign", name, *files, *options])
+
+
+def method_text(comparison: Comparison) -> str:
+    """How the queries were aligned."""
+    if basis_of(comparison).is_consensus:
+        return "two reads and no reference, so each is compared with their consensus"
+    reads = [read for sample in comparison.samples for read in reads_of(sample)]
+    reasons = {read.method.reason for read in reads if read.method.command}
+    if len(reasons) == 1:
+        return reasons.pop()
+    return "each query is aligned as suits it" if reasons else "nothing is readable"
+
+
+class Treatment(NamedTuple):
+    """All that `method_text` and `same_alignments` ask of a read."""
+
+    reason: str
+    command: tuple[str, ...]
+    is_trimmed: bool
+    is_placed: bool
+    is_as_given: bool
+    """Whether a command that only trims would align the same bases."""
+
+
+def treatment_of(read: Read) -> Treatment:
+    reading, method = read.reading, read.method
+    has_its_letters = reading.record.sequence == reading.given.sequence
+    return Treatment(
+        reason=method.reason,
+        command=tuple(word for word in method.command if word != "--trim"),
+        is_trimmed="--trim" in method.command,
+        is_placed=bool(read.parts),
+        is_as_given=has_its_letters and (reading.start, reading.end) == good_span(reading.given),
+    )
+
+
+def same_alignments(comparison: Comparison, files: Sequence[str], format: str = "pair") -> str:
+    """The command that gives the same alignments, or "" if no one command does.
+
+    `files` are the reference's and then the queries'.
+    """
+    basis = basis_of(comparison)
+    treatments = [treatment_of(read) for each in comparison.samples for read in reads_of(each)]
+    commands = {each.command for each in treatments}
+    if len(commands) != 1 or basis.is_consensus or not all(each.is_as_given for each in treatments):
+        return ""
+    (command,) = commands
+    are_two_files = len(basis.records) == 1 and len(files) == 2
+    are_placed = len(treatments) == 1 or all(each.is_placed for each in treatments)
+    if not command or not (command[0] == "map" or (are_two_files and are_placed)):
+        return ""
+    trim = ["--trim"] if any(each.is_trimmed for each in treatments) else []
+    return command_line([*command, *trim, "--format", format], files)

@@ -1,0 +1,342 @@
+"""VCF 4.2: how mapped queries differ from the reference. It lists; it does not genotype."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from neoalign.comparison.differences import Difference
+from neoalign.comparison.junctions import Breakend
+from neoalign.core.alignment import Alignment, context_of
+from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
+from neoalign.support.version import __version__
+from neoalign.writers.shared.listed import Listed, parts_of
+from neoalign.writers.shared.reads import Read
+from neoalign.writers.shared.references import reference_name
+
+_HEAD = """##fileformat=VCFv4.2
+##source=neoalign {}
+{}##FILTER=<ID=repeat,Description="A query that shows it fits as well elsewhere">
+##FILTER=<ID=doubtful,Description="It rests on poor, ambiguous or unknown bases">
+##FILTER=<ID=copy,Description="The query has a better copy of this stretch, which lacks it">
+##ALT=<ID=DEL,Description="Deletion">
+##ALT=<ID=INV,Description="Inversion">
+##INFO=<ID=NQ,Number=A,Type=Integer,Description="How many queries show each allele">
+##INFO=<ID=QUERIES,Number=.,Type=String,Description="Those queries, allele by allele">
+##INFO=<ID=SVTYPE,Number=1,Type=String,Description="Type of structural variant">
+##INFO=<ID=END,Number=1,Type=Integer,Description="The last deleted or inverted base">
+##INFO=<ID=SVLEN,Number=.,Type=Integer,Description="Its length, negative for a deletion">
+##INFO=<ID=MATEID,Number=.,Type=String,Description="The other breakend of the junction">
+#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO
+"""
+_RARE_HEADERS = {
+    "DUP": '##ALT=<ID=DUP,Description="A multimer: further copies of the whole circle">\n',
+    "MIXED": '##INFO=<ID=MIXED,Number=0,Type=Flag,Description="In one of two sequences">\n',
+    "CONFLICT": '##INFO=<ID=CONFLICT,Number=0,Type=Flag,Description="A good read lacks it">\n',
+}
+"""Each is written only if some record needs it."""
+_STRUCTURAL = ("junction", "inversion", "unaligned", "multimer")
+_BASES = frozenset("ACGT")
+_NO_BASE = re.compile("[^ACGT]")
+_LONGEST_SPELT_DELETION = 10_000
+"""A longer one is `<DEL>`: its letters say nothing that the reference does not."""
+
+_Faults = frozenset[str]
+"""The filters that one query's showing of an allele fails."""
+_NO_FAULTS: _Faults = frozenset()
+
+
+class _Change(NamedTuple):
+    """A difference before it gets its padding base."""
+
+    position: int
+    ref: str
+    alt: str
+    faults: _Faults
+
+    @property
+    def end(self) -> int:
+        return self.position + len(self.ref)
+
+    @property
+    def is_gap(self) -> bool:
+        return not (self.ref and self.alt)
+
+
+class _Allele(NamedTuple):
+    reference: str
+    position: int
+    ref: str
+    alt: str
+    info: str = ""
+    """What follows NQ and QUERIES. An allele that has any gets a line to itself."""
+    id: str = "."
+
+
+class _Join(NamedTuple):
+    here: Breakend
+    there: Breakend
+    between: str
+    """The unaligned bases, as they are read from here to there."""
+
+
+class _Group(NamedTuple):
+    """A read's changes that may be joined in one record, if they touch."""
+
+    reference: str
+    part: int
+    flags: str
+    allele: int
+
+
+class _Line(NamedTuple):
+    """The alleles that share a line of one contig, in the order that lines are sorted by."""
+
+    position: int
+    ref: str
+    info: str
+    verdict: str
+
+
+class _Evidence:
+    """The queries that show an allele or a join. One that has no fault clears the others'."""
+
+    __slots__ = ("faults", "last_read", "queries")
+
+    def __init__(self, read_number: int, queries: list[str], faults: _Faults) -> None:
+        self.last_read = read_number
+        self.queries = queries
+        self.faults = faults
+
+    def add(self, read_number: int, query: str, faults: _Faults) -> None:
+        if self.faults:
+            self.faults = self.faults | faults if faults else _NO_FAULTS
+        if read_number != self.last_read:
+            self.queries.append(query)
+            self.last_read = read_number
+
+    @property
+    def verdict(self) -> str:
+        return ";".join(sorted(self.faults)) if self.faults else "PASS"
+
+
+def _bases(text: str) -> str:
+    return text if text in _BASES else _NO_BASE.sub("N", as_dna(text.upper()))
+
+
+def _better_copies(parts: Sequence[Alignment]) -> list[list[range]]:
+    """For each part, the spans of the reference that it shares with better ones."""
+    spans_by_record: dict[str, list[range]] = {}
+    shared = []
+    for part in parts:
+        spans = spans_by_record.setdefault(part.id1, [])
+        start, end = part.start1, part.end1
+        shared.append([each for each in spans if each.start < end and start < each.stop])
+        spans.append(range(start, end))
+    return shared
+
+
+def _faults(difference: Difference, repeats: set[int], copies: list[list[range]]) -> _Faults:
+    faults = _NO_FAULTS
+    if difference.doubtful:
+        faults |= {"doubtful"}
+    if not repeats.isdisjoint(difference.parts):
+        faults |= {"repeat"}
+    spans = copies[difference.parts[0]]
+    is_within_a_part = len(difference.parts) == 1 and difference.kind != "inversion"
+    if spans and is_within_a_part and any(difference.position in each for each in spans):
+        faults |= {"copy"}
+    return faults
+
+
+def _cut_at_the_origin(change: _Change, size: int) -> list[_Change]:
+    """No record may run past the end of its contig."""
+    before = size - change.position
+    if len(change.ref) <= before:
+        return [change]
+    return [
+        change._replace(ref=change.ref[:before]),
+        _Change(0, change.ref[before:], "", change.faults),
+    ]
+
+
+def _collide(first: _Change, second: _Change) -> bool:
+    """A gap is padded with the base before it, or at the very start with the one after."""
+    end = first.end + (first.position == 0 and first.is_gap)
+    return second.position - second.is_gap < end
+
+
+def _apart(changes: list[_Change], text: str) -> list[_Change]:
+    """Two whose records would overlap become one."""
+    apart: list[_Change] = []
+    end = -math.inf
+    for change in sorted(changes, key=lambda each: (each.position, len(each.ref))):
+        if end <= change.position <= end + 1 and _collide(apart[-1], change):
+            first = apart[-1]
+            between = text[first.end : change.position]
+            ref = first.ref + between + change.ref
+            alt = first.alt + between + change.alt
+            apart[-1] = _Change(first.position, ref, alt, first.faults | change.faults)
+        else:
+            apart.append(change)
+        end = change.position + len(change.ref)
+    return apart
+
+
+def _symbolic(reference: str, text: str, start: int, length: int, kind: str) -> _Allele:
+    signed_length = -length if kind == "DEL" else length
+    info = f";SVTYPE={kind};END={start + length};SVLEN={signed_length}"
+    return _Allele(reference, start - 1, _bases(text[start - 1]), f"<{kind}>", info)
+
+
+def _allele(reference: str, text: str, change: _Change) -> _Allele:
+    position, ref, alt, _ = change
+    if ref and alt:
+        return _Allele(reference, position, _bases(ref), _bases(alt))
+    if position == 0:
+        after = text[len(ref) : len(ref) + 1]
+        return _Allele(reference, 0, _bases(ref + after), _bases(alt + after))
+    if len(ref) > _LONGEST_SPELT_DELETION:
+        return _symbolic(reference, text, position, len(ref), "DEL")
+    before = text[position - 1]
+    return _Allele(reference, position - 1, _bases(before + ref), _bases(before + alt))
+
+
+def _inversion(difference: Difference, text: str) -> list[_Allele | _Join]:
+    """At a circle's origin `<INV>` cannot say it, but its two junctions can."""
+    reference, start = difference.reference, difference.position
+    end = start + len(difference.ref)
+    size = len(text)
+    if start > 0 and end <= size:
+        return [_symbolic(reference, text, start, end - start, "INV")]
+    lefts = sorted(Breakend(reference, (each - 1) % size, "left") for each in (start, end))
+    rights = sorted(Breakend(reference, each % size, "right") for each in (start, end))
+    return [_Join(here, there, "") for there, here in (lefts, rights)]
+
+
+def _unaligned_end(difference: Difference, part: Alignment, text: str) -> _Allele:
+    """A single breakend: the query goes on with bases that have no place."""
+    is_to_the_right = (difference.query_start >= part.end2) == (part.strand == "+")
+    position = (difference.position - is_to_the_right) % len(text)
+    base, bases = _bases(text[position]), _bases(difference.alt)
+    alt = f"{base}{bases}." if is_to_the_right else f".{bases}{base}"
+    return _Allele(difference.reference, position, base, alt, ";SVTYPE=BND")
+
+
+def _structural(
+    difference: Difference, parts: Sequence[Alignment], text: str
+) -> list[_Allele | _Join]:
+    if difference.kind == "junction":
+        here, there = difference.breakends
+        return [_Join(here, there, _bases(difference.alt))]
+    if difference.kind == "inversion":
+        return _inversion(difference, text)
+    if difference.kind == "unaligned":
+        return [_unaligned_end(difference, parts[difference.parts[0]], text)]
+    info = f";SVTYPE=DUP;END={len(text)};SVLEN={len(difference.alt)}"
+    return [_Allele(difference.reference, 0, _bases(text[0]), "<DUP>", info)]
+
+
+def _alts(difference: Difference) -> list[str]:
+    """A heterozygous base may be given by the code of both alleles."""
+    if difference.kind != "heterozygous base":
+        return [difference.alt]
+    return sorted(IUPAC[difference.alt] - {as_dna(difference.ref)})
+
+
+def _flags(difference: Difference) -> str:
+    mixed = ";MIXED" if difference.kind.startswith("heterozygous") else ""
+    return mixed + (";CONFLICT" if difference.denied_by else "")
+
+
+def _shown_by(
+    read: Read, differences: list[Difference], texts: dict[str, str]
+) -> Iterator[tuple[_Allele | _Join, _Faults]]:
+    repeats = {number for number, each in enumerate(read.mappings) if each.mapq == 0}
+    parts = parts_of(read)
+    copies = _better_copies(parts)
+    changes_by_group: dict[_Group, list[_Change]] = {}
+    for each in differences:
+        faults = _faults(each, repeats, copies)
+        text = texts[each.reference]
+        if each.kind in _STRUCTURAL:
+            yield from ((shown, faults) for shown in _structural(each, parts, text))
+            continue
+        for number, alt in enumerate(_alts(each)):
+            group = _Group(each.reference, each.parts[0], _flags(each), number)
+            change = _Change(each.position, each.ref, alt, faults)
+            changes_by_group.setdefault(group, []).extend(_cut_at_the_origin(change, len(text)))
+    for group, changes in changes_by_group.items():
+        text = texts[group.reference]
+        for change in _apart(changes, text):
+            allele = _allele(group.reference, text, change)
+            if allele.ref != allele.alt:
+                yield allele._replace(info=allele.info + group.flags), change.faults
+
+
+def _breakend(join: _Join, text: str, id: str, mate_id: str) -> _Allele:
+    here, there, between = join
+    base = _bases(text[here.position])
+    bracket = "[" if there.side == "right" else "]"
+    mate = f"{bracket}{reference_name(there.reference)}:{there.position + 1}{bracket}"
+    if here.side == "left":
+        alt = base + between + mate
+    else:
+        alt = mate + reverse_complement(between) + base
+    return _Allele(here.reference, here.position, base, alt, f";SVTYPE=BND;MATEID={mate_id}", id)
+
+
+def _spell_joins(seen: dict[Any, _Evidence], texts: dict[str, str]) -> None:
+    """Puts a pair of breakends in the place of each join."""
+    joins = sorted(each for each in seen if isinstance(each, _Join))
+    for number, join in enumerate(joins, 1):
+        evidence = seen.pop(join)
+        back = _Join(join.there, join.here, reverse_complement(join.between))
+        first_id, second_id = f"bnd{number}a", f"bnd{number}b"
+        seen[_breakend(join, texts[join.here.reference], first_id, second_id)] = evidence
+        seen[_breakend(back, texts[back.here.reference], second_id, first_id)] = evidence
+
+
+def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Iterator[str]:
+    """Those of one contig."""
+    lines: dict[_Line, list[_Allele]] = {}
+    for allele in sorted(alleles):
+        line = _Line(allele.position, allele.ref, allele.info, seen[allele].verdict)
+        lines.setdefault(line, []).append(allele)
+    for (position, ref, info, verdict), (first, *others) in sorted(lines.items()):
+        alts = first.alt
+        queries = seen[first].queries
+        counts = str(len(queries))
+        for allele in others:
+            alts += f",{allele.alt}"
+            queries = queries + seen[allele].queries
+            counts += f",{len(seen[allele].queries)}"
+        support = f"NQ={counts};QUERIES={','.join(queries)}"
+        yield f"{name}\t{position + 1}\t{first.id}\t{ref}\t{alts}\t.\t{verdict}\t{support}{info}\n"
+
+
+def vcf_document(listed: Iterable[Listed], lengths: dict[str, int]) -> Iterator[str]:
+    """It waits for the last read. `lengths` are those of the contigs, by their names."""
+    texts: dict[str, str] = {}
+    seen: dict[Any, _Evidence] = {}  # by `_Allele`, and at first by `_Join` too
+    for number, (read, differences) in enumerate(listed):
+        if not differences:
+            continue
+        texts.update((part.id1, context_of(part).text1) for part in parts_of(read))
+        query = quote(read.record.id, safe="|/+#@()[]") or "."
+        for shown, faults in _shown_by(read, differences, texts):
+            evidence = seen.setdefault(shown, _Evidence(number, [query], faults))
+            if evidence.last_read != number or evidence.faults:
+                evidence.add(number, query, faults)
+
+    _spell_joins(seen, texts)
+    alleles_by_contig: dict[str, list[_Allele]] = {name: [] for name in lengths}
+    for allele in seen:
+        alleles_by_contig[reference_name(allele.reference)].append(allele)
+    contigs = "".join(f"##contig=<ID={name},length={size}>\n" for name, size in lengths.items())
+    infos = "".join({allele.info for allele in seen})
+    rare = "".join(line for key, line in _RARE_HEADERS.items() if key in infos)
+    yield _HEAD.format(__version__, contigs + rare)
+    for name, alleles in alleles_by_contig.items():
+        yield "".join(_lines(name, alleles, seen))
