@@ -9,7 +9,7 @@ import time
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
-from neoalign.compiler import kernels
+from neoalign.compiler import assistant, kernels
 from neoalign.support.destination import is_closed_pipe, writing
 from neoalign.support.errors import NeoalignError, OptionError, plain
 from neoalign.support.options import choice
@@ -184,7 +184,8 @@ def working(verbose: bool = False) -> Iterator[Progress | None]:
     start = time.perf_counter()
     _bar.clear()
     try:
-        yield _bar.update if sys.stderr.isatty() else None
+        with assistant.assisted():
+            yield _bar.update if sys.stderr.isatty() else None
     finally:
         _bar.clear()
     if kernels.State.seconds_lost > _NOTICEABLE_SECONDS and sys.stderr.isatty():

@@ -15,6 +15,7 @@ from neoalign.comparison.accounting import accounted_for
 from neoalign.comparison.differences import Annotator
 from neoalign.comparison.exact import Resources
 from neoalign.comparison.placing import Placer, Placing, on_whole_query
+from neoalign.comparison.planning import is_read
 from neoalign.comparison.reading import Reading, reading_of
 from neoalign.comparison.recommending import is_mixed
 from neoalign.comparison.results import Basis, Comparison, Method, Read, Sample
@@ -87,19 +88,15 @@ def _is_dna(references: Sequence[Record], queries: Sequence[Record]) -> bool:
     return is_dna(texts) or (bool(queries) and is_dna([*texts, queries[0].sequence]))
 
 
-def _is_read(record: Record) -> bool:
-    return bool(record.quality or record.trace) and not record.circular
-
-
 def _basis_of(references: list[Record], head: list[Record], circular: bool) -> Basis:
     """`head` has the first two queries, if there are so many."""
     dna = _is_dna(references, head)
-    if dna and len(references) == len(head) == 1 and all(map(_is_read, references + head)):
+    if dna and len(references) == len(head) == 1 and all(map(is_read, references + head)):
         consensus = consensus_of_two(reading_of(references[0], dna), reading_of(head[0], dna))
         if consensus:
             return Basis((consensus,), frozenset(), dna, is_consensus=True)
     records = [
-        masked(reading_of(each, dna)) if dna and _is_read(each) else each
+        masked(reading_of(each, dna)) if dna and is_read(each) else each
         for each in references
         if each.sequence
     ]
@@ -216,7 +213,7 @@ def streamed(references: list[Record], queries: Iterator[Record], options: Optio
     if basis.is_consensus:
         both = _Reader(basis, Options(threads=options.threads)).reads(references + head)
         return Stream(basis, iter([judge.sample(basis.records[0].id, list(both))]))
-    if pattern and len(references) == 1 and _is_read(references[0]):
+    if pattern and len(references) == 1 and is_read(references[0]):
         head = references + head  # the read that stands in for a map belongs to a sample too
     reads = _Reader(basis, options).reads(itertools.chain(head, queries))
     if pattern is None:

@@ -4,12 +4,13 @@
 failing that from the compiler. `interpreted(kernel)` needs neither, and suits a small input.
 """
 
+import contextlib
 import functools
 import importlib.util
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, Literal, Protocol, TypeVar, cast
 
@@ -49,8 +50,11 @@ class _Thread(threading.local):
     may_compile = True
 
 
-class _NotStoredError(Exception):
-    pass
+class NotStoredError(Exception):
+    """A kernel would have to be compiled for these kinds of argument, within `only_stored`."""
+
+    def __init__(self, kinds: tuple[object, ...]) -> None:
+        self.kinds = kinds
 
 
 compile_listeners: list[Callable[[], None]] = []
@@ -103,13 +107,15 @@ def _missing(cause: str) -> NeoalignError:
     return NeoalignError(f"this needs the compiled kernels, but {cause}")
 
 
-def _machine_code(function: FunctionType, kinds: tuple[Any, ...]) -> bytes:
+def machine_code(function: FunctionType, kinds: tuple[Any, ...]) -> bytes:
     """From the store, or else from the compiler."""
     from neoalign.compiler import keys, store
 
     name = f"{function.__name__}-{keys.key_of(function, kinds, keys.tools_at_start())}"
     payload = store.fetch(name)
     if payload is None:
+        if not may_compile():
+            raise NotStoredError(kinds)
         payload = _builder()(function, kinds)
         if keys.tools() == keys.tools_at_start():  # else an upgrade has come in between
             store.keep(name, payload)
@@ -136,7 +142,7 @@ class _Kernel:
         kinds = tuple(map(keys.kind_of_argument, arguments))
         with _lock:
             if kinds not in self._variants:
-                payload = _machine_code(self._function, kinds)
+                payload = machine_code(self._function, kinds)
                 self._latest = loader.load(payload, self._function.__name__, self._latest)
                 self._variants[kinds] = self._latest
                 # Callers hold on to `call`. Re-aimed like this, it costs them no step of Python.
@@ -146,8 +152,6 @@ class _Kernel:
 
 
 def _builder() -> Callable[..., bytes]:
-    if not _thread.may_compile:
-        raise _NotStoredError
     for listener in list(compile_listeners):
         listener()
     try:
@@ -173,20 +177,37 @@ def interpreted(function: Function) -> Function:
     return cast(Function, functools.partial(interpret, cast(FunctionType, function)))
 
 
-def if_stored(with_kernels: Callable[[], Result], without: Callable[[], Result]) -> Result:
-    """The first call's result, unless it comes to a kernel that would have to be compiled."""
+def may_compile() -> bool:
+    return _thread.may_compile
+
+
+@contextlib.contextmanager
+def only_stored() -> Iterator[None]:
+    """On this thread, a kernel that would have to be compiled raises `NotStoredError`."""
     before = _thread.may_compile
     _thread.may_compile = False
     try:
-        return with_kernels()
-    except _NotStoredError:
-        pass
+        yield
     finally:
         _thread.may_compile = before
+
+
+def if_stored(with_kernels: Callable[[], Result], without: Callable[[], Result]) -> Result:
+    """The first call's result, unless it comes to a kernel that would have to be compiled."""
+    with contextlib.suppress(NotStoredError), only_stored():
+        return with_kernels()
     start = time.perf_counter()
     result = without()
     State.seconds_lost += time.perf_counter() - start
     return result
+
+
+def unless_missing(attempt: Callable[[], Result]) -> Result | None:
+    """None if it comes to a kernel that is not stored, within `only_stored`."""
+    try:
+        return attempt()
+    except NotStoredError:
+        return None
 
 
 def _stored(function: Function) -> Function:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.compiler.kernels import compiled
+from neoalign.compiler.assistant import assisted_runner
 from neoalign.compiler.marks import inline
 from neoalign.msa.sharing import MIXER, slot_for, table_size
 from neoalign.msa.subsequences import Sequences, end_to_end, length_of, span_of
 from neoalign.simd.lines import unsigned
+from neoalign.simd.vector import wrapped
 from neoalign.support.arrays import Array
 from neoalign.support.threads import run_all
 
@@ -25,6 +26,7 @@ _SPARE_SLOTS = 16
 """For each sequence. Nearly every slot is then empty, so that the scan's branch is predictable."""
 _LETTERS_AT_ONCE = 1_000_000
 """Scanned in one call of the kernel, between which comes Ctrl-C."""
+_INTERPRETED_SECONDS_A_LETTER = 3e-6
 
 
 class _Index(NamedTuple):
@@ -58,7 +60,7 @@ class _Places(NamedTuple):
 def _hash_of(letters: Array) -> int:
     value = 0
     for letter in letters:
-        value = value * MIXER + letter + 1
+        value = wrapped(value * MIXER + letter + 1)
     return value
 
 
@@ -71,7 +73,7 @@ def _hash_wholes(sequences: Sequences, numbers: Array, wholes: Array) -> None:
 def _fill_index(sequences: Sequences, index: _Index) -> None:
     index.powers[0] = 1
     for k in range(1, len(index.powers)):
-        index.powers[k] = index.powers[k - 1] * MIXER
+        index.powers[k] = wrapped(index.powers[k - 1] * MIXER)
     for number in range(len(index.heads)):
         start, end = span_of(sequences, number)
         letters = sequences.codes[start:end]
@@ -94,7 +96,7 @@ def _fill_index(sequences: Sequences, index: _Index) -> None:
 @inline
 def _window_hash(index: _Index, start: int, length: int) -> int:
     before = index.prefixes[unsigned(start)] * index.powers[unsigned(length)]
-    return index.prefixes[unsigned(start + length)] - before
+    return wrapped(index.prefixes[unsigned(start + length)] - before)
 
 
 def _record(sequences: Sequences, piece: int, host: int, offset: int, places: _Places) -> None:
@@ -141,7 +143,7 @@ def _scan(
         letters = sequences.codes[start:end]
         prefix = 0
         for k in range(len(letters)):
-            prefix = prefix * MIXER + letters[k] + 1
+            prefix = wrapped(prefix * MIXER + letters[k] + 1)
             index.prefixes[k + 1] = prefix
         for size in head_sizes:
             for offset in range(len(letters) - max(size, shortest) + 1):
@@ -186,15 +188,16 @@ def _places(codes: list[Array], threads: int, preferred: int = 0) -> _Places:
     longest_first = np.lexsort((np.negative(lengths), np.arange(count) >= preferred))
     step = max(_LETTERS_AT_ONCE // longest, 1)
     shares = np.array_split(longest_first, min(threads, count // step + 1))
-    run_all(lambda share: compiled(_hash_wholes)(sequences, share, index.wholes), shares, threads)
-    compiled(_fill_index)(sequences, index)
+    run = assisted_runner(len(sequences.codes) * _INTERPRETED_SECONDS_A_LETTER, threads)
+    run_all(lambda share: run(_hash_wholes)(sequences, share, index.wholes), shares, threads)
+    run(_fill_index)(sequences, index)
 
     def scan(share: Array) -> _Places:
         own_index = index._replace(prefixes=index.prefixes.copy())
         places = _Places(np.full(count, _NONE), np.zeros(count, np.int64), np.zeros(count, bool))
         for first in range(0, len(share), step):
             hosts = share[first : first + step]
-            compiled(_scan)(sequences, own_index, head_sizes, shortest, hosts, places)
+            run(_scan)(sequences, own_index, head_sizes, shortest, hosts, places)
         return places
 
     return _merged(run_all(scan, shares, threads))

@@ -1,10 +1,11 @@
 """Many pairs through the planner's routes, those of about one size together."""
 
+import functools
 import math
 
 import numpy as np
 
-from neoalign.compiler.kernels import State
+from neoalign.compiler.kernels import State, unless_missing
 from neoalign.core.pool import Pool
 from neoalign.routes.planner import Planner, taken
 from neoalign.routes.plans import Step
@@ -80,7 +81,13 @@ def _solve_group(
 
     def solve(waiting: Array) -> None:
         for step in steps:
-            part = step.route.solve_batch(batch.subset(waiting), traced, step.fallback)
+            attempt = functools.partial(
+                step.route.solve_batch, batch.subset(waiting), traced, step.fallback
+            )
+            # If a route's kernels are not stored, those of a later one may be.
+            part = attempt() if step is steps[-1] else unless_missing(attempt)
+            if part is None:
+                continue
             found.set_part(waiting, part)
             unsolved = waiting[~part.solved]
             if len(unsolved) < len(waiting):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.compiler.assistant import assisted_runner
 from neoalign.compiler.kernels import Runner, compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.units import Units
@@ -53,6 +54,8 @@ _TRACEBACK_FACTOR = 1.15
 # A thread pays only if it has so many columns and rows to itself.
 _COLUMNS_A_THREAD = 8192
 _ROWS_A_THREAD = 2048
+_INTERPRETED_SECONDS_A_LETTER = 4e-6
+"""What the small kernels about the fill take, if they run as Python."""
 
 
 class Lanes(NamedTuple):
@@ -118,9 +121,9 @@ class SimdFiller:
 
     width = 4096
 
-    def __init__(self, problem: Problem, budget: int) -> None:
+    def __init__(self, problem: Problem, budget: int, run: Runner = compiled) -> None:
         self.problem = problem
-        self.run: Runner = compiled
+        self.run = run
         self._lanes = lanes_for(problem.units)
         self._fill_striped = compiled(fill_striped)
         self._budget = min(budget, _LARGEST_TABLE)
@@ -176,6 +179,8 @@ class VectorTiles(Tiled):
         request = self.request
         for_flags = request.budget // 4
         for_checkpoints = request.budget * 3 // 4
-        filler = SimdFiller(problem, for_flags)
         threads = thread_count(request.threads)
+        letters = len(pair.text1) + len(pair.text2)
+        run = assisted_runner(letters * _INTERPRETED_SECONDS_A_LETTER, threads)
+        filler = SimdFiller(problem, for_flags, run)
         return TileSolver(filler, for_checkpoints, threads, request.prune, pair.meter)
