@@ -1,7 +1,6 @@
 """Connecting to a Dask scheduler."""
 
 import contextlib
-import logging
 import warnings
 from collections.abc import Iterator
 
@@ -20,6 +19,8 @@ def connected(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+    import logging  # which is slow to load
+
     distributed = extra_module("distributed", "cluster")
     for name in ("distributed", "distributed.client", "asyncio", "tornado"):
         logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -3,7 +3,6 @@
 import contextlib
 import io
 import os
-import shutil
 import sys
 import time
 from collections.abc import Collection, Iterable, Iterator
@@ -151,8 +150,14 @@ def format_by_ending(
     return default
 
 
+def _terminal_columns() -> int:
+    import shutil  # which is slow to load
+
+    return shutil.get_terminal_size().columns
+
+
 def line_width(output: str | None) -> int | None:
-    return shutil.get_terminal_size().columns if on_terminal(output) else None
+    return _terminal_columns() if on_terminal(output) else None
 
 
 def _shows_colour() -> bool:
@@ -168,7 +173,7 @@ def _shows_colour() -> bool:
 def style(output: str | None, labelled: bool = False, stranded: bool = False) -> Style:
     if not on_terminal(output):
         return Style(labelled, stranded)
-    free_columns = shutil.get_terminal_size().columns - _MARGIN_COLUMNS
+    free_columns = _terminal_columns() - _MARGIN_COLUMNS
     steps = max(free_columns // _WIDTH_STEP, 1)
     width = min(steps * _WIDTH_STEP, _MAX_WIDTH)
     return Style(labelled, stranded, width, _shows_colour())

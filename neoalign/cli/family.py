@@ -3,7 +3,7 @@
 from typing import Annotated, Any, cast
 
 import neoalign
-from neoalign.cli import console, inputs, scheme
+from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.options import option
 from neoalign.core.nucleotides import AlphabetName, is_dna
@@ -24,7 +24,9 @@ def family_records(files: list[str]) -> list[Record]:
 
 
 def _without_gaps(record: Record) -> Record:
-    return Record(record.id, record.description, record.sequence.replace("-", ""))
+    has_gaps = "-" in record.sequence  # far quicker to find out than by replacing them
+    letters = record.sequence.replace("-", "") if has_gaps else record.sequence
+    return Record(record.id, record.description, letters)
 
 
 def _note_reversed(records: list[Record], alignment: neoalign.MultipleAlignment) -> None:
@@ -116,6 +118,8 @@ def msa(
     records = family_records(files)
     scoring = None
     if matrix or gap_open or gap or preset:
+        from neoalign.cli import scheme
+
         sequences = (each.sequence.replace("-", "") for each in records)
         dna = is_dna(sequences, cast(AlphabetName, alphabet))
         words = ["M", matrix] if matrix else None

@@ -67,14 +67,15 @@ class Doubts:
         )
 
     def about_substitution(self, old: str, new: str, position: int) -> bool:
-        is_known = self._dna or old != "X"  # a code that allows the new base is no difference
+        # In the reference, a code that allows the new base has been no difference at all.
+        is_unknown = new not in _PLAIN_BASES if self._dna else "X" in (old, new)
+        if is_unknown or self._scores is None:
+            return is_unknown
         start = max(position - 1, 0)
         letters = self._text[start : position + 2]
         # A poor neighbour that is the same base may be this one, called twice.
         judged = zip(letters, self._are_bad(start, position + 2), strict=True)
-        return not is_known or any(
-            is_bad for each, is_bad in judged if each == self._text[position]
-        )
+        return any(is_bad for each, is_bad in judged if each == self._text[position])
 
     def about_edit(self, piece: Piece, edit: Edit) -> bool:
         """A gap could lie anywhere along its repeat, so it rests on all of that."""

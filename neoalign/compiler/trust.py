@@ -2,7 +2,6 @@
 
 import os
 import sys
-from pathlib import Path
 
 from neoalign.support.errors import plain, warn
 
@@ -44,11 +43,12 @@ def _is_open(path: str | int, mode_bits: int) -> bool:
 
 def _could_be_planted(folder: str) -> bool:
     """Whether it lies in a place such as /tmp, where a stranger might have made it first."""
-    place = Path(folder).resolve()
-    return any(
-        _is_open(str(each.parent), _ANYONE_MAY_WRITE) and _owner(str(each)) not in _trusted_owners()
-        for each in (place, *place.parents[:-1])
-    )
+    place = os.path.realpath(folder)
+    while (parent := os.path.dirname(place)) != place:
+        if _is_open(parent, _ANYONE_MAY_WRITE) and _owner(place) not in _trusted_owners():
+            return True
+        place = parent
+    return False
 
 
 def _refuse(cause: str, path: str, fix: str) -> bool:

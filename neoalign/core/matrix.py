@@ -5,7 +5,6 @@ import itertools
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -17,7 +16,7 @@ from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError
 from neoalign.support.streams import Source, opened
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 _ALIASES = {"nuc.4.4": "ednafull", "nuc44": "ednafull", "dnafull": "ednafull"}
 _LARGEST_FILE = 1 << 20
 """Far more than a matrix of every printable letter takes."""
@@ -42,14 +41,16 @@ class Matrix(NamedTuple):
 
 
 @functools.cache
-def bundled() -> dict[str, Path]:
-    """The bundled matrices by upper-case name, in the order of their series."""
+def bundled() -> dict[str, str]:
+    """The bundled matrices' files by upper-case name, in the order of their series."""
     # A wheel has them inside the package, and a checkout beside it.
-    folder = next(f for f in (_PACKAGE / "matrices", _PACKAGE.parent / "matrices") if f.is_dir())
-    paths = sorted(folder.glob("*.txt"))
+    folder = os.path.join(_PACKAGE, "matrices")
+    if not os.path.isdir(folder):
+        folder = os.path.join(os.path.dirname(_PACKAGE), "matrices")
+    files = [name for name in os.listdir(folder) if name.endswith(".txt")]
     # By series, and in one the shorter name first: PAM30 comes before PAM120.
-    paths.sort(key=lambda path: (path.stem[0], len(path.stem)))
-    return {path.stem.upper(): path for path in paths}
+    files.sort(key=lambda name: (name[0], len(name), name))
+    return {name.removesuffix(".txt").upper(): os.path.join(folder, name) for name in files}
 
 
 class BundledName(str):
@@ -93,7 +94,8 @@ def _bundled_name(given: str) -> str:
 
 @functools.cache
 def _bundled_matrix(name: str) -> Matrix:
-    return Matrix(name, *parse_matrix(bundled()[name].read_text(encoding="ascii"), name))
+    with open(bundled()[name], encoding="ascii") as file:
+        return Matrix(name, *parse_matrix(file.read(), name))
 
 
 def matrix_of(source: MatrixSource, alphabet: Iterable[str] | None = None) -> Matrix:

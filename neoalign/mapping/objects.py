@@ -49,7 +49,7 @@ def _cigars(found: Placed) -> list[str]:
 def _aligned_strands(queries: Sequence[Record], parts: Array) -> list[str]:
     """For each part. A query is turned only once, for a genome has many parts."""
     numbers = parts["query"]
-    turned = np.unique(numbers[parts["is_reverse"]])
+    turned = np.flatnonzero(np.bincount(numbers[parts["is_reverse"]]))
     strands = [query.sequence for query in queries]
     to_turn = [queries[k] for k in turned.tolist()]
     strands += other_strands([each.sequence for each in to_turn], [each.id for each in to_turn])

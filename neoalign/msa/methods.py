@@ -11,8 +11,10 @@ from neoalign.core.scoring import Scoring
 from neoalign.msa import close, partial
 from neoalign.msa.adding import Job
 from neoalign.msa.anchors import LETTERS_A_JOB
-from neoalign.msa.model import Model, default_model, encoded, soft_model_for
+from neoalign.msa.model import Model, default_model, encoded, soft_protein_model
+from neoalign.msa.nearest import usual_identity
 from neoalign.msa.pieces import with_pieces_laid
+from neoalign.msa.sharing import kmer_rule
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter, Progress
 from neoalign.support.threads import run_all
@@ -87,9 +89,10 @@ class Aligner:
 
     @functools.cached_property
     def _accurate_model(self) -> Model:
-        if self._has_default_scores:
-            return soft_model_for(self.codes, self.dna)
-        return self._model
+        if self.dna or not self._has_default_scores:
+            return self._soft_model
+        rule = kmer_rule(self.dna, self._model.unknown, host_length=0)
+        return soft_protein_model(usual_identity(self.codes, rule))
 
     def model(self, accurately: bool) -> Model:
         return self._accurate_model if accurately else self._model

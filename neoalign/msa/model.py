@@ -19,8 +19,6 @@ from neoalign.core.nucleotides import base_numbers
 from neoalign.core.pool import Pool
 from neoalign.core.scheme import scheme_of
 from neoalign.core.scoring import Scoring
-from neoalign.msa.nearest import usual_identity
-from neoalign.msa.sharing import kmer_rule
 from neoalign.support.arrays import Array
 
 
@@ -196,13 +194,9 @@ def default_model(dna: bool, soft: bool = False) -> Model:
     return _dna_model() if dna else _protein_model(soft)
 
 
-def soft_model_for(codes: list[Array], dna: bool) -> Model:
-    """The default for the accurate method, suited to how alike the family is."""
-    model = default_model(dna, soft=True)
-    if dna:
-        return model
-    identity = usual_identity(codes, kmer_rule(dna, model.unknown, host_length=0))
-    return _protein_model(soft=True, close=True) if identity >= _CLOSE_IDENTITY else model
+def soft_protein_model(identity: float) -> Model:
+    """The default for the accurate method, in a family whose members are usually so alike."""
+    return _protein_model(soft=True, close=identity >= _CLOSE_IDENTITY)
 
 
 def _bits_a_point(pair_scores: Array, shares: Array) -> float:

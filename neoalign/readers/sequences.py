@@ -12,7 +12,6 @@ from neoalign.core.record import Record
 from neoalign.readers import lz78
 from neoalign.readers.fasta import fasta_records
 from neoalign.readers.fastq import fastq_records
-from neoalign.readers.genbank_embl import genbank_embl_records
 from neoalign.readers.letters import COMMENT, MAX_LETTERS, Collector, Empty, too_long
 from neoalign.readers.lines import Blocks, line_at, whole_lines
 from neoalign.readers.lookalikes import refuse_labels, refuse_other_formats
@@ -183,6 +182,8 @@ def parse_text(
     if mark == "@":
         return fastq(from_the_record, collector)
     if mark != ">":
+        from neoalign.readers.genbank_embl import genbank_embl_records
+
         return genbank_embl_records(from_the_record, collector)
     if _is_sequence(head[:start], name):
         return fasta_records(from_the_top, collector, bare_id)

@@ -271,8 +271,10 @@ def _shown_by(
         text = texts[group.reference]
         for change in _apart(changes, text):
             allele = _allele(group.reference, text, change)
+            if group.flags:
+                allele = allele._replace(info=allele.info + group.flags)
             if allele.ref != allele.alt:
-                yield allele._replace(info=allele.info + group.flags), change.faults
+                yield allele, change.faults
 
 
 def _breakend(join: _Join, text: str, id: str, mate_id: str) -> _Allele:
@@ -304,7 +306,9 @@ def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Ite
     for allele in sorted(alleles):
         line = _Line(allele.position, allele.ref, allele.info, seen[allele].verdict)
         lines.setdefault(line, []).append(allele)
-    for (position, ref, info, verdict), (first, *others) in sorted(lines.items()):
+    for line in sorted(lines):
+        position, ref, info, verdict = line
+        first, *others = lines[line]
         alts = first.alt
         queries = seen[first].queries
         counts = str(len(queries))

@@ -1,9 +1,10 @@
 """A read with its differences, which is what `vcf` and `variants` are written from."""
 
 from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
-from neoalign.comparison.differences import Difference, bare_differences, what_differs
+from neoalign.comparison.differences import Difference, Identity, bare_differences
 from neoalign.core.alignment import Alignment
 from neoalign.writers.shared.reads import Read
 
@@ -22,5 +23,5 @@ def with_differences(reads: Iterable[Read], is_circle: Callable[[str], bool]) ->
     for read in reads:
         parts = parts_of(read)
         differences = bare_differences(parts, {each.id1 for each in parts if is_circle(each.id1)})
-        differences.sort(key=lambda each: (each.reference, what_differs(each)))
+        differences.sort(key=attrgetter("reference", *Identity._fields))
         yield Listed(read, differences)
