@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
-from neoalign.core.nucleotides import AlphabetName, is_dna
+from neoalign.core.nucleotides import AlphabetName, is_dna, kind_of
 from neoalign.core.record import Record, SequenceLike, collection, each_record
 from neoalign.core.scoring import Scoring
 from neoalign.core.short import is_surely_dna
@@ -106,10 +106,14 @@ def _method(asked: Method, records: list[Record]) -> Method:
 
 
 def _warn_of_stray_dna(proteins: list[Record]) -> None:
-    for record in proteins[:_MOST_INSPECTED]:
-        if is_surely_dna(record.sequence):
-            warn(f"{plain(record.id)} looks like DNA among proteins: translate it, or leave it out")
-            return
+    """Or of the protein, if that is what stands out."""
+    inspected = proteins[:_MOST_INSPECTED]
+    dna = [record for record in inspected if is_surely_dna(record.sequence)]
+    protein = next((each for each in inspected if kind_of(each.sequence) == "protein"), None)
+    if protein and 2 * len(dna) > len(inspected):
+        warn(f"{plain(protein.id)} looks like a protein among DNA: leave it out")
+    elif dna:
+        warn(f"{plain(dna[0].id)} looks like DNA among proteins: translate it, or leave it out")
 
 
 def _star_columns(

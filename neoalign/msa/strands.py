@@ -1,10 +1,13 @@
 """Which members of a DNA family were read from the other strand, going by the k-mers they share.
 
 The longest sequence sets the direction. Each of the others, from long to short, takes the strand
-that shares clearly more k-mers with those before it, and then adds its own.
+that shares clearly more k-mers with those before it, and then adds its own. Any that are left,
+such as tiles that share only their ends, follow their longest exact overlaps.
 """
 
+import heapq
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -34,6 +37,11 @@ _CLEAR_LEAD = 6
 """In standard deviations for coins. K-mers come in overlapping runs, so chance gives wide leads."""
 _RETRIED = 100
 """So many of the first get a second turn, since they had little to go by."""
+_OVERLAP_K = 16
+_LEAST_OVERLAP_KMERS = 8
+"""So many long k-mers, 23 bases in a row, are shared by neither chance nor a simple repeat."""
+_MOST_OVERLAP_BASES = 4_000_000
+"""Overlaps are sought among no more, which bounds the time and the memory."""
 
 _FORWARD = 1
 _UNDECIDED = 0
@@ -84,6 +92,74 @@ class _SeenKmers:
         return _REVERSE if reverse > forward else _FORWARD
 
 
+class _Overlap(NamedTuple):
+    """Of one sequence with another. The strongest sorts first."""
+
+    weakness: int
+    other: int
+    side: int
+    """The other's, if the one is forward."""
+
+
+def _overlaps(texts: list[str], numbers: list[int]) -> dict[int, list[_Overlap]]:
+    """Among the texts of these numbers. Each long k-mer links one that has it with the next."""
+    all_strands = list(_strands_of([texts[number] for number in numbers], _OVERLAP_K))
+    forward = np.concatenate([each.forward for each in all_strands])
+    reverse = np.concatenate([each.reverse for each in all_strands])
+    canonical = np.minimum(forward, reverse)
+    order = np.argsort(canonical, kind="stable")
+    owners = np.repeat(numbers, [len(each.forward) for each in all_strands])[order]
+    signs = np.sign(reverse - forward)[order]
+    shared = np.flatnonzero((np.diff(canonical[order]) == 0) & (np.diff(owners) != 0))
+    pairs = owners[shared] * len(texts) + owners[shared + 1]
+    pairs, pair_numbers = np.unique(pairs, return_inverse=True)
+    leads = np.bincount(pair_numbers, signs[shared] * signs[shared + 1]).astype(int)
+    is_clear = abs(leads) >= _LEAST_OVERLAP_KMERS
+    overlaps = defaultdict(list)
+    for pair, lead in zip(pairs[is_clear].tolist(), leads[is_clear].tolist(), strict=True):
+        first, second = divmod(pair, len(texts))
+        side = _FORWARD if lead > 0 else _REVERSE
+        overlaps[first].append(_Overlap(-abs(lead), second, side))
+        overlaps[second].append(_Overlap(-abs(lead), first, side))
+    return overlaps
+
+
+def _grown(group: list[int], sides: list[int], overlaps: dict[int, list[_Overlap]]) -> list[int]:
+    """The group, with the undecided ones that overlaps lead to. Those get their `sides`."""
+    waiting: list[_Overlap] = []
+
+    def reach_out(number: int) -> None:
+        for overlap in overlaps.get(number, ()):
+            heapq.heappush(waiting, overlap._replace(side=overlap.side * sides[number]))
+
+    group = group.copy()
+    for number in group:
+        reach_out(number)
+    while waiting:
+        overlap = heapq.heappop(waiting)
+        if sides[overlap.other] == _UNDECIDED:
+            sides[overlap.other] = overlap.side
+            group.append(overlap.other)
+            reach_out(overlap.other)
+    return group
+
+
+def _groups(texts: list[str], sides: list[int]) -> Iterator[list[int]]:
+    """The numbers of the texts whose strands are known from each other. It completes `sides`."""
+    undecided = [number for number, side in enumerate(sides) if side == _UNDECIDED]
+    settled = [number for number, side in enumerate(sides) if side != _UNDECIDED]
+    overlaps = {}
+    if undecided:
+        numbers = undecided + settled
+        bases = np.cumsum([min(len(texts[number]), _MOST_BASES) for number in numbers])
+        overlaps = _overlaps(texts, numbers[: np.searchsorted(bases, _MOST_OVERLAP_BASES)])
+    yield _grown(settled, sides, overlaps)
+    for number in undecided:
+        if sides[number] == _UNDECIDED:
+            sides[number] = _FORWARD
+            yield _grown([number], sides, overlaps)
+
+
 def on_other_strand(texts: list[str], weights: list[int] | None = None) -> list[int]:
     """The numbers of those that run against the most, or on a tie against the first.
 
@@ -109,8 +185,9 @@ def on_other_strand(texts: list[str], weights: list[int] | None = None) -> list[
     settle(order)
     if undecided := [number for number in order[:_RETRIED] if sides[number] == _UNDECIDED]:
         settle(undecided)
-    lead = np.dot(sides, weights or [1] * len(sides)) or next(
-        side for side in sides if side != _UNDECIDED
-    )
-    minority = _REVERSE if lead > 0 else _FORWARD
-    return [number for number, side in enumerate(sides) if side == minority]
+    weights = weights or [1] * len(texts)
+    contrary = []
+    for group in _groups(texts, sides):
+        lead = sum(sides[number] * weights[number] for number in group) or sides[min(group)]
+        contrary += [number for number in group if sides[number] * lead < 0]
+    return sorted(contrary)

@@ -123,6 +123,8 @@ def test_an_empty_sketch_shares_nothing():
 def test_dna_among_proteins_gets_a_warning():
     with pytest.warns(NeoalignWarning, match="stray looks like DNA among proteins"):
         align_multiple([*GLOBINS[:2], Record("stray", "", "GATTACA" * 3)])
+    with pytest.warns(NeoalignWarning, match="HBB_HUMAN looks like a protein among DNA"):
+        align_multiple(["GATTACA" * 3, GLOBINS[0], "GATTACA" * 4])
 
 
 def test_common_subsequences_against_a_dp():

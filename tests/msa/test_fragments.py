@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoalign import NeoalignWarning, Record, Scoring, align_multiple, read, read_alignment
+from neoalign.core.nucleotides import reverse_complement
 from neoalign.msa.family import METHODS
 from tests.msa.test_accuracy import branched, sum_of_pairs
-from tests.oracle import EXAMPLES
+from tests.oracle import EXAMPLES, random_text
 from tests.peers import PFAM_SEEDS, needs
 from tests.simulation import DNA, PROTEIN, descendant, diverged, new_sites, text_of
 
@@ -187,3 +188,14 @@ def test_only_so_many_strangers_are_named():
 def test_no_member_of_a_pfam_family_is_a_stranger(name, recwarn):
     align_multiple(row.replace("-", "") for row in read_alignment(PFAM_SEEDS[name]).rows)
     assert not recwarn.list
+
+
+@settings(max_examples=30)
+@given(st.randoms(use_true_random=True), st.integers(3, 25), st.sampled_from([30, 100, 300]))
+def test_tiles_in_any_order_are_turned_to_one_strand(rng, count, overlap):
+    genome = random_text(rng, 500 * count + overlap)
+    tiles = [genome[start : start + 500 + overlap] for start in range(0, 500 * count, 500)]
+    given = [rng.choice([str, reverse_complement])(tile) for tile in rng.sample(tiles, count)]
+    rows = align_multiple(given, adjust_strand=True, method="fast").rows
+    assert len(rows[0]) == len(genome)
+    assert len({row.strip("-") in genome for row in rows}) == 1
