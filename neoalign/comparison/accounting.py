@@ -133,14 +133,14 @@ def _has_a_junction(differences: Sequence[Difference]) -> bool:
 
 
 def _further_turns(
-    read: Read, parts: Sequence[Alignment], differences: Sequence[Difference]
+    read: Read, parts: Sequence[Alignment], differences: Sequence[Difference], vector_bases: int = 0
 ) -> Iterator[Difference]:
     """What a query has of a circle beyond one turn. `differences` are all its others."""
     if _has_a_junction(differences):
         return
     text = context_of(parts[0]).text1.upper()
     letters = read.reading.readable.sequence
-    length = len(letters if read.is_whole else letters.strip("Nn"))
+    length = len(letters if read.is_whole else letters.strip("Nn")) - vector_bases
     extra = length - sum(len(each.alt) - len(each.ref) for each in differences) - len(text)
     ends_in_an_insert = any(each.kind == "unaligned" for each in differences)
     if extra > (_LAST_FEW if ends_in_an_insert else 0):
@@ -203,32 +203,78 @@ def _lost_stretches(
         yield _of_the_query(read, parts[0], start, (text + text)[start:end], "", "deletion")
 
 
-def _is_a_vector(insertion: Difference, text: str) -> bool:
-    """Whether it is the vector about a linear record: longer than that, and between its ends."""
-    if len(insertion.alt) <= len(text):
-        return False
-    rest = text[insertion.position :].upper()
-    return insertion.position == 0 or (insertion.alt + rest).startswith(rest)
+def _of_a_circle(basis: Basis, read: Read, parts: Sequence[Alignment]) -> Iterator[Difference]:
+    """`parts` are of a whole molecule that has been cut where it matches."""
+    ids = frozenset(part.id1 for part in parts)
+    found = bare_differences(parts, ids)
+    yield from _lost_stretches(read, parts, found)
+    ends = _at_the_ends(basis._replace(circles=ids), read, parts)
+    found += [each for each in ends if isinstance(each, Difference)]
+    yield from _further_turns(read, parts, found)
+    yield from found
+
+
+def _as_a_lost_end(end: Difference, part: Alignment, lost: Sequence[Span]) -> Difference | None:
+    """An insert's unaligned end is a deletion, if the rest of the record is nowhere else either."""
+    text = context_of(part).text1
+    follows = end.query_start >= part.end2
+    is_to_the_right = follows == (part.strand == "+")
+    start, stop = (end.position, len(text)) if is_to_the_right else (0, end.position)
+    if (start, stop) not in lost:
+        return None
+    in_query = end.query_start if follows else end.query_end
+    return end._replace(
+        position=start,
+        ref=text[start:stop].upper(),
+        alt="",
+        kind="deletion",
+        doubtful=end.doubtful or _runs_into_unknown(end.alt, is_to_the_right),
+        query_start=in_query,
+        query_end=in_query,
+    )
+
+
+def _of_an_insert(
+    basis: Basis, read: Read, parts: Sequence[Alignment]
+) -> Iterator[Difference | Unread]:
+    """`parts` are of a whole molecule that has been cut in its vector."""
+    found = bare_differences(parts)
+    vector = []
+    for end in _at_the_ends(basis, read, parts):
+        if isinstance(end, Unread):
+            vector.append(end)
+            continue
+        part = parts[end.parts[0]]
+        record = 0, len(context_of(part).text1)
+        lost = spans.without([record], _spanned(parts, found, part.id1))
+        if end.kind == "unaligned" and (deletion := _as_a_lost_end(end, part, lost)):
+            vector.append(Unread(end.query_start, end.query_end, "beyond the end"))
+            found.append(deletion)
+        else:
+            found.append(end)
+    found += list(_lost_stretches(read, parts, found))
+    vector_bases = sum(each.end - each.start for each in vector)
+    yield from _further_turns(read, parts, found, vector_bases)
+    yield from found
+    yield from vector
 
 
 def _of_a_whole_molecule(basis: Basis, read: Read, cut: Recut) -> Iterator[Difference | Unread]:
-    texts = {part.id1: context_of(part).text1 for part in cut.parts}
-    found = bare_differences(cut.parts, texts.keys())
-    yield from _lost_stretches(read, cut.parts, found)
-    ends = _at_the_ends(basis._replace(circles=frozenset(texts)), read, cut.parts)
-    found += [each for each in ends if isinstance(each, Difference)]
-    yield from _further_turns(read, cut.parts, found)
-    given_parts = read.parts
+    """With their places in the query as it was given."""
     length = len(read.reading.record)
-    for each in found:
-        start, end = cut.as_given(each.query_start, each.query_end, length)
-        is_line = each.reference not in basis.circles
-        if is_line and each.kind == "insertion" and _is_a_vector(each, texts[each.reference]):
-            for span in spans.on_one_turn(start, end, length, True):
-                yield Unread(*span, "beyond the end")
-            continue
-        holders = (k for k, part in enumerate(given_parts) if part.start2 <= start < part.end2)
-        yield each._replace(query_start=start, query_end=end, parts=(next(holders, 0),))
+    given_parts = read.parts
+    vector: list[Span] = []
+    for each in (_of_an_insert if cut.is_in_vector else _of_a_circle)(basis, read, cut.parts):
+        if isinstance(each, Unread):
+            vector += spans.on_one_turn(*cut.as_given(each.start, each.end, length), length, True)
+        elif each.query_end == 0:  # no one stretch shows it
+            yield each
+        else:
+            start, end = cut.as_given(each.query_start, each.query_end, length)
+            holders = (k for k, part in enumerate(given_parts) if part.start2 <= start < part.end2)
+            yield each._replace(query_start=start, query_end=end, parts=(next(holders, 0),))
+    for start, end in spans.united(vector):
+        yield Unread(start, end, "beyond the end")
 
 
 def _without_ambiguity_codes(

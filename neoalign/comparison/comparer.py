@@ -19,6 +19,7 @@ from neoalign.comparison.planning import is_read
 from neoalign.comparison.reading import Reading, reading_of
 from neoalign.comparison.recommending import is_mixed
 from neoalign.comparison.results import Basis, Comparison, Method, Read, Sample
+from neoalign.comparison.tails import without_stray_tail
 from neoalign.comparison.two_reads import consensus_of_two, masked
 from neoalign.comparison.verdicts import Judge
 from neoalign.comparison.whole import (
@@ -30,6 +31,7 @@ from neoalign.comparison.whole import (
     may_be_closed,
     may_be_turned,
     recut,
+    recut_in_vector,
     runs_off_an_end,
 )
 from neoalign.core.nucleotides import is_dna
@@ -123,6 +125,9 @@ class _Reader:
         resources = Resources(options.threads, options.progress)
         self._placer = Placer(basis, options.circular and basis.dna, resources)
         self._annotator = Annotator(basis.records, basis.circles, basis.dna)
+        all_ids = frozenset(record.id for record in basis.records)
+        self._circles_annotator = Annotator(basis.records, all_ids, basis.dna)
+        """For a query that goes round a record, though that is not said to be a circle."""
 
     def _is_whole(self, query: Record) -> bool:
         return self._basis.dna and (self._whole or query.circular)
@@ -147,10 +152,14 @@ class _Reader:
         if self._is_whole(reading.given):
             return self._as_whole(self._basis, read)
         basis = self._basis
+        annotator = self._annotator
         if around := self._round_the_origin(read):
             read = around
             basis = basis._replace(circles=basis.circles | {read.parts[0].id1})
-        line = accounted_for(basis, self._annotator, read, None)
+            annotator = self._circles_annotator
+        line = accounted_for(basis, annotator, read, None)
+        if tailed := self._with_tail_unaligned(basis, line):
+            return tailed
         if may_be_closed(basis, line):
             whole = self._as_whole(basis, read)
             return whole if closes_seamlessly(whole, line) else line
@@ -158,6 +167,21 @@ class _Reader:
             whole = self._as_whole(basis, read)
             return whole if has_a_clean_seam(whole) else line
         return line
+
+    def _with_tail_unaligned(self, basis: Basis, read: Read) -> Read | None:
+        """None unless a poly-A tail has been placed apart from the rest."""
+        if not basis.dna or read.parts[0].id1 in basis.circles:
+            return None
+        shorter = without_stray_tail(read.reading, read.differences)
+        if shorter is None:
+            return None
+        (placing,) = self._placer.placings([shorter])
+        if not placing.mappings:
+            return None
+        method = Method("DNA, placed without its poly-A tail", command=())
+        mappings = on_whole_query(shorter, placing.mappings)
+        tailed = Read(read.reading, mappings, method, is_whole=False)
+        return accounted_for(basis, self._annotator, tailed, None)
 
     def _round_the_origin(self, read: Read) -> Read | None:
         """A query that runs off a record's end, and on at its start, shows it to be a circle."""
@@ -171,10 +195,15 @@ class _Reader:
         return around._replace(method=Method("DNA that goes round a circle, so mapping", command))
 
     def _as_whole(self, basis: Basis, read: Read) -> Read:
-        cut = recut(self._placer, read.reading.record)
+        query = read.reading.record
+        read = read._replace(is_whole=True)
+        cut = recut(self._placer, query)
         if not cut.parts:  # it is too short or too remote for the mapper
             cut = Recut(read.parts, 0, is_turned=False)
-        return accounted_for(basis, self._annotator, read._replace(is_whole=True), cut)
+        is_line = basis.circles.isdisjoint(part.id1 for part in cut.parts)
+        if is_line and (in_vector := recut_in_vector(self._placer, query, cut)):
+            return accounted_for(basis, self._annotator, read, in_vector)
+        return accounted_for(basis, self._circles_annotator, read, cut)
 
     def reads(self, queries: Iterable[Record]) -> Iterator[Read]:
         for batch in in_batches(queries, len, _BATCH_LETTERS, _BATCH_QUERIES):

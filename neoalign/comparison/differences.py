@@ -264,15 +264,14 @@ def _by_copy(changes: list[Difference]) -> list[list[Difference]]:
 
 
 def _with_effects(
-    annotation: Annotation, found: list[Difference], corrections: Corrections
+    annotation: Annotation, found: list[Difference], corrections: Corrections, is_transcript: bool
 ) -> Iterator[Difference]:
     """For the changes of one molecule."""
     changes = []
     for each in found:
         is_sure = not each.doubtful and each.kind not in _HETEROZYGOUS
-        changes += [
-            Change(Variant(each.position, each.ref, alt), is_sure) for alt in _alleles(each)
-        ]
+        for alt in _alleles(each):
+            changes.append(Change(Variant(each.position, each.ref, alt), is_sure, is_transcript))
     notes = iter(annotation.notes(changes, corrections))
     for each in found:
         own = [next(notes) for _ in _alleles(each)]
@@ -340,8 +339,9 @@ class Annotator:
         done += [self._noted(each) for each in found if each.kind not in _CHANGES]
         changes = [each for each in found if each.kind in _CHANGES]
         is_multimer = any(each.kind == "multimer" for each in done)
+        is_transcript = any(each.kind == "intron" for each in done)
         for copy in _by_copy(changes) if is_multimer else [changes]:
-            done += _with_effects(annotation, copy, corrections)
+            done += _with_effects(annotation, copy, corrections, is_transcript)
         return done
 
     def finished(

@@ -6,6 +6,7 @@ whole, then the query has that whole gene.
 """
 
 import functools
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,8 @@ class Change(NamedTuple):
     variant: Variant
     is_sure: bool = True
     """Only a change that every molecule surely has bears on the effects of the others."""
+    is_in_transcript: bool = False
+    """Whether the query has had introns spliced out."""
 
     @property
     def is_substitution(self) -> bool:
@@ -64,6 +67,12 @@ class _InGene(NamedTuple):
     """At each of its places."""
 
 
+def _introns_cut(gene: Gene, change: Change) -> set[Intron]:
+    """By a gap in a transcript."""
+    is_a_splice = change.is_in_transcript and not change.is_substitution
+    return gene.introns_cut_by(change.variant) if is_a_splice else set()
+
+
 def _judged(
     gene: Gene, changes: Sequence[Change], places: Sequence[list[Variant]]
 ) -> list[_InGene]:
@@ -71,14 +80,17 @@ def _judged(
     letters = gene.with_substitutions(
         gene.letters, (each.variant for each in substitutions if each.is_sure)
     )
+    cut = [_introns_cut(gene, change) for change in changes]
+    times_cut = Counter(intron for introns in cut for intron in introns)
     outcomes: list[list[Outcome]] = []
     sure_gaps: list[Outcome] = []
     sure_codons: list[Outcome] = []
-    for change, variants in zip(changes, places, strict=True):
+    for change, variants, introns in zip(changes, places, cut, strict=True):
         if change.is_substitution:
             own = [gene.substituted(change.variant, gene.with_substitutions(letters, variants))]
         else:
-            own = [gene.gapped(variant, letters) for variant in variants]
+            is_spliced = bool(introns) and all(times_cut[intron] == 1 for intron in introns)
+            own = [gene.gapped(variant, letters, is_spliced) for variant in variants]
         outcomes.append(own)
         if change.is_sure:
             (sure_codons if change.is_substitution else sure_gaps).append(min(own))
@@ -174,8 +186,9 @@ class Annotation:
     ) -> list[Note]:
         """For each of the changes that one molecule has. A deletion may pass a circle's origin."""
         taken = set()
-        for (position, old, _), is_sure in changes:
-            if old and is_sure:
+        for change in changes:
+            position, old, _ = change.variant
+            if old and change.is_sure:
                 taken |= {position, self.molecule.wrapped(position + len(old) - 1)}
         places = [self._places(each.variant, taken) for each in changes]
         by_gene: dict[int, list[int]] = {}

@@ -19,6 +19,7 @@ CODON = 3
 SPLICE_SITE = 2
 """The bases at each end of an intron that splicing needs: its GT and its AG."""
 SPLICE_SITE_CHANGED = "splice site changed"
+_SPLICED_OTHERWISE = "spliced otherwise"
 _SHORTEST_INTRON = 15
 """A ciliate's. A shorter gap in a joined feature is a ribosome's slip, or a mended error."""
 
@@ -259,23 +260,68 @@ class Gene:
         return self._harm_in_frame(variant, before, after)
 
     def _harm_in_frame(self, variant: Variant, before: str, after: str) -> tuple[Harm, str]:
-        gap = "deletion" if variant.reference else "insertion"
-        text = "in-frame replacement" if variant.reference and variant.query else f"in-frame {gap}"
+        gap = "deletion" if len(after) < len(before) else "insertion"
+        is_replacement = (variant.reference and variant.query) or len(after) == len(before)
+        text = "in-frame replacement" if is_replacement else f"in-frame {gap}"
         if self.gains_a_stop(before, after):
             return Harm.NEW_STOP, f"{text} (new stop)"
         if self.protein(before).endswith("*") and not self.protein(after).endswith("*"):
             return Harm.STOP_LOST, f"{text} (stop lost)"
         return Harm.IN_FRAME, text
 
-    def gapped(self, variant: Variant, letters: str) -> Outcome:
-        """Of a gap or a replacement, in a gene whose coding bases are otherwise `letters`."""
-        patch = self._patch(variant, letters)
+    def introns_cut_by(self, variant: Variant) -> set[Intron]:
+        """Those of which it takes any base."""
+        wrapped = self._molecule.wrapped
+        return {
+            intron
+            for intron in self._introns
+            if 0 <= wrapped(variant.position - intron.start) < intron.end - intron.start
+            or 0 <= wrapped(intron.start - variant.position) < len(variant.reference)
+        }
+
+    def _resplicing_patch(self, variant: Variant, letters: str, is_spliced: bool) -> Patch | None:
+        """For a long gap whose introns' remains stay in the message. None if they may not.
+
+        They do in a transcript, and anywhere if they are too short to be spliced out.
+        """
+        introns = self.introns_cut_by(variant)
+        if not introns or len(variant.reference) < _SHORTEST_INTRON:
+            return None
+        wrapped = self._molecule.wrapped
+        start = variant.position
+        end = start + len(variant.reference)
+        left = right = 0
+        for intron in introns:
+            length = intron.end - intron.start
+            if 0 < wrapped(start - intron.start) < length:
+                left = wrapped(start - intron.start)
+            if 0 < wrapped(intron.end - end) < length:
+                right = wrapped(intron.end - end)
+        bases = self._molecule.bases
+        kept = bases(start - left, start) + variant.query + bases(end, end + right)
+        if len(kept) >= _SHORTEST_INTRON and not is_spliced:
+            return None
+        without_introns = Variant(wrapped(start - left), bases(start - left, end + right), "")
+        patch = self._patch(without_introns, letters)
+        if patch == _NO_PATCH:
+            return self._insertion_patch(without_introns.position, kept)
+        return patch._replace(new=facing(kept, self._strands[patch.start]))
+
+    def gapped(self, variant: Variant, letters: str, is_spliced: bool = False) -> Outcome:
+        """Of a gap or a replacement, in a gene whose coding bases are otherwise `letters`.
+
+        `is_spliced` if the query is a transcript, and no other change cuts the same introns.
+        """
+        respliced = self._resplicing_patch(variant, letters, is_spliced)
+        patch = respliced or self._patch(variant, letters)
         after = patch.applied_to(letters)
         is_at_a_site = self._changes_a_splice_site(variant)
         if after == letters:
             return Outcome(Harm.SPLICING, SPLICE_SITE_CHANGED) if is_at_a_site else NO_OUTCOME
         harm, text = self._harm(variant, letters, after)
-        if is_at_a_site and harm < Harm.SPLICING:
+        if respliced:
+            text = f"{_SPLICED_OTHERWISE}: {text}"
+        elif is_at_a_site and harm < Harm.SPLICING:
             harm = Harm.SPLICING
             text = f"{SPLICE_SITE_CHANGED}, and {text}"
         same_head = _shared_head(letters, after)

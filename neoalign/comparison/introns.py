@@ -2,7 +2,7 @@
 
 One is an intron if it can be placed just on an annotated one. Failing that, it is one if it can be
 placed as GT..AG. About one deletion in 100 can be by chance, so that is believed only on a linear
-reference, outside every CDS, and if most of the query's long deletions are introns of one strand.
+reference, if it alters no CDS, and if most of the query's long deletions are introns of one strand.
 A gene that is compared with its cDNA has insertions instead, which are known by the same ends.
 """
 
@@ -130,9 +130,15 @@ class Splicer:
                     return near
         return None
 
-    def _is_coding(self, intron: Intron) -> bool:
+    def _alters_a_gene(self, intron: Intron) -> bool:
+        """Whether it takes coding bases, or leaves some of an intron between them."""
         numbers = self._annotation.numbers_at(intron.start, intron.end - intron.start)
-        return bool(self._annotation.genes_among(numbers))
+        if self._annotation.genes_among(numbers):
+            return True
+        shares_an_end = any(
+            start == intron.start or end == intron.end for start, end in self._introns
+        )
+        return shares_an_end and bool(self._annotation.genes_cut_before(intron.start + 1))
 
     def _placings(
         self, gap: "Difference", others: Mapping[int, "Difference"]
@@ -154,7 +160,7 @@ class Splicer:
                     continue
                 if near := self._misannotated(intron):
                     yield placing._replace(annotated=near)
-                elif self._trusts_ends and not self._is_coding(intron):
+                elif self._trusts_ends and not self._alters_a_gene(intron):
                     yield placing
 
     def _chosen(self, found: Sequence["Difference"], is_whole: bool) -> dict[int, _Placing]:

@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.comparison.cloning_vector import middle_of_the_vector
 from neoalign.comparison.differences import bare_differences
 from neoalign.comparison.placing import Placer, aligned_bases, is_mappable, parts_of
+from neoalign.comparison.reading import Reading
 from neoalign.comparison.results import Basis, Read
 from neoalign.comparison.spans import Span, united
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
@@ -43,6 +45,8 @@ class Recut(NamedTuple):
     offset: int
     is_turned: bool
     """It starts at `offset` of the given strand, or if it is turned, of the other."""
+    is_in_vector: bool = False
+    """Whether it is cut in the vector about a linear record. Then its ends match nothing."""
 
     def as_given(self, start: int, end: int, length: int) -> Span:
         """A span of it, in the query as it was given. The end may run on past the length."""
@@ -140,6 +144,18 @@ def recut(placer: Placer, query: Record) -> Recut:
         if _ends_meet(tries[-1].parts, len(query)):
             return tries[-1]
     return tries[0]
+
+
+def recut_in_vector(placer: Placer, query: Record, cut: Recut) -> Recut | None:
+    """None unless the molecule, as it has been cut so far, shows a vector."""
+    middle = middle_of_the_vector(cut.parts, len(query))
+    if middle is None:
+        return None
+    offset = (cut.offset + middle) % len(query)
+    line = _cut_at(query, offset, cut.is_turned)
+    (placing,) = placer.placings([Reading(line, line, 0, len(line))])
+    parts = parts_of(placing.mappings)
+    return Recut(parts, offset, cut.is_turned, is_in_vector=True) if parts else None
 
 
 def _has_a_difference_within(read: Read, bases: int) -> bool:

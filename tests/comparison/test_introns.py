@@ -4,6 +4,8 @@ import gzip
 import random
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from neoalign import Record, compare, read
 from neoalign.core.features import Annotated, Feature
@@ -103,3 +105,54 @@ def test_a_gene_against_its_cdna(turn, ends, is_intron):
     (found,) = differences(MRNA, turn(gene))
     assert (found.kind, len(found.alt)) == ("insertion", 100)
     assert ("intron" in found.effect) == is_intron
+
+
+def gene_of(rng, exon_lengths):
+    """Its text and its exons. With no T in them, they have no stop in any frame but at the end."""
+    text = random_text(rng, 200) + "ATG"
+    exons = []
+    for number, length in enumerate(exon_lengths):
+        start = len(text) - (0 if number else 3)
+        text += random_text(rng, length, "ACG")
+        is_last = number == len(exon_lengths) - 1
+        if is_last:
+            text += "C" * (-sum(exon_lengths) % 3) + "TAA"
+        exons.append((start, len(text)))
+        text += "" if is_last else "GT" + random_text(rng, 300, "ACG") + "AG"
+    return text + random_text(rng, 200), exons
+
+
+@settings(max_examples=60)
+@given(
+    st.randoms(use_true_random=True),
+    st.sampled_from(["skipped", "donor", "acceptor"]),
+    st.integers(-40, 40).filter(bool),
+    st.booleans(),
+)
+def test_another_splicing_is_judged_by_its_message(rng, event, shift, turn):
+    text, exons = gene_of(rng, [rng.randrange(120, 200) for _ in range(4)])
+    used = exons.copy()
+    start, end = exons[1]
+    used[1] = {"skipped": (0, 0), "donor": (start, end + shift), "acceptor": (start + shift, end)}[
+        event
+    ]
+    message = "".join(text[first:last] for first, last in used)
+    growth = len(message) - sum(last - first for first, last in exons)
+    (found,) = [
+        each for each in differences(presented(text, exons, turn), message) if each.kind != "intron"
+    ]
+    gap = "insertion" if growth > 0 else "deletion"
+    wanted = "frameshift" if growth % 3 else f"in-frame {gap}"
+    assert found.effect.removesuffix(" (new stop)") == f"spliced otherwise: {wanted}"
+
+
+@pytest.mark.parametrize("run", ["A" * 40, "T" * 40])
+@pytest.mark.parametrize("turn", [str, rc])
+def test_a_tail_is_not_placed_on_a_distant_run(run, turn):
+    rng = random.Random(5)
+    text, exons = gene_of(rng, [150, 150])
+    genome = text + random_text(rng, 2000) + run + random_text(rng, 2000)
+    message = "".join(text[start:end] for start, end in exons) + "A" * 35
+    intron, tail = differences(genome, turn(message))
+    assert (intron.kind, tail.kind) == ("intron", "unaligned") and "poly-A" in tail.change
+    assert tail.position >= exons[-1][1]

@@ -270,7 +270,7 @@ def method_text(comparison: Comparison) -> str:
     if basis_of(comparison).is_consensus:
         return "two reads and no reference, so each is compared with their consensus"
     reads = [read for sample in comparison.samples for read in reads_of(sample)]
-    reasons = {read.method.reason for read in reads if read.method.command}
+    reasons = {read.method.reason for read in reads if read.method.command or read.parts}
     if len(reasons) == 1:
         return reasons.pop()
     return "each query is aligned as suits it" if reasons else "nothing is readable"
