@@ -12,6 +12,8 @@ from neoalign.core.cigar import runs_of
 
 _SURE_MATCH = 16
 """A shorter run of matches may lie in the vector by chance."""
+_SURE_SHARE = 0.25
+"""Of an insert that is too short to have such a run beside a difference, as a guide RNA is."""
 _MOST_LOST = 0.5
 """Of the record. Two matches with more of it beyond them are not the insert's ends."""
 
@@ -39,9 +41,10 @@ def _sure_matches(part: Alignment) -> Iterator[_Match]:
     context = context_of(part)
     path = path_of(part)
     size = len(context.text1)
+    shortest = min(_SURE_MATCH, _SURE_SHARE * size)
     i, j = path.start1, path.start2
     for length, operation in runs_of(part.cigar):
-        if operation == "=" and length >= _SURE_MATCH:
+        if operation == "=" and length >= shortest:
             start, end = on_strand(j, j + length, len(context.text2), part.strand)
             left, right = i, size - (i + length)
             before, after = (left, right) if part.strand == "+" else (right, left)

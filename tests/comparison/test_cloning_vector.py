@@ -81,7 +81,10 @@ def test_a_masked_end_is_not_surely_lost():
 
 @pytest.mark.parametrize("length", [20, 24, 60])
 def test_a_short_insert(length):
-    assert judged(INSERT[:length], (2000, rc), INSERT[:length]).verdict == "identical"
+    insert = INSERT[:length]
+    assert judged(insert, (2000, rc), insert).verdict == "identical"
+    mutant = judged(mutated(insert, 11), (2000, rc), insert)
+    assert changes(mutant) == [(11, insert[11], other(insert[11]))]
 
 
 def test_a_deletion_round_the_ends_of_a_linear_map_names_its_genes():
