@@ -3,7 +3,7 @@
 read     which bases of a query can be used           reading.py
 place    exactly, or by the mapper                    placing.py, whole.py
 account  for every base                               accounting.py, differences.py
-judge    the reads of each sample together            weighing.py, verdicts.py
+judge    the reads of each sample together            reconciling.py, weighing.py, verdicts.py
 """
 
 import itertools
@@ -18,6 +18,7 @@ from neoalign.comparison.placing import Placer, Placing, on_whole_query
 from neoalign.comparison.planning import is_read
 from neoalign.comparison.reading import Reading, reading_of
 from neoalign.comparison.recommending import is_mixed
+from neoalign.comparison.reconciling import reconciled
 from neoalign.comparison.results import Basis, Comparison, Method, Read, Sample
 from neoalign.comparison.tails import without_stray_tail
 from neoalign.comparison.two_reads import consensus_of_two, masked
@@ -213,6 +214,9 @@ class _Reader:
                 self._meter.advance()
         self._meter.finish()
 
+    def reconciled(self, reads: Sequence[Read]) -> list[Read]:
+        return list(reconciled(self._basis, self._annotator, reads))
+
 
 def _grouped(reads: Iterable[Read], pattern: re.Pattern[str]) -> dict[str, list[Read]]:
     """A query whose id does not fit the pattern is a sample under that id."""
@@ -244,10 +248,12 @@ def streamed(references: list[Record], queries: Iterator[Record], options: Optio
         return Stream(basis, iter([judge.sample(basis.records[0].id, list(both))]))
     if pattern and len(references) == 1 and is_read(references[0]):
         head = references + head  # the read that stands in for a map belongs to a sample too
-    reads = _Reader(basis, options).reads(itertools.chain(head, queries))
+    reader = _Reader(basis, options)
+    reads = reader.reads(itertools.chain(head, queries))
     if pattern is None:
         return Stream(basis, (judge.sample(read.id, [read]) for read in reads))
-    return Stream(basis, itertools.starmap(judge.sample, _grouped(reads, pattern).items()))
+    groups = _grouped(reads, pattern).items()
+    return Stream(basis, (judge.sample(name, reader.reconciled(own)) for name, own in groups))
 
 
 def compare(

@@ -10,6 +10,7 @@ from neoalign.core.nucleotides import IUPAC, reverse_complement
 from neoalign.core.record import Record
 
 _APPLIED = ("substitution", "insertion", "deletion", "replacement", "intron", "unaligned")
+_REARRANGING = ("junction", "multimer")
 _CODE_OF = {bases: code for code, bases in reversed(IUPAC.items())}
 
 
@@ -87,22 +88,28 @@ def _with_inversions(changes: Sequence[Difference], record: Record) -> list[Diff
     return outer
 
 
+def is_rearranged(differences: Sequence[Difference]) -> bool:
+    """Reads do not say how such pieces follow each other, so they are not put together."""
+    return any(each.kind in _REARRANGING for each in differences)
+
+
 def consensus_of(
     basis: Basis,
     reads: Sequence[Read],
     differences: Sequence[Difference],
     covered: dict[str, list[Span]],
 ) -> str:
-    """Of the record that is covered most. A lone read that is rearranged stands as it is."""
+    """Of the record that is covered most. A read that is rearranged stands as it is."""
     usable = [read for read in reads if not read.reading.is_failed]
     if not usable:
         return ""
+    if is_rearranged(differences):
+        usable = [read for read in usable if is_rearranged(read.differences)]
     longest = max(usable, key=lambda read: (bool(read.parts), len(read.reading.readable), read.id))
-    is_rearranged = any(each.kind in ("junction", "multimer") for each in differences)
     has_more = any(each.reason == "beyond the end" for each in longest.unread)
     has_more |= any(each.kind == "unaligned" for each in differences)
     is_lone = len(usable) == 1 and (has_more or not longest.is_whole)
-    if is_lone or is_rearranged or not any(covered.values()):
+    if is_lone or is_rearranged(differences) or not any(covered.values()):
         return _own_bases(longest)
     record = max(basis.records, key=lambda each: spans.total_length(covered.get(each.id, ())))
     own = covered[record.id]

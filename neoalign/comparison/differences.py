@@ -214,6 +214,12 @@ def _junction(first: Piece, second: Piece, doubts: Doubts) -> Difference:
     )
 
 
+def junction_of(parts: Sequence[Alignment], first: int, second: int) -> Difference:
+    """Between two parts of DNA on a line. They are given by number, in the query's order."""
+    pieces = [piece_of(parts[number], number, circular=False) for number in (first, second)]
+    return _junction(*slid_left(*pieces), Doubts(pieces[0].context, dna=True))
+
+
 def _fit_inversions(pieces: list[Piece]) -> set[int]:
     """Changes the list in place, and returns the numbers of the inverted pieces."""
     inverted: set[int] = set()

@@ -16,6 +16,8 @@ _MOST_MISCALLED = 25
 """A poor stretch can gain or lose a few bases more than it has bad ones, but not without limit."""
 _GAP_OF_UNKNOWN_SIZE = "N" * 10
 """Assemblers write at least so many for a gap whose length they do not know."""
+_MOST_BESIDE_A_GUESS = 50
+"""More bases, lost or gained beside a run of N, are not put down to its ragged edges."""
 
 
 def unknown_stretches(text: str) -> list[tuple[int, int]]:
@@ -82,10 +84,11 @@ class Doubts:
         slide = 0
         if edit.is_gap:
             slide = piece.matches_from(edit.start1, edit.start2, piece.end2 - edit.end2)
-        if self._dna and self._is_at_unknown_reference(piece, edit.start1, edit.end1 + slide):
-            return True
         size, strand = len(self._text), piece.context.strand
-        if self._has_a_sure_run(*on_strand(edit.start2, edit.end2, size, strand)):
+        has_new_bases = self._has_a_sure_run(*on_strand(edit.start2, edit.end2, size, strand))
+        if self._dna and self._may_be_a_wrong_guess(piece, edit, slide):
+            return True
+        if has_new_bases:
             return False
         start, end = on_strand(edit.start2, edit.end2 + slide, size, strand)
         margin = len(_GAP_OF_UNKNOWN_SIZE)
@@ -95,6 +98,17 @@ class Doubts:
         bad = sum(self._are_bad(max(start - 1, 0), end + 1))
         change = abs(edit.end1 - edit.start1 - (edit.end2 - edit.start2))
         return bad > 0 and change <= _SLIPPED_BASES + min(bad, _MOST_MISCALLED)
+
+    def _may_be_a_wrong_guess(self, piece: Piece, edit: Edit, slide: int) -> bool:
+        """Whether the reference's unknown bases could be all that is amiss."""
+        if not self._is_at_unknown_reference(piece, edit.start1, edit.end1 + slide):
+            return False
+        lost = piece.reference_letters(edit.start1, edit.end1)
+        if len(lost) - _unknown_count(lost) > _MOST_BESIDE_A_GUESS:
+            return False
+        # A scaffold's gap may hide any number of bases, but a circle has been closed.
+        gained = (edit.end2 - edit.start2) - len(lost)
+        return not piece.circular or gained <= _MOST_BESIDE_A_GUESS
 
     @staticmethod
     def _is_at_unknown_reference(piece: Piece, start: int, end: int) -> bool:

@@ -28,6 +28,18 @@ class Unread(NamedTuple):
     reason: Literal["poor", "unknown", "mixed", "beyond the end"]
 
 
+class Caution(NamedTuple):
+    """What the reads leave open. A stretch may run on past a circle's origin."""
+
+    kind: Literal["ambiguous place", "several records", "unspanned repeat"]
+    queries: tuple[str, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        stretches = [each._asdict() for each in self.stretches]
+        return {"kind": self.kind, "queries": list(self.queries), "stretches": stretches}
+
+
 class Method(NamedTuple):
     """How a query was aligned."""
 
@@ -79,11 +91,14 @@ class Sample:
     differences: tuple[Difference, ...]
     """Along the reference. One that several reads show is here once."""
     consensus: str
-    """Its sequence, on the reference's strand, with N for what lies unread between its reads."""
+    """Its sequence, on the reference's strand, with N for what lies unread between its reads.
+
+    If its reads show a junction or a multimer, it is only the longest read that does."""
     covered: float
     """The share of the reference that it has read, or has shown to be deleted."""
     not_covered: tuple[Stretch, ...]
     _reads: tuple[Read, ...] = field(compare=False)
+    _cautions: tuple[Caution, ...]
 
     def __repr__(self) -> str:
         return f"<Sample {self.name!r} {self.verdict} differences={len(self.differences)}>"
@@ -101,11 +116,16 @@ class Sample:
             ],
             "queries": [read.id for read in self._reads],
             "consensus": self.consensus,
+            "cautions": [each.to_dict() for each in self._cautions],
         }
 
 
 def reads_of(sample: Sample) -> tuple[Read, ...]:
     return sample._reads
+
+
+def cautions_of(sample: Sample) -> tuple[Caution, ...]:
+    return sample._cautions
 
 
 class Basis(NamedTuple):

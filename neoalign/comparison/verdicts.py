@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from neoalign.comparison import spans
+from neoalign.comparison.cautions import Cautioner
 from neoalign.comparison.consensus import consensus_of
 from neoalign.comparison.differences import Difference
 from neoalign.comparison.doubts import unknown_runs
@@ -42,6 +43,7 @@ def _verdict(
 class Judge:
     def __init__(self, basis: Basis) -> None:
         self._basis = basis
+        self._cautioner = Cautioner(basis)
         self._size = sum(map(len, basis.records))
         self._unknown = {
             record.id: unknown_runs(record.sequence) if basis.dna else []
@@ -80,4 +82,5 @@ class Judge:
             covered=sum(map(spans.total_length, covered.values())) / self._size,
             not_covered=tuple(missing),
             _reads=tuple(reads),
+            _cautions=tuple(self._cautioner.cautions(reads)),
         )

@@ -10,8 +10,10 @@ from collections.abc import Iterator, Sequence
 from neoalign.comparison import spans
 from neoalign.comparison.differences import Difference, Identity, Kind, what_differs
 from neoalign.comparison.quality import POOR, scores_of
-from neoalign.comparison.results import Basis, Read
+from neoalign.comparison.results import Basis, Read, Stretch
+from neoalign.comparison.slides import Molecule, shifts_of
 from neoalign.comparison.spans import Span
+from neoalign.core.alignment import Variant
 
 _LONGEST_WINDOW = 20
 """A read that matches so far into a long difference has no part of it."""
@@ -19,6 +21,16 @@ _OVERLAP = 20
 """Two reads that share so many bases within an insert have met."""
 _SAME_BREAK = 20
 """What a read shows this near to its end is explained by another's difference this near to it."""
+
+
+def _molecule(basis: Basis, id: str) -> Molecule:
+    text = next(record.sequence for record in basis.records if record.id == id)
+    return Molecule(text, id in basis.circles)
+
+
+def _shifts(basis: Basis, change: Difference) -> range:
+    variant = Variant(change.position, change.ref, change.alt)
+    return shifts_of(_molecule(basis, change.reference), variant)
 
 
 class _Witness:
@@ -54,21 +66,17 @@ class _Witness:
         start = difference.position
         if len(difference.ref) == len(difference.alt) == 1:
             return [(start, start + 1)]
-        text = self._texts[difference.reference]
         length = min(len(difference.ref), _LONGEST_WINDOW)
         if difference.kind in ("insertion", "deletion"):
-            unit = difference.ref or difference.alt
-            while length < len(text) and (
-                text[(start + length) % len(text)].upper() == unit[length % len(unit)]
-            ):
-                length += 1
-            length = min(length, _LONGEST_WINDOW + len(unit) * _LONGEST_WINDOW)
+            length += _shifts(self._basis, difference)[-1]
         return self._wrapped(difference.reference, start - 1, start + length + 1)
 
     def denies(self, difference: Difference) -> bool:
         has_no_place = difference.kind in ("multimer", "unrelated read")
         if has_no_place or difference.reference not in self._matched:
             return False
+        if difference.kind == "junction" and not difference.doubtful:
+            return False  # the other copy of a duplication runs straight on
         return not spans.without(self._window_of(difference), self._matched[difference.reference])
 
 
@@ -81,15 +89,33 @@ def _is_cut_short(read: Read, difference: Difference) -> bool:
     return not read.is_whole and min(before, after) < _SAME_BREAK
 
 
-def _is_explained(doubted: Difference, others: Sequence[Difference]) -> bool:
+def _ends_of(basis: Basis, change: Difference) -> list[Stretch]:
+    """Where it leaves the reference, and where it comes back. A gap's ends can slide."""
+    if change.breakends:
+        return [
+            Stretch(each.reference, each.position, each.position + 1) for each in change.breakends
+        ]
+    shifts = _shifts(basis, change)
+    ends = change.position, change.position + len(change.ref)
+    return [Stretch(change.reference, end + shifts.start, end + shifts.stop) for end in ends]
+
+
+def _is_near(basis: Basis, difference: Difference, stretch: Stretch) -> bool:
+    if stretch.reference != difference.reference:
+        return False
+    first = stretch.start - _SAME_BREAK
+    offset = _molecule(basis, stretch.reference).wrapped(difference.position - first)
+    return 0 <= offset < stretch.end + _SAME_BREAK - first
+
+
+def _is_explained(basis: Basis, doubted: Difference, others: Sequence[Difference]) -> bool:
     """Whether another read has gone right through the change in which this one ends."""
     for other in others:
         is_own = other.query == doubted.query and doubted.kind != "unaligned"
-        if other.kind == "substitution" or other.doubtful or is_own:
+        are_junctions = other.kind == doubted.kind == "junction"
+        if other.kind == "substitution" or other.doubtful or is_own or are_junctions:
             continue
-        ends = other.position, other.position + len(other.ref)
-        is_near = min(abs(doubted.position - end) for end in ends) <= _SAME_BREAK
-        if is_near and other.reference == doubted.reference:
+        if any(_is_near(basis, doubted, end) for end in _ends_of(basis, other)):
             return what_differs(other) != what_differs(doubted)
     return False
 
@@ -150,7 +176,8 @@ def _pooled(basis: Basis, reads: Sequence[Read]) -> list[Difference]:
     for read in reads:
         for each in read.differences:
             (cut_short if _is_cut_short(read, each) else whole).append(each)
-    pooled = whole + [each for each in cut_short if not _is_explained(each, whole)]
+    passed = whole + [each for each in cut_short if each.kind == "junction"]
+    pooled = whole + [each for each in cut_short if not _is_explained(basis, each, passed)]
     if any(read.parts for read in reads):
         unplaced = (read for read in reads if not read.parts and not read.reading.is_failed)
         pooled += [_unplaced(basis, read) for read in unplaced]

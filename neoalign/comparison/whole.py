@@ -183,17 +183,18 @@ def runs_off_an_end(basis: Basis, read: Read) -> bool:
     return False
 
 
+def meet_at_the_origin(left: Alignment, right: Alignment) -> bool:
+    """Whether a query goes straight from one part, at a record's end, to one at its start."""
+    if (left.id1, left.strand) != (right.id1, right.strand):
+        return False
+    are_at_the_ends = left.end1 == len(context_of(left).text1) and right.start1 == 0
+    return are_at_the_ends and path_of(left).end2 == path_of(right).start2
+
+
 def crosses_the_origin(parts: Sequence[Alignment]) -> bool:
     """Whether two parts meet at a record's ends, with too many matches each for chance."""
     sure = [part for part in parts if part.counts.matches >= _PAST_THE_ORIGIN]
-    return any(
-        (left.id1, left.strand, path_of(left).end2)
-        == (right.id1, right.strand, path_of(right).start2)
-        for left in sure
-        if left.end1 == len(context_of(left).text1)
-        for right in sure
-        if right.start1 == 0
-    )
+    return any(meet_at_the_origin(left, right) for left, right in itertools.permutations(sure, 2))
 
 
 def explains_more(around: Read, line: Read) -> bool:

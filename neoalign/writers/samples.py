@@ -4,11 +4,12 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 
+from neoalign.comparison.consensus import is_rearranged
 from neoalign.comparison.results import Basis, Sample, reads_of
 from neoalign.writers.fasta import record_text
 from neoalign.writers.shared.names import cell, tab_line, word
 from neoalign.writers.shared.read_words import unread_text
-from neoalign.writers.shared.sample_words import changes_text, not_covered_text
+from neoalign.writers.shared.sample_words import cautions_text, changes_text, not_covered_text
 
 COLUMNS = (
     "sample",
@@ -20,6 +21,7 @@ COLUMNS = (
     "not_read",
     "changes",
     "queries",
+    "cautions",
 )
 _LEAST_SHARE = 0.0001
 """The last decimal that is written."""
@@ -50,6 +52,7 @@ def _fields(basis: Basis, sample: Sample) -> list[str]:
         cell(_not_read(sample)),
         cell(changes_text(basis, sample, None)),
         cell(" ".join(read.id for read in reads_of(sample))),
+        cell(cautions_text(basis, sample, None)),
     ]
 
 
@@ -69,4 +72,7 @@ def sample_table(basis: Basis, samples: Iterable[Sample], with_commas: bool) -> 
 def consensus_records(samples: Iterable[Sample]) -> Iterator[str]:
     """The verdict is the description. A sample that failed has no letters."""
     for sample in samples:
-        yield record_text(f"{word(sample.name)} {sample.verdict}", sample.consensus)
+        header = f"{word(sample.name)} {sample.verdict}"
+        if len(reads_of(sample)) > 1 and is_rearranged(sample.differences):
+            header += " (rearranged, so this is only one read that shows it)"
+        yield record_text(header, sample.consensus)

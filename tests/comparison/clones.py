@@ -103,6 +103,13 @@ def cut(rng, text, edges):
     return rc(text) if rng.random() < 0.5 else text
 
 
+def tiling_reads(rng, circle):
+    """They overlap, go all the way round, and are of either strand."""
+    circle = rotated(circle, rng.randrange(len(circle)))
+    texts = [rotated(circle, start)[:800] for start in range(0, len(circle), 450)]
+    return [read(f"clone_{k}", rng.choice((text, rc(text)))) for k, text in enumerate(texts)]
+
+
 def changes(sample):
     return [(each.position, each.ref, each.alt) for each in sample.differences]
 

@@ -23,6 +23,7 @@ from tests.comparison.clones import (
     rebuilt,
     rotated,
     shapes,
+    tiling_reads,
 )
 from tests.comparison.planted import applied, rc
 
@@ -49,13 +50,6 @@ def as_line(reference, query, circular=True):
 
 def both_cut(rng, clone):
     return cut(rng, clone.reference, clone.on_reference), cut(rng, clone.query, clone.on_query)
-
-
-def tiling_reads(rng, circle):
-    """They overlap, go all the way round, and are of either strand."""
-    circle = rotated(circle, rng.randrange(len(circle)))
-    texts = [rotated(circle, start)[:800] for start in range(0, len(circle), 450)]
-    return [read(f"clone_{k}", rng.choice((text, rc(text)))) for k, text in enumerate(texts)]
 
 
 @few

@@ -100,3 +100,20 @@ def test_a_read_that_stands_for_the_map_is_in_its_sample():
     first, *others = (Record(id, "", text, "I" * len(text)) for id, text in texts.items())
     a, b = compare(first, others, sample="^.").samples
     assert (a.name, a.covered, b.verdict) == ("a", 1, "differs")
+
+
+@pytest.mark.parametrize(
+    ("filled", "rest", "options", "is_sure"),
+    [
+        (20, 1020, WHOLE, False),
+        (23, 1020, WHOLE, False),
+        (1000, 1020, WHOLE, True),
+        (1000, 1020, {}, False),
+        (0, 1600, WHOLE, True),
+        (0, 1600, {}, True),
+    ],
+)
+def test_a_slot_of_n_hides_no_long_change_but_a_scaffolds_gap_may(filled, rest, options, is_sure):
+    reference = MAP[:1000] + "N" * 20 + MAP[1020:]
+    query = MAP[:1000] + FOREIGN[:filled] + MAP[rest:]
+    assert bool(sure_kinds(reference, query, **options)) == is_sure

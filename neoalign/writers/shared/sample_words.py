@@ -6,7 +6,18 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, get_args
 
 from neoalign.comparison.differences import Difference, Identity, Kind, what_differs
-from neoalign.comparison.results import Basis, Comparison, Read, Sample, Verdict, basis_of, reads_of
+from neoalign.comparison.results import (
+    Basis,
+    Caution,
+    Comparison,
+    Read,
+    Sample,
+    Stretch,
+    Verdict,
+    basis_of,
+    cautions_of,
+    reads_of,
+)
 from neoalign.core.quality import good_span
 from neoalign.support.errors import plain
 from neoalign.writers.shared import read_words
@@ -133,6 +144,27 @@ def _failed_reads(sample: Sample) -> str:
     return f"{first_few(failed, _MOST_IN_A_ROW)} failed"
 
 
+def _stretch_text(basis: Basis, stretch: Stretch) -> str:
+    size = next(len(record) for record in basis.records if record.id == stretch.reference)
+    start = read_words.position_text(basis, stretch.reference, stretch.start)
+    return f"{start} to {(stretch.end - 1) % size + 1}"
+
+
+def _caution_text(basis: Basis, caution: Caution, most: int | None) -> str:
+    if caution.kind == "ambiguous place":
+        names = first_few(list(map(plain, caution.queries)), most)
+        return f"another place in the reference fits {names} as well"
+    if caution.kind == "several records":
+        names = first_few([plain(each.reference) for each in caution.stretches], most)
+        return f"its reads lie on different records ({names})"
+    repeats = first_few([_stretch_text(basis, each) for each in caution.stretches], most)
+    return f"no one read spans the repeat at {repeats}, where a rearrangement would not show"
+
+
+def cautions_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_ROW) -> str:
+    return "; ".join(_caution_text(basis, each, most) for each in cautions_of(sample))
+
+
 def is_chance(sample: Sample) -> bool:
     placed = [read for read in reads_of(sample) if read.parts]
     return bool(placed) and all(read.method.chance for read in placed)
@@ -171,6 +203,8 @@ def verdict_text(basis: Basis, sample: Sample) -> str:
         text += f" Of its reads, {failed}."
     if is_chance(sample):
         text += " So short a match is no better than chance."
+    if cautions := cautions_text(basis, sample):
+        text += f" But {cautions}."
     return text
 
 
@@ -202,6 +236,7 @@ def sample_row(basis: Basis, sample: Sample) -> SampleRow:
     findings = [_double_peaks(sample), changes_text(basis, sample), _failed_reads(sample)]
     if is_chance(sample):
         findings.append("so short a match is no better than chance")
+    findings.append(cautions_text(basis, sample))
     not_covered = not_covered_text(basis, sample, _MOST_IN_A_ROW)
     remarks = "; ".join(filter(None, findings))
     return SampleRow(name, sample.verdict, percentage(sample.covered), not_covered, remarks)
