@@ -58,8 +58,11 @@ def _is_read_elsewhere(read: Read, deletion: Difference, reads: Sequence[Read]) 
     if len(deletion.ref) <= _MOST_OF_A_CIRCLE * size:
         return False
     parts = (part for other in reads if other is not read for part in other.parts)
-    aligned = [(part.start1, part.end1) for part in parts if part.id1 == deletion.reference]
-    unread = spans.without(_deleted_spans(read, deletion), aligned)
+    paired: list[Span] = []
+    for part in parts:
+        if part.id1 == deletion.reference:
+            paired += spans.on_reference(part, [(part.start2, part.end2)])
+    unread = spans.without(_deleted_spans(read, deletion), paired)
     return len(deletion.ref) - spans.total_length(unread) >= _SURE_STRETCH
 
 
