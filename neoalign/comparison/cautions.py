@@ -7,7 +7,6 @@ import numpy as np
 
 from neoalign.comparison import spans
 from neoalign.comparison.results import Basis, Caution, Read, Stretch
-from neoalign.comparison.spans import Span
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.kmers import HASH_RADIX, kmers_of
 from neoalign.core.nucleotides import as_dna, reverse_complement
@@ -49,10 +48,6 @@ def _repeats_of(basis: Basis) -> Iterator[Stretch]:
             yield Stretch(record.id, start, min(end, start + size))
 
 
-def _covered_by(read: Read, id: str) -> list[Span]:
-    return [(each.start, each.end) for each in read.covered if each.reference == id]
-
-
 class Cautioner:
     def __init__(self, basis: Basis) -> None:
         self._basis = basis
@@ -72,7 +67,7 @@ class Cautioner:
         id = repeat.reference
         is_circle = id in self._basis.circles
         wanted = spans.on_one_turn(repeat.start - 1, repeat.end + 1, self._sizes[id], is_circle)
-        by_read = [_covered_by(read, id) for read in reads]
+        by_read = [read.covered_on(id) for read in reads]
         if spans.without(wanted, [span for covered in by_read for span in covered]):
             return False
         return all(spans.without(wanted, covered) for covered in by_read)

@@ -84,11 +84,10 @@ class Doubts:
         slide = 0
         if edit.is_gap:
             slide = piece.matches_from(edit.start1, edit.start2, piece.end2 - edit.end2)
-        size, strand = len(self._text), piece.context.strand
-        has_new_bases = self._has_a_sure_run(*on_strand(edit.start2, edit.end2, size, strand))
         if self._dna and self._may_be_a_wrong_guess(piece, edit, slide):
             return True
-        if has_new_bases:
+        size, strand = len(self._text), piece.context.strand
+        if self._has_a_sure_run(*on_strand(edit.start2, edit.end2, size, strand)):
             return False
         start, end = on_strand(edit.start2, edit.end2 + slide, size, strand)
         margin = len(_GAP_OF_UNKNOWN_SIZE)

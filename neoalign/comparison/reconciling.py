@@ -47,14 +47,12 @@ def _on_a_line(basis: Basis, annotator: Annotator, read: Read, reads: Sequence[R
     return line._replace(differences=tuple(sorted(differences, key=what_differs)))
 
 
-def _deleted_spans(read: Read, deletion: Difference) -> list[Span]:
-    size = len(context_of(read.parts[0]).text1)
+def _deleted_spans(deletion: Difference, size: int) -> list[Span]:
     return spans.on_one_turn(deletion.position, deletion.position + len(deletion.ref), size, True)
 
 
-def _is_read_elsewhere(read: Read, deletion: Difference, reads: Sequence[Read]) -> bool:
+def _is_read_elsewhere(read: Read, deletion: Difference, size: int, reads: Sequence[Read]) -> bool:
     """Whether a loss of most of a circle has bases that another read shows to be there."""
-    size = len(context_of(read.parts[0]).text1)
     if len(deletion.ref) <= _MOST_OF_A_CIRCLE * size:
         return False
     parts = (part for other in reads if other is not read for part in other.parts)
@@ -62,12 +60,11 @@ def _is_read_elsewhere(read: Read, deletion: Difference, reads: Sequence[Read]) 
     for part in parts:
         if part.id1 == deletion.reference:
             paired += spans.on_reference(part, [(part.start2, part.end2)])
-    unread = spans.without(_deleted_spans(read, deletion), paired)
+    unread = spans.without(_deleted_spans(deletion, size), paired)
     return len(deletion.ref) - spans.total_length(unread) >= _SURE_STRETCH
 
 
-def _as_a_junction(read: Read, deletion: Difference) -> Difference:
-    size = len(context_of(read.parts[0]).text1)
+def _as_a_junction(deletion: Difference, size: int) -> Difference:
     leaving = Breakend(deletion.reference, (deletion.position - 1) % size, "left")
     entering = Breakend(deletion.reference, (deletion.position + len(deletion.ref)) % size, "right")
     return deletion._replace(
@@ -76,15 +73,15 @@ def _as_a_junction(read: Read, deletion: Difference) -> Difference:
 
 
 def _on_a_circle(annotator: Annotator, read: Read, reads: Sequence[Read]) -> Read:
+    size = len(context_of(read.parts[0]).text1)
     losses = (each for each in read.differences if each.kind in ("deletion", "replacement"))
-    deletion = next((each for each in losses if _is_read_elsewhere(read, each, reads)), None)
+    deletion = next((each for each in losses if _is_read_elsewhere(read, each, size, reads)), None)
     if deletion is None:
         return read
     # It seemed to go round more than once only by way of the deletion.
     kept = [each for each in read.differences if each is not deletion and each.kind != "multimer"]
-    differences = kept + annotator.finished([_as_a_junction(read, deletion)])
-    covered = [(each.start, each.end) for each in read.covered]
-    left = spans.without(covered, _deleted_spans(read, deletion))
+    differences = kept + annotator.finished([_as_a_junction(deletion, size)])
+    left = spans.without(read.covered_on(deletion.reference), _deleted_spans(deletion, size))
     return read._replace(
         differences=tuple(sorted(differences, key=what_differs)),
         covered=tuple(Stretch(deletion.reference, start, end) for start, end in left),

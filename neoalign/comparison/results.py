@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 from neoalign.comparison.differences import Difference
 from neoalign.comparison.reading import Reading
+from neoalign.comparison.spans import Span
 from neoalign.core.alignment import Alignment
 from neoalign.core.record import Record
 from neoalign.mapping.result import Mapping
@@ -70,6 +71,9 @@ class Read(NamedTuple):
     @property
     def parts(self) -> list[Alignment]:
         return [each.alignment for each in self.mappings if each.alignment]
+
+    def covered_on(self, id: str) -> list[Span]:
+        return [(each.start, each.end) for each in self.covered if each.reference == id]
 
 
 @dataclass(frozen=True, repr=False)
@@ -137,6 +141,9 @@ class Basis(NamedTuple):
     dna: bool
     is_consensus: bool = False
     """Whether it was made from two reads, for want of a reference."""
+
+    def record(self, id: str) -> Record:
+        return next(record for record in self.records if record.id == id)
 
 
 @dataclass(frozen=True, repr=False)

@@ -24,8 +24,7 @@ _SAME_BREAK = 20
 
 
 def _molecule(basis: Basis, id: str) -> Molecule:
-    text = next(record.sequence for record in basis.records if record.id == id)
-    return Molecule(text, id in basis.circles)
+    return Molecule(basis.record(id).sequence, id in basis.circles)
 
 
 def _shifts(basis: Basis, change: Difference) -> range:
@@ -49,8 +48,7 @@ class _Witness:
             holes.setdefault(each.reference, []).extend(self._reach_of(each))
         self._matched: dict[str, list[Span]] = {}
         for id, own_holes in holes.items():
-            covered = [(start, end) for other, start, end in read.covered if other == id]
-            self._matched[id] = spans.without(covered, own_holes)
+            self._matched[id] = spans.without(read.covered_on(id), own_holes)
 
     def _wrapped(self, id: str, start: int, end: int) -> list[Span]:
         return spans.on_one_turn(start, end, len(self._texts[id]), id in self._basis.circles)
@@ -61,23 +59,31 @@ class _Witness:
         margin = _SAME_BREAK if difference.kind in ("unaligned", "junction") else 0
         return self._wrapped(difference.reference, difference.position - margin, end + margin)
 
-    def _window_of(self, difference: Difference) -> list[Span]:
-        """What a read must match to rule a difference out. A gap could lie all along its repeat."""
-        start = difference.position
-        if len(difference.ref) == len(difference.alt) == 1:
-            return [(start, start + 1)]
-        length = min(len(difference.ref), _LONGEST_WINDOW)
-        if difference.kind in ("insertion", "deletion"):
-            length += _shifts(self._basis, difference)[-1]
-        return self._wrapped(difference.reference, start - 1, start + length + 1)
+    def matches(self, id: str, window: Sequence[Span]) -> bool:
+        return id in self._matched and not spans.without(window, self._matched[id])
 
-    def denies(self, difference: Difference) -> bool:
-        has_no_place = difference.kind in ("multimer", "unrelated read")
-        if has_no_place or difference.reference not in self._matched:
-            return False
-        if difference.kind == "junction" and not difference.doubtful:
-            return False  # the other copy of a duplication runs straight on
-        return not spans.without(self._window_of(difference), self._matched[difference.reference])
+
+def _window_of(basis: Basis, difference: Difference) -> list[Span]:
+    """What a read must match to rule a difference out. A gap could lie all along its repeat."""
+    start = difference.position
+    if len(difference.ref) == len(difference.alt) == 1:
+        return [(start, start + 1)]
+    length = min(len(difference.ref), _LONGEST_WINDOW)
+    if difference.kind in ("insertion", "deletion"):
+        length += _shifts(basis, difference)[-1]
+    molecule = _molecule(basis, difference.reference)
+    return spans.on_one_turn(start - 1, start + length + 1, molecule.size, molecule.is_circle)
+
+
+def _deniers(basis: Basis, difference: Difference, witnesses: Sequence[_Witness]) -> list[str]:
+    """The ids of the reads that rule it out."""
+    has_no_place = difference.kind in ("multimer", "unrelated read")
+    if has_no_place:
+        return []
+    if difference.kind == "junction" and not difference.doubtful:
+        return []  # the other copy of a duplication runs straight on
+    window = _window_of(basis, difference)
+    return sorted(each.read.id for each in witnesses if each.matches(difference.reference, window))
 
 
 def _is_cut_short(read: Read, difference: Difference) -> bool:
@@ -160,10 +166,12 @@ def _unplaced(basis: Basis, read: Read) -> Difference:
     return Difference(0, "", letters, "unrelated read", bool(reading.mixed), *where)
 
 
-def _weighed(alike: list[Difference], witnesses: Sequence[_Witness]) -> Iterator[Difference]:
+def _weighed(
+    basis: Basis, alike: list[Difference], witnesses: Sequence[_Witness]
+) -> Iterator[Difference]:
     """One difference for all that are alike, unless it is overruled."""
     surest = min(alike, key=lambda each: (each.doubtful, each.query))
-    deniers = sorted(each.read.id for each in witnesses if each.denies(surest))
+    deniers = _deniers(basis, surest, witnesses)
     if not (deniers and surest.doubtful):
         queries = sorted({each.query for each in alike})
         yield surest._replace(queries=tuple(queries), denied_by=tuple(deniers))
@@ -193,4 +201,4 @@ def differences_of_sample(basis: Basis, reads: Sequence[Read]) -> list[Differenc
     for each in _pooled(basis, reads):
         groups.setdefault((order[each.reference], what_differs(each), each.kind), []).append(each)
     witnesses = [_Witness(basis, read) for read in reads if read.parts]
-    return [each for key in sorted(groups) for each in _weighed(groups[key], witnesses)]
+    return [each for key in sorted(groups) for each in _weighed(basis, groups[key], witnesses)]

@@ -239,7 +239,7 @@ def close_up(basis: Basis, reads: Sequence[Read], site: Site) -> list[Node]:
     if site.reference is None:
         assert site.read is not None
         return [_alone(site, site.read), _legend([Lane(site.read, False, {})], 0)]
-    text = next(record.sequence for record in basis.records if record.id == site.reference)
+    text = basis.record(site.reference).sequence
     start = site.position - _FLANK
     end = site.position + _FLANK + 1
     if site.reference in basis.circles:

@@ -145,7 +145,7 @@ def _failed_reads(sample: Sample) -> str:
 
 
 def _stretch_text(basis: Basis, stretch: Stretch) -> str:
-    size = next(len(record) for record in basis.records if record.id == stretch.reference)
+    size = len(basis.record(stretch.reference))
     start = read_words.position_text(basis, stretch.reference, stretch.start)
     return f"{start} to {(stretch.end - 1) % size + 1}"
 
