@@ -12,6 +12,7 @@ from benchmarks import (
     amplicons,
     blast,
     clz,
+    everyday,
     families,
     first_run,
     fragments,
@@ -33,10 +34,11 @@ from benchmarks.data import ROOT, MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
-    for number in range(1, 45)
+    for number in range(1, 48)
     for module in (
         *(pairs, clz, genomes, searches, blast, mapping, real_reads),
         *(families, fragments, outbreaks, trees, many_proteins, amplicons, local, first_run),
+        everyday,
     )
     if hasattr(module, f"w{number}")
 }

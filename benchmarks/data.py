@@ -32,6 +32,7 @@ _PACKAGES = {
     "gasic-examples": "SRR059298_subset.fastq dwv.fasta",
     "smalt-examples": "hs37chrXtrunc.fa",
     "vsearch-examples": "BioMarKs50k.fsa",
+    "microbiomeutil-data": "rRNA16S.gold.fasta",
 }
 MITO, HEPATITIS = ("MT-human.fa", "MT-orang.fa"), ("hepatitis_a.txt", "hepatitis_b.txt")
 PYLORI_B = "H_pylori26695_Bslice.fasta", "H_pyloriJ99_Bslice.fasta"
@@ -100,13 +101,13 @@ def random_dna(size: int, seed: int) -> str:
     return "".join(random.Random(seed).choices("ACGT", k=size))
 
 
-def edited(text: str, rate: float, seed: int) -> str:
+def edited(text: str, rate: float, seed: int, alphabet: str = "ACGT") -> str:
     """A copy in which that share of the letters is replaced, deleted or followed by another."""
     rng, letters = random.Random(seed), list(text)
     for place in rng.sample(range(len(text)), round(rate * len(text))):
         old = letters[place]
         letters[place] = rng.choice(
-            [rng.choice("ACGT".replace(old, "")), "", old + rng.choice("ACGT")]
+            [rng.choice(alphabet.replace(old, "")), "", old + rng.choice(alphabet)]
         )
     return "".join(letters)
 

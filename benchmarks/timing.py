@@ -1,5 +1,6 @@
 """Timing calls and processes, and the row that reports a comparison."""
 
+import math
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from typing import Any, NamedTuple
 from benchmarks.data import SCRATCH, MissingError
 
 NEOALIGN = [sys.executable, "-m", "neoalign"]
+_TURN_SECONDS = 0.02
+"""A quick call is repeated for so long, so that it finds the caches as it left them."""
 
 
 class Timed(NamedTuple):
@@ -47,6 +50,26 @@ def timed(call: Callable[[], Any], name: str = "", budget: float = 1.0) -> Timed
         call()
         times.append(time.perf_counter() - start)
     return Timed(min(times), result, name)
+
+
+def race(calls: dict[str, Callable[[], Any]], budget: float = 0.25) -> list[Timed]:
+    """The best time of each call, by name. They take turns, so a busy moment slows them all alike.
+
+    Each has about `budget` seconds, and at least one turn.
+    """
+    best = {name: Timed(math.inf, None, name) for name in calls}
+    deadline = time.perf_counter() + budget * len(calls)
+    turns = 0
+    while turns < (3 if budget else 1) or time.perf_counter() < deadline:
+        turns += 1
+        for name, call in calls.items():
+            turn_end = time.perf_counter() + _TURN_SECONDS
+            while (start := time.perf_counter()) < turn_end:
+                result = call()
+                seconds = time.perf_counter() - start
+                if seconds < best[name].seconds:
+                    best[name] = Timed(seconds, result, name)
+    return list(best.values())
 
 
 def process(command: Iterable[Any], name: str = "", runs: int = 3, **options: Any) -> Timed:

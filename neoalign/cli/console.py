@@ -183,7 +183,7 @@ def style(output: str | None, labelled: bool = False, stranded: bool = False) ->
 def working(verbose: bool = False) -> Iterator[Progress | None]:
     """Gives the progress callback, if there is a terminal to show it on."""
     if verbose:
-        from neoalign.routes.planner import taken
+        from neoalign.routes.plans import taken
 
         taken.clear()
     start = time.perf_counter()

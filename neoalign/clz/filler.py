@@ -121,6 +121,7 @@ class ClzFiller:
         self._rows = _Pieces(problem.codes1, factors1, run)
         self._columns = _Pieces(problem.codes2, factors2, run)
         self.height = self.width = self.side = self._piece_length(budget, threads, traced)
+        self.unguided_height = self.height
 
     def _piece_length(self, budget: int, threads: int, traced: bool) -> int:
         """A power of two: longer than both sequences if their whole table fits the budget."""

@@ -26,6 +26,11 @@ from neoalign.compiler.marks import copy_of, references
 TRIPLE = llvm.get_process_triple()
 """LLVM's name for the system that the code is for."""
 
+if target.IS_X86:
+    # Intel's Skylake family does not cache the decoding of a jump that touches a 32-byte boundary.
+    # Without this padding, where a loop happens to lie can change its speed by a third.
+    llvm.set_option("neoalign", "-x86-branches-within-32B-boundaries")
+
 
 class _Source(JITCodeLibrary):
     """LLVM IR that is only linked. Numba would optimise and assemble each function, for nothing.

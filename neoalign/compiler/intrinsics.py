@@ -11,7 +11,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from neoalign.compiler import target
 from neoalign.compiler.checks import check_span
-from neoalign.compiler.llvm import FLOAT, I32, I64, call
+from neoalign.compiler.llvm import FLOAT, I8, I32, I64, call
 from neoalign.compiler.marks import REAL_LANES
 
 _MANTISSA_BITS = 23
@@ -95,6 +95,19 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
+    vector = Vector(like.dtype)
+    narrow = ir.VectorType(I8, vector.count)
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        at = _address(context, builder, array, operands[0], operands[1], vector.count)
+        lanes = builder.load(builder.bitcast(at, narrow.as_pointer()), align=1, typ=narrow)
+        return builder.sext(lanes, vector.llvm)
+
+    return vector(array, types.int64, like), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
         given, place, lanes = operands
@@ -103,6 +116,24 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.void(array, types.int64, Vector(array.dtype)), emit
+
+
+@intrinsic
+def store_signs(_: Any, array: Any, index: Any, x: Any, y: Any) -> Any:
+    bits = array.dtype.bitwidth
+
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        given, place, first, second = operands
+        # As one long vector, so that x86 packs the two to bytes and reads all their signs at once.
+        order = [half * x.count + k % x.count for half in (0, 1) for k in range(bits)]
+        both = _shuffle(builder, first, second, order)
+        signs = builder.icmp_signed("<", both, both.type([0] * len(order)))
+        word = builder.bitcast(signs, ir.IntType(len(order)))
+        at = _address(context, builder, array, given, place, 2)
+        builder.store(word, builder.bitcast(at, word.type.as_pointer()), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, types.int64, x, y), emit
 
 
 @intrinsic
@@ -353,6 +384,7 @@ def _named(name: str) -> Any:
 maximum = _named("smax")
 minimum = _named("smin")
 add_saturating = _named("sadd.sat")
+subtract_to_zero = _named("usub.sat")
 
 
 def _comparison(relation: str) -> Callable[..., Any]:
@@ -389,4 +421,5 @@ _define(operator.or_, ir.IRBuilder.or_)
 _define(operator.xor, ir.IRBuilder.xor)
 _define(operator.lshift, ir.IRBuilder.shl)
 _define(operator.eq, _comparison("=="), types.int64)
+_define(operator.gt, _comparison(">"), types.int64)
 _define(operator.ge, _comparison(">="), types.int64)

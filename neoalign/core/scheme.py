@@ -48,6 +48,8 @@ class Scheme:
             self._gaps = np.full((2, len(order)), self._place(scoring.gap))
         if not self.protein:
             self._apply_nucleotide_rules()
+        self.integral = all(type(value) is int for value in [*self._values, scoring.gap_open])
+        """Whether whole units are true scores."""
 
     def __reduce__(self) -> tuple[Callable[[Scoring], "Scheme"], tuple[Scoring]]:
         return scheme_of, (self.scoring,)
@@ -153,7 +155,7 @@ class Scheme:
             same=self.same,
             opening=whole.values[-1],
             scale=whole.scale,
-            integral=all(type(value) is int for value in given),
+            integral=self.integral,
         )
 
     def is_exact(self, letters: int) -> bool:

@@ -66,7 +66,7 @@ def _prepared(
     if cells > planner.request.max_cells:
         check_cells(id1, len(text1), id2, len(text2), planner.request.max_cells)
     meter = SILENT if progress is None else Meter(progress, max(1, cells))
-    return planner, Pair(id1, id2, text1, text2, meter)
+    return planner, new_tuple(Pair, (id1, id2, text1, text2, meter, (None, None)))
 
 
 def edit_distance(

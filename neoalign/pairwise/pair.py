@@ -142,21 +142,22 @@ def aligned(
             path = reverse_path
     if progress:
         pair.meter.finish()
-    units = request.scheme.units(len(pair.text1) + len(pair.text2))
-    if not units.integral:
+    if not request.scheme.integral:
+        units = request.scheme.units(len(pair.text1) + len(pair.text2))
         path = path._replace(score=units.true_score(path.score))
-    context = Context(
+    quality = None if type(seq2) is str else quality_of(seq2)
+    fields = (
         pair.id1,
         pair.id2,
         pair.text1,
         as_aligned.text2,
         strand,
         pair.text2,
-        None if type(seq2) is str else quality_of(seq2),
+        quality,
         request.scheme.scoring,
         request.mode,
     )
-    return Alignment(context, path)
+    return Alignment(new_tuple(Context, fields), path)
 
 
 def scored(
@@ -170,4 +171,6 @@ def scored(
         best = max(best, planner.score(_reversed(pair)))
     if progress:
         pair.meter.finish()
+    if request.scheme.integral:
+        return best
     return request.scheme.units(len(pair.text1) + len(pair.text2)).true_score(best)

@@ -7,8 +7,9 @@ import numpy as np
 
 from neoalign.compiler.kernels import State, unless_missing
 from neoalign.core.pool import Pool
-from neoalign.routes.planner import Planner, taken
-from neoalign.routes.plans import Step
+from neoalign.routes.one_call import OneCall
+from neoalign.routes.planner import Planner
+from neoalign.routes.plans import Plan, Step, taken
 from neoalign.routes.route import Batch, Solutions
 from neoalign.support.arrays import Array
 from neoalign.support.progress import Meter
@@ -20,6 +21,8 @@ _SPECULATIVE_GAIN = 20
 """A plan that starts with a speculative route is taken to be so much quicker than its fallback."""
 _SECONDS_ON_ONE_THREAD = 0.05
 """A pair that takes longer uses the threads itself."""
+_SMALLEST_BATCH = 24
+"""Fewer pairs are quicker one by one."""
 _SHORT_LENGTH = 255
 """Sequences up to this long count as of one size: more groups would cost more than they save."""
 _SIZE_CLASSES = 64
@@ -44,8 +47,8 @@ def solve_batch(planner: Planner, batch: Batch, traced: bool) -> Solutions:
         threads = thread_count(planner.request.threads) if may_thread else 1
         for group in _groups_by_size(planner, lengths1, lengths2):
             longest1, longest2 = int(lengths1[group].max()), int(lengths2[group].max())
-            steps = planner.steps(longest1, longest2, traced, with_kernels)
-            _solve_group(steps, batch, group, traced, found, threads)
+            plan = planner.plan(longest1, longest2, traced, with_kernels)
+            _solve_group(plan, batch, group, traced, found, threads)
 
     if count:
         mean1 = int(lengths1.sum()) // count
@@ -74,18 +77,32 @@ def _groups_by_size(planner: Planner, lengths1: Array, lengths2: Array) -> list[
     return [np.flatnonzero(labels == label) for label in sorted(set(labels.tolist()))]
 
 
+def _take_step(step: Step, batch: Batch, traced: bool) -> Solutions:
+    count = len(batch.rows)
+    if isinstance(step.route, OneCall) and count >= _SMALLEST_BATCH:
+        return step.route.solve_batch(batch, traced, step.fallback)
+    found = Solutions.blank(count)
+    for k in range(count):
+        result = step.attempt(batch.pair(k))
+        if result is None:
+            continue
+        if traced:
+            found.set_path(k, result)
+        else:
+            found.set_score(k, result)
+    return found
+
+
 def _solve_group(
-    steps: list[Step], batch: Batch, group: Array, traced: bool, found: Solutions, threads: int
+    plan: Plan, batch: Batch, group: Array, traced: bool, found: Solutions, threads: int
 ) -> None:
-    """Take a group through the steps, a job of some milliseconds at a time."""
+    """Take a group through a plan, a job of some milliseconds at a time."""
 
     def solve(waiting: Array) -> None:
-        for step in steps:
-            attempt = functools.partial(
-                step.route.solve_batch, batch.subset(waiting), traced, step.fallback
-            )
+        for step in plan:
+            attempt = functools.partial(_take_step, step, batch.subset(waiting), traced)
             # If a route's kernels are not stored, those of a later one may be.
-            part = attempt() if step is steps[-1] else unless_missing(attempt)
+            part = attempt() if step is plan[-1] else unless_missing(attempt)
             if part is None:
                 continue
             found.set_part(waiting, part)
@@ -96,10 +113,10 @@ def _solve_group(
                 return
             waiting = unsolved
 
-    seconds_a_pair = next(step.seconds for step in steps if not step.route.speculative)
+    seconds_a_pair = next(step.seconds for step in plan if not step.route.speculative)
     if seconds_a_pair > _SECONDS_ON_ONE_THREAD:
         threads = 1
-    gain = _SPECULATIVE_GAIN if steps[0].route.speculative else 1
+    gain = _SPECULATIVE_GAIN if plan[0].route.speculative else 1
     pairs_a_job = 1 + int(_SECONDS_A_JOB * gain / seconds_a_pair)
     if threads > 1 and seconds_a_pair * len(group) > _SECONDS_A_JOB:
         pairs_a_job = min(pairs_a_job, math.ceil(len(group) / threads))

@@ -14,7 +14,6 @@ import numpy as np
 from neoalign.compiler.bound import bound
 from neoalign.compiler.kernels import compiled
 from neoalign.core.alignment import Path
-from neoalign.routes.memo import Memo
 from neoalign.routes.pair_kernels import (
     CIGAR_SEPARATOR,
     GIVES_WAY,
@@ -38,10 +37,6 @@ _SMALL_BUDGET_SHARE = 4
 
 The rest is for the route that follows.
 """
-_MOST_BRIEF_CALLS = 1000
-"""So many sizes are remembered, which bounds the memory of a process that lives long."""
-_SMALLEST_BATCH = 24
-"""Fewer pairs are quicker one by one."""
 _MOST_UNWATCHED_CELLS = 1 << 28
 """A table this small is done before a watcher would have anything to report."""
 
@@ -77,8 +72,6 @@ class OneCall(Route):
         self._budget = self.request.budget
         if self._budget <= KEPT_BYTES:
             self._budget //= _SMALL_BUDGET_SHARE
-        self._brief_calls: Memo[tuple[int, int, bool, Fallback], _BriefCall]
-        self._brief_calls = Memo(_MOST_BRIEF_CALLS)
 
     @abc.abstractmethod
     def scratch_bytes(self, n: int, m: int, for_tables: int) -> int:
@@ -92,37 +85,36 @@ class OneCall(Route):
 
     def scorer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], int | None]:
         kernel = self._kernel
-        job, needed = self._brief_call_for_one(n, m, False, fallback)
+        job, needed = self._brief_call(n, m, False, fallback, _NO_ROWS)
 
-        def score(pair: Pair) -> int | None:
+        def scorer(pair: Pair) -> int | None:
             text1, text2 = pair.text1, pair.text2
             status = GIVES_WAY
             if text1.isascii() and text2.isascii():
-                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch_of(needed)))
-                status = outcome.status
+                status, score, _, _, _, _, _ = kernel(text1, text2, job, scratch_of(needed))
                 if status == SOLVED:
-                    return outcome.score
+                    return score
             path = self.fall_back(pair, status, False, fallback)
             return None if path is None else int(path.score)
 
-        return score
+        return scorer
 
     def tracer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], Path | None]:
         kernel = self._kernel
-        job, needed = self._brief_call_for_one(n, m, True, fallback)
+        job, needed = self._brief_call(n, m, True, fallback, _NO_ROWS)
 
-        def path(pair: Pair) -> Path | None:
+        def tracer(pair: Pair) -> Path | None:
             text1, text2 = pair.text1, pair.text2
             status = GIVES_WAY
             if text1.isascii() and text2.isascii():
                 scratch = scratch_of(needed)
-                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch))
-                status = outcome.status
+                outcome = kernel(text1, text2, job, scratch)
+                status = outcome[0]
                 if status == SOLVED:
                     return _path_of(outcome, scratch)
             return self.fall_back(pair, status, True, fallback)
 
-        return path
+        return tracer
 
     def fall_back(self, pair: Pair, status: int, traced: bool, fallback: Fallback) -> Path | None:
         """What follows if a brief call has not solved a pair."""
@@ -156,8 +148,7 @@ class OneCall(Route):
         return _path_of(outcome, scratch) if outcome.status == SOLVED else None
 
     def solve_batch(self, batch: Batch, traced: bool, fallback: Fallback) -> Solutions:
-        if len(batch.rows) < _SMALLEST_BATCH:
-            return super().solve_batch(batch, traced, fallback)
+        """Unless `traced`, only the scores are filled in."""
         rows = _rows_of(batch)
         found = self._solve_rows(batch, rows, traced, fallback)
         cells = rows["length1"] * rows["length2"]
@@ -196,15 +187,6 @@ class OneCall(Route):
         limit = self.scratch_bytes(n, m, min(self._budget, _BRIEF_BYTES)) + SLACK
         job = Job(rows, self._setups[traced], Call(traced, fallback, _NO_PULSE, limit))
         return _BriefCall(bound(job), cigar_bytes(n + m, 1) + limit)
-
-    def _brief_call_for_one(self, n: int, m: int, traced: bool, fallback: Fallback) -> _BriefCall:
-        """Remembered, for `bound` takes longer than a short pair does."""
-        key = n, m, traced, fallback
-        call = self._brief_calls.get(key)
-        if call is None:
-            call = self._brief_call(n, m, traced, fallback, _NO_ROWS)
-            self._brief_calls.keep(key, call)
-        return call
 
 
 def _rows_of(batch: Batch) -> Array:

@@ -48,7 +48,6 @@ class Request(NamedTuple):
     def checked(
         cls,
         scoring: Scoring | None,
-        *,
         mode: str = "global",
         method: str = "dp",
         free_ends: FreeEnds = False,

@@ -172,15 +172,3 @@ class Route(abc.ABC):
     def tracer(self, n: int, m: int, fallback: Fallback) -> Callable[[Pair], Path | None]:
         """`path`, likewise."""
         return functools.partial(self.path, fallback=fallback)
-
-    def solve_batch(self, batch: Batch, traced: bool, fallback: Fallback) -> Solutions:
-        """Unless `traced`, only the scores are filled in."""
-        found = Solutions.blank(len(batch.rows))
-        for k in range(len(batch.rows)):
-            pair = batch.pair(k)
-            if traced:
-                if path := self.path(pair, fallback):
-                    found.set_path(k, path)
-            elif (score := self.score(pair, fallback)) is not None:
-                found.set_score(k, score)
-        return found

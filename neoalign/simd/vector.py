@@ -32,8 +32,21 @@ def load(array: Array, index: int) -> Vector:
 
 
 @native
+def load_widened(array: Array, index: int, like: Array) -> Vector:
+    """As `load`, from signed bytes into the wider lanes of `like`."""
+
+
+@native
 def store(array: Array, index: int, value: Vector) -> None:
     """Write a vector from item `index` of a contiguous array on."""
+
+
+@native
+def store_signs(array: Array, index: int, x: Vector, y: Vector) -> None:
+    """Write the bits of `x < 0` to item `index`, and those of `y < 0` to the next item.
+
+    The items must be the narrowest that have a bit for each lane.
+    """
 
 
 @native
@@ -59,6 +72,11 @@ def minimum(x: Vector, y: Vector) -> Vector:
 @native
 def add_saturating(x: Vector, y: Vector) -> Vector:
     """The sums, held within the lane type's range."""
+
+
+@native
+def subtract_to_zero(x: Vector, y: Vector) -> Vector:
+    """`max(x - y, 0)` in one step, for lanes that are not negative."""
 
 
 @native

@@ -6,6 +6,7 @@ neighbouring cells as close together as true scores are, which narrow lanes rely
 
 from neoalign.compiler.kernels import Runner
 from neoalign.compiler.marks import inline
+from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Problem, Region
 
@@ -36,9 +37,14 @@ def extend_border(
 def start_border(border: Array, floor: Array, free: bool, opening: int) -> None:
     """Row 0 or column 0 of the table. If it is `free`, a path may start anywhere on it."""
     border[0, BEST] = 0
-    border[0, GAP] = opening
-    level = 0 if free else NO_FLOOR
-    extend_border(border, 1, opening, floor, level, opening)
+    border[0, GAP] = gap = opening
+    for k in range(1, len(border)):
+        best = gap
+        if free:
+            best = max(gap, floor[unsigned(k)])
+            gap = max(gap, floor[unsigned(k)] + opening)
+        border[unsigned(k), BEST] = best
+        border[unsigned(k), GAP] = best + opening
 
 
 @inline

@@ -26,6 +26,8 @@ class Filler(Protocol):
     height: int
     width: int
     """The largest tile for `fill`; both are powers of two."""
+    unguided_height: int
+    """In place of `height`, for a sweep that will skip nothing."""
     side: int
     """A power of two; a square of this side always `fits`."""
     parts: int

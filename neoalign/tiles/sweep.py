@@ -68,7 +68,7 @@ class Sweep:
 
     def __post_init__(self) -> None:
         region = self.region
-        self._height = self.filler.height
+        self._height = self.filler.height if self.guide else self.filler.unguided_height
         self._width = self.filler.width
         if self.checkpoints:  # every line of the grid must be a border between tiles
             self._height = min(self._height, self.checkpoints.spacing)

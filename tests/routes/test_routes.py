@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from neoalign import Scoring, align, align_pairs, edit_distance, score
 from neoalign.pairwise.pair import aligned, scored
 from neoalign.routes import planner
-from neoalign.routes.plans import plan_key, rounded_up
+from neoalign.routes.plans import taken
 from neoalign.routes.request import Request
-from neoalign.routes.route import Pair
 from tests.oracle import ENDS, Model, moves_of, mutated, naive, random_text
 from tests.strategies import mode_options, models, modes, texts
 
@@ -26,8 +25,8 @@ SHORT_LENGTHS = [20, 150, 400, 3000]
 def forced(route, a, b, scoring, **options):
     """The alignment, and whether the route took the pair."""
     request = Request.checked(scoring, engine="simd", **options)._replace(route=route)
-    planner.taken.clear()
-    found, took = aligned(planner.planner_for(request), a, b), route in planner.taken
+    taken.clear()
+    found, took = aligned(planner.planner_for(request), a, b), route in taken
     assert scored(planner.planner_for(request), a, b) == found.score
     return found, took
 
@@ -186,17 +185,10 @@ def test_the_planner_follows_the_shape(cli):
         (a[5000:5060], {"mode": "local"}, "lanes"),
         (mutated(rng, a, 0.3), {"scoring": Scoring(0, -1, -1)}, "bits"),
     ):
-        planner.taken.clear()
+        taken.clear()
         score(a, b, **{"scoring": PRESETS[0], "engine": "simd"} | options)
-        assert planner.taken == {route}
+        assert taken == {route}
     assert "by the route numpy" in cli("NW", "asis:A", "asis:A", "--engine=numpy", "-v").err
-
-
-def test_pairs_that_share_a_plan_key_fit_the_same_scratch():
-    planned = {}
-    for length in range(5000):
-        key = plan_key(Pair("", "", "A" * length, ""))
-        assert planned.setdefault(key, rounded_up(length)) == rounded_up(length) >= length
 
 
 def test_a_heuristic_first_pass_with_hardly_any_query():

@@ -17,7 +17,7 @@ import numpy as np
 
 from neoalign.core.units import Units
 from neoalign.routes.dp.peaks import is_better, no_peak
-from neoalign.routes.dp.walk import CLOSES, EXTENDS, FROM_DIAGONAL, FROM_LEFT, STARTS
+from neoalign.routes.dp.walk import BEATS_DIAGONAL, BEATS_LEFT, EXTENDS_DOWNWARDS, OPENS_RIGHTWARDS, STARTS
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Floor, Peak, Tile
 
@@ -31,10 +31,10 @@ def record_flags(
 ) -> None:
     """Set `flags[plane]` for a line of cells entered from the diagonal, the left and above."""
     diagonal, left, above = entries
-    np.equal(best, left, out=flags[FROM_LEFT])
-    np.equal(best, diagonal, out=flags[FROM_DIAGONAL])
-    np.greater_equal(left, opened, out=flags[EXTENDS])
-    np.greater_equal(opened, above, out=flags[CLOSES])
+    np.greater(best, left, out=flags[BEATS_LEFT])
+    np.greater(best, diagonal, out=flags[BEATS_DIAGONAL])
+    np.greater(opened, left, out=flags[OPENS_RIGHTWARDS])
+    np.greater(above, opened, out=flags[EXTENDS_DOWNWARDS])
     if zero is not None:
         np.equal(best, zero, out=flags[STARTS])
 

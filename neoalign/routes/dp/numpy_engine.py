@@ -65,7 +65,7 @@ class NumpyFiller:
 
     # Each array step has a fixed cost, which only long anti-diagonals repay.
     parts = 4
-    height = width = 1 << 15
+    height = unguided_height = width = 1 << 15
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.problem = problem

@@ -10,11 +10,15 @@ from neoalign.compiler.assistant import assisted_runner
 from neoalign.compiler.kernels import Runner, compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.units import Units
+from neoalign.routes.dp import byte_fill, stripes
+from neoalign.routes.dp.byte_fill import byte_scheme
 from neoalign.routes.dp.flag_table import FlagTable
 from neoalign.routes.dp.peaks import placed
-from neoalign.routes.dp.striped import REBASE_EVERY, fill_striped
-from neoalign.routes.dp.stripes import LaneScheme, ceiling, scratch_bytes
+from neoalign.routes.dp.striped import REBASE_EVERY
+from neoalign.routes.dp.stripes import LaneScheme, ceiling, padded_height
+from neoalign.routes.dp.tile_fill import Schemes, fill_tile
 from neoalign.routes.dp.walk import plane_count
+from neoalign.routes.encoding import table_of_bytes
 from neoalign.routes.route import Pair
 from neoalign.routes.tiled import Tiled
 from neoalign.simd.scratch import scratch_of
@@ -24,10 +28,14 @@ from neoalign.tiles.filler import Table, power_of_two_below
 from neoalign.tiles.problem import Peak, Problem
 from neoalign.tiles.solve import TileSolver
 
-_TALLEST = 1024
-"""A taller tile leaves the first-level cache."""
+TALLEST_TILE = 5120
+"""A column's own cost is that of some fifteen vectors, but taller ones leave the first cache."""
+_TALLEST_STRIP = 1024
+"""In wide lanes. With taller strips, pruning and the traceback would skip less."""
 _SHORTEST = 256
 """A shorter tile is slower than wider lanes."""
+_WHOLE_VECTORS = 2 * VECTOR_BYTES
+"""A multiple of so many rows needs no padding, in lanes of any width."""
 _OPENINGS_OF_HEADROOM = 16
 """A lane must hold this many gap openings beside its scores, for `striped` goes below them."""
 _LARGEST_TABLE = 4 << 20
@@ -47,10 +55,9 @@ _ROW_SECONDS = 1e-8
 # What local mode and keeping flags each add to a vector's time, as a share of it.
 _LOCAL_SHARE = 0.5
 _FLAGS_SHARE = 1.0
-# And of the tiles': for a pair, for each row in each pass, and the factor for refilling squares.
+# And of the tiles': for a pair, and for each row in each pass.
 _SETUP_SECONDS = 3e-4
 _PASS_ROW_SECONDS = 4e-8
-_TRACEBACK_FACTOR = 1.15
 # A thread pays only if it has so many columns and rows to itself.
 _COLUMNS_A_THREAD = 8192
 _ROWS_A_THREAD = 2048
@@ -59,22 +66,34 @@ _INTERPRETED_SECONDS_A_LETTER = 4e-6
 
 
 class Lanes(NamedTuple):
-    """A scheme laid out for the kernel, and the tallest tile in which its lanes cannot overflow."""
+    """A scheme laid out for the kernel, in lanes that cannot overflow within a strip."""
 
-    scheme: LaneScheme
-    height: int
+    schemes: Schemes
     flag_type: Array
     """An empty array of the type that holds one flag of each lane."""
 
     @property
+    def height(self) -> int:
+        """Of a strip."""
+        return self.schemes.strip_height
+
+    @property
     def width(self) -> int:
         """How many lanes a vector has."""
-        return VECTOR_BYTES // self.scheme.pairs.itemsize
+        return VECTOR_BYTES // self.schemes.wide.pairs.itemsize
+
+    def depth(self, height: int) -> int:
+        """How many vectors hold a column of a tile."""
+        return padded_height(height, self.width) // self.width
+
+    def scratch_bytes(self, height: int, local: bool) -> int:
+        """What the fill of a tile takes."""
+        in_bytes = byte_fill.scratch_bytes(self.schemes.narrow, height) if local else 0
+        return max(stripes.scratch_bytes(self.schemes.wide, min(height, self.height)), in_bytes)
 
     def flag_bytes(self, height: int, width: int, local: bool) -> int:
         """The size of a tile's flags."""
-        depth = ceiling(height, self.width)
-        return (width + 1) * depth * plane_count(local) * self.flag_type.itemsize
+        return (width + 1) * self.depth(height) * plane_count(local) * self.flag_type.itemsize
 
     def seconds(self, height: int, width: int, local: bool, traced: bool) -> float:
         """A guess at the time of a fill."""
@@ -112,8 +131,9 @@ def lanes_for(units: Units) -> Lanes:
     pairs[:, :letters] = units.tilted.T
     lane_count = VECTOR_BYTES // pairs.itemsize
     flag_type = np.empty(0, f"u{ceiling(lane_count, 8)}")
-    tallest = power_of_two_below(min(height, _TALLEST))
-    return Lanes(LaneScheme(pairs, units.opening), tallest, flag_type)
+    strip_height = power_of_two_below(min(height, _TALLEST_STRIP))
+    scheme = LaneScheme(pairs, table_of_bytes(pairs), units.opening, units.rewards_gaps)
+    return Lanes(Schemes(scheme, byte_scheme(units), strip_height), flag_type)
 
 
 class SimdFiller:
@@ -125,24 +145,30 @@ class SimdFiller:
         self.problem = problem
         self.run = run
         self._lanes = lanes_for(problem.units)
-        self._fill_striped = compiled(fill_striped)
         self._budget = min(budget, _LARGEST_TABLE)
         is_long = min(len(problem.codes1), len(problem.codes2)) > _LONG_PAIR
         self.parts = _PARTS_OF_A_LONG_PAIR if is_long else _PARTS
         self.height = self._lanes.height
-        cell_bytes = self._lanes.flag_bytes(_TALLEST, 0, problem.mode.local) / _TALLEST
+        self.unguided_height = power_of_two_below(TALLEST_TILE) if problem.mode.local else self.height
+        cell_bytes = self._lanes.flag_bytes(self.height, 0, problem.mode.local) / self.height
         affordable = max(_SMALLEST_SIDE, math.sqrt(budget / cell_bytes))
         self.side = power_of_two_below(min(self.height, affordable))
 
     def _fill_tile(
         self, i: int, j: int, top: Array, left: Array, wanted: int, flags: Array | None
     ) -> Peak | None:
-        scheme = self._lanes.scheme
+        lanes = self._lanes
         tile = self.problem.tile(i, j, top, left)
         floor = self.problem.floor(i, j, tile, wanted)
-        scratch = scratch_of(scratch_bytes(scheme, len(tile.rows)))
-        peak = Peak._make(self._fill_striped(scheme, tile, floor, flags, scratch))
-        return placed(peak, i, j)
+        height = len(tile.rows)
+        scratch = scratch_of(lanes.scratch_bytes(height, floor is not None))
+        byte_columns = len(top) if flags is None and self._suits_bytes(i, height) else 0
+        found, _ = compiled(fill_tile)(lanes.schemes, tile, floor, flags, byte_columns, scratch)
+        return placed(Peak._make(found), i, j)
+
+    def _suits_bytes(self, i: int, height: int) -> bool:
+        """Rows of padding spoil the gaps that leave a tile's bottom, if a tile lies below it."""
+        return height % _WHOLE_VECTORS == 0 or i + height == len(self.problem.codes1)
 
     def fill(self, i: int, j: int, top: Array, left: Array, wanted: int) -> Peak | None:
         return self._fill_tile(i, j, top, left, wanted, None)
@@ -154,7 +180,7 @@ class SimdFiller:
     def trace(
         self, i: int, j: int, top: Array, left: Array, wanted: int
     ) -> tuple[Peak | None, Table]:
-        depth = ceiling(len(left) - 1, self._lanes.width)
+        depth = self._lanes.depth(len(left) - 1)
         shape = len(top) + 1, depth, plane_count(self.problem.mode.local)
         flags = np.empty(shape, self._lanes.flag_type.dtype)
         peak = self._fill_tile(i, j, top, left, wanted, flags)
@@ -166,14 +192,17 @@ class VectorTiles(Tiled):
     band = (2500.0, 1.0)
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
-        fill = lanes_for(self.units).seconds(n, m, self.request.mode.local, traced=False)
+        lanes, local = lanes_for(self.units), self.request.mode.local
+        fill = lanes.seconds(n, m, local, traced=False)
         passes = 1
+        traceback = 0.0
         if traced:
-            fill *= _TRACEBACK_FACTOR
             passes = 2
+            side = min(n, m, lanes.height)
+            traceback = lanes.seconds(side, max(n, m), local, traced=True)
         useful_threads = min(m // _COLUMNS_A_THREAD, n // _ROWS_A_THREAD)
         threads = max(1, min(thread_count(self.request.threads), useful_threads))
-        return _SETUP_SECONDS + n * _PASS_ROW_SECONDS * passes + fill / threads
+        return _SETUP_SECONDS + n * _PASS_ROW_SECONDS * passes + fill / threads + traceback
 
     def solver(self, problem: Problem, pair: Pair, traced: bool) -> TileSolver:
         request = self.request

@@ -12,14 +12,14 @@ from neoalign.compiler.marks import inline
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import DIAGONAL, DONE, LEFT, UP, Position
 
-FROM_LEFT = 0
-"""A best path to the cell ends with a move from the left."""
-FROM_DIAGONAL = 1
-"""A best path to the cell ends with a diagonal move. Read only if FROM_LEFT and STARTS are not."""
-EXTENDS = 2
-"""A gap that leaves the cell to the right may have begun further left."""
-CLOSES = 3
-"""A gap that leaves the cell downwards may have begun here."""
+BEATS_LEFT = 0
+"""No best path to the cell ends with a move from the left."""
+BEATS_DIAGONAL = 1
+"""None ends with a diagonal move. Read only if it beats the left, and is no start."""
+OPENS_RIGHTWARDS = 2
+"""The best gap that leaves the cell to the right cannot have begun further left."""
+EXTENDS_DOWNWARDS = 3
+"""The best gap that leaves the cell downwards cannot have begun here."""
 STARTS = 4
 """The cell's score is zero. Only local fills have this plane."""
 
@@ -37,16 +37,16 @@ def walk(flags: Array, affine: bool, position: Position, moves: Array) -> Positi
     local = flags.shape[2] > STARTS
     lane, k = divmod(i - 1, depth)
     while i > 0 and j > 0:
-        if move == LEFT and affine and flags[j, k, EXTENDS] >> lane & 1:
+        if move == LEFT and affine and not flags[j, k, OPENS_RIGHTWARDS] >> lane & 1:
             move = LEFT
-        elif move == UP and not flags[j, k, CLOSES] >> lane & 1:
+        elif move == UP and flags[j, k, EXTENDS_DOWNWARDS] >> lane & 1:
             move = UP
         elif local and flags[j, k, STARTS] >> lane & 1:
             return Position(i, j, DONE, count)
-        elif flags[j, k, FROM_LEFT] >> lane & 1:
+        elif not flags[j, k, BEATS_LEFT] >> lane & 1:
             move = LEFT
         else:
-            move = DIAGONAL if flags[j, k, FROM_DIAGONAL] >> lane & 1 else UP
+            move = UP if flags[j, k, BEATS_DIAGONAL] >> lane & 1 else DIAGONAL
         moves[count] = move
         count += 1
         if move != UP:

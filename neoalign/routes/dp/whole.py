@@ -4,15 +4,15 @@
 """
 
 from neoalign.core.alignment import Path
-from neoalign.routes.dp import stripes
-from neoalign.routes.dp.simd_engine import lanes_for
-from neoalign.routes.dp.whole_kernel import TableSetup, flag_offset, linear_bytes, solve_whole_table
+from neoalign.routes.dp.simd_engine import TALLEST_TILE, lanes_for
+from neoalign.routes.dp.whole_fill import Strips, bytes_besides_flags, flag_bytes
+from neoalign.routes.dp.whole_kernel import TableSetup, linear_bytes, solve_whole_table
 from neoalign.routes.encoding import code_table
 from neoalign.routes.one_call import OneCall
 from neoalign.routes.pair_kernels import for_each_pair
 from neoalign.routes.route import Fallback, Pair
 
-_MOST_FLAG_BYTES = 14 << 20
+_MOST_PATH_BYTES = 14 << 20
 """Past this, the tiles' checkpoints are quicker."""
 _MOST_SCORE_CELLS = 1 << 27
 """Past this, the tiles' pruning and threads pay."""
@@ -26,43 +26,40 @@ class WholeTable(OneCall):
 
     def prepare(self) -> None:
         units, mode = self.units, self.request.mode
-        self._lanes = lanes_for(units)
+        lanes = self._lanes = lanes_for(units)
+        self._strips = Strips(lanes.schemes, lanes.height, mode)
         self._alphabet = self.request.scheme.alphabet
         self._for_paths = TableSetup(
             code_table=code_table(self._alphabet.certain_codes),
-            scheme=self._lanes.scheme,
-            strip_height=self._lanes.height,
+            strips=self._strips,
             deletions=units.deletions,
             insertions=units.insertions,
             same=units.same,
-            mode=mode,
-            flag_type=self._lanes.flag_type,
+            flag_type=lanes.flag_type,
             local=1 if mode.local else None,
         )
-        self._for_scores = self._for_paths._replace(flag_type=None)
+        self._for_scores = self._for_paths._replace(strips=self._strips._replace(height=TALLEST_TILE), flag_type=None)
         self.bind(_KERNEL, self._for_scores, self._for_paths)
 
-    def _flag_bytes(self, n: int, m: int) -> int:
-        """Exactly what the kernel takes for the flags of a path."""
-        lanes, local = self._lanes, self.request.mode.local
-        full_strips, other_rows = divmod(n, lanes.height)
-        offset = flag_offset(full_strips, lanes.flag_bytes(lanes.height, m, local))
-        return offset + lanes.flag_bytes(other_rows, m, local)
+    def _path_bytes(self, n: int, m: int) -> int:
+        """Exactly what the kernel takes for the sake of a path."""
+        for_flags = flag_bytes(self._strips, self._lanes.flag_type, self._lanes.width, n, m)
+        return for_flags + bytes_besides_flags(self._strips, n, m)
 
     def accepts(self, n: int, m: int, traced: bool) -> bool:
-        flag_bytes = self._flag_bytes(n, m) if traced else 0
-        fits = flag_bytes <= _MOST_FLAG_BYTES if traced else n * m <= _MOST_SCORE_CELLS
-        needed = linear_bytes(n, m) + flag_bytes
+        for_path = self._path_bytes(n, m) if traced else 0
+        fits = for_path <= _MOST_PATH_BYTES if traced else n * m <= _MOST_SCORE_CELLS
+        needed = linear_bytes(n, m) + for_path
         return fits and needed <= self.request.budget // 4 and not self.request.literal
 
     def seconds(self, n: int, m: int, traced: bool) -> float:
         return _CALL_SECONDS + self._lanes.seconds(n, m, self.request.mode.local, traced)
 
     def scratch_bytes(self, n: int, m: int, for_tables: int) -> int:
-        # A pair with more flags than the most is accepted only for its score, which takes none.
-        flags = min(self._flag_bytes(n, m), _MOST_FLAG_BYTES)
-        fill = stripes.scratch_bytes(self._lanes.scheme, min(n, self._lanes.height))
-        return linear_bytes(n, m) + flags + fill
+        # A pair that needs more than the most is accepted only for its score, which takes none.
+        for_path = min(self._path_bytes(n, m), _MOST_PATH_BYTES)
+        for_fill = self._lanes.scratch_bytes(min(n, TALLEST_TILE), self.request.mode.local)
+        return linear_bytes(n, m) + for_path + for_fill
 
     def fall_back(self, pair: Pair, status: int, traced: bool, fallback: Fallback) -> Path | None:
         """The kernel has met a letter that is worth an error, or a warning."""

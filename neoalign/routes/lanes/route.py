@@ -90,6 +90,7 @@ class Stretches(Route):
         placed_in_seq2 = mode.start2 and mode.end2 and m > _LEAST_PLACED_RATIO * n
         if not (mode.local or placed_in_seq1 or placed_in_seq2):
             return False
+        if max(n, m) <= _LEAST_PLACED_RATIO * min(n, m): return False
         needed_bytes = _VECTORS_A_ROW * VECTOR_BYTES * min(n, m) * self._groups(n, m)
         return self._fits_bytes and self.request.prune and needed_bytes <= self.request.budget
 

@@ -1,0 +1,310 @@
+"""The local fill of a tile in byte lanes, for as many columns as its scores stay low.
+
+Most of a local table is unrelated letters, whose scores stay near zero, and a vector holds twice as
+many bytes as 16-bit numbers. The layout and the recurrence are those of `dp.striped`, but scores
+are true ones, so a gap fades by `extension` at each step:
+
+    paired = best[i-1, j-1] + pair
+    left   = max(left - extension, best[i, j-1])
+    best   = max(paired, max(left, above) - first_gap_letter, 0)
+    above  = max(above - extension, paired)
+
+With the search for the highest score, that is nine operations a cell. A gap from a low score soon
+fades, so each lane first does without the lane before it, and the few cells that such a gap reaches
+are raised afterwards (Farrar 2007). Time O(height x width / lanes), space O(height).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.compiler.marks import inline
+from neoalign.compiler.target import VECTOR_BYTES
+from neoalign.core.units import Units
+from neoalign.routes.dp.peaks import is_better, no_peak
+from neoalign.routes.dp.stripes import (
+    NOT_IN_PROFILE,
+    first_row_with,
+    item_of_row,
+    lay_codes,
+    padded_height,
+)
+from neoalign.routes.encoding import look_up_codes, table_of_bytes
+from neoalign.simd.lines import unsigned
+from neoalign.simd.scratch import take
+from neoalign.simd.vector import (
+    Vector,
+    fading_maximum,
+    largest,
+    last_lane,
+    load,
+    maximum,
+    shift_in,
+    splat,
+    store,
+    subtract_to_zero,
+)
+from neoalign.support.arrays import Array
+from neoalign.tiles.problem import BEST, GAP, Floor, Peak, Tile
+
+_LOWEST_BYTE = -128
+_HIGHEST_BYTE = 127
+_HIGHEST_PAIR = 32
+"""With a higher score, a few matches by chance would fill a byte."""
+_COSTLIEST_GAP_LETTER = 63
+"""A byte holds two such costs."""
+_NO_SCORE_FITS = -1
+
+
+class ByteScheme(NamedTuple):
+    """True scores as bytes. The gaps are costs, above zero."""
+
+    pairs: Array
+    """From `table_of_bytes`: [letter of seq2, letter of seq1 or of padding]."""
+    letters: int
+    first_gap_letter: int
+    extension: int
+    highest: int
+    """The highest score that leaves room for a pair and an extension; negative if bytes do not suit the scheme."""
+
+
+class _Stripes(NamedTuple):
+    """The fill's state, in striped order."""
+
+    codes: Array
+    best: Array
+    left: Array
+    """Both are of the latest column."""
+    profile: Array
+    slots: Array
+    """As in `stripes.Stripes`."""
+
+
+class _Costs(NamedTuple):
+    first_gap_letter: Vector
+    extension: Vector
+    fading: Vector
+    """Minus the extension: x86 can add to a vector as it loads it, but not subtract from it."""
+
+
+class _Carried(NamedTuple):
+    """What each lane hands on from one row to the next."""
+
+    above: Vector
+    diagonal: Vector
+
+
+class _Passed(NamedTuple):
+    """What a pass finds in each lane."""
+
+    leaving: Vector
+    """`above`, after the lane's last row."""
+    nearly_highest: Vector
+    """The highest `above` in every second row: at most an extension below the highest `paired`."""
+
+
+def byte_scheme(units: Units) -> ByteScheme:
+    letters = len(units.pairs)
+    best_pair = int(units.pairs.max())
+    extension = -int(units.gaps.max())
+    first_gap_letter = extension - units.opening
+    gaps_fit = units.gaps.min() == -extension and 0 < extension <= first_gap_letter
+    if not (gaps_fit and first_gap_letter <= _COSTLIEST_GAP_LETTER and best_pair <= _HIGHEST_PAIR):
+        return ByteScheme(table_of_bytes(np.zeros((0, 1))), 0, 0, 0, _NO_SCORE_FITS)
+    # The worst pair takes the highest score to zero or less, and can still fade within a byte.
+    worst_pair = _LOWEST_BYTE + extension
+    pairs = np.full((letters, letters + 1), worst_pair)
+    pairs[:, :letters] = np.maximum(units.pairs.T, worst_pair)
+    highest = _HIGHEST_BYTE - max(best_pair, 0) - extension
+    return ByteScheme(table_of_bytes(pairs), letters, first_gap_letter, extension, highest)
+
+
+def scratch_bytes(scheme: ByteScheme, height: int) -> int:
+    """Exactly what `fill_in_bytes` takes for a tile of this height."""
+    rows = padded_height(height, VECTOR_BYTES)
+    columns = 3  # codes, best and left
+    return rows * (columns + scheme.letters) + scheme.letters * np.int64().itemsize
+
+
+@inline
+def _take_stripes(scheme: ByteScheme, height: int, scratch: Array) -> _Stripes:
+    rows = padded_height(height, VECTOR_BYTES)
+    codes, scratch = take(scratch, np.int8, rows)
+    slots, scratch = take(scratch, np.int64, scheme.letters)
+    best, scratch = take(scratch, np.int8, rows)
+    left, scratch = take(scratch, np.int8, rows)
+    profile, scratch = take(scratch, np.int8, scheme.letters * rows)
+    for letter in range(len(slots)):
+        slots[letter] = NOT_IN_PROFILE
+    return _Stripes(codes, best, left, profile, slots)
+
+
+@inline
+def _read_left_border(scheme: ByteScheme, border: Array, zero: int, stripes: _Stripes) -> bool:
+    """Lay the rows out as true scores; returns whether they are all low enough.
+
+    `zero` is the tilted value of a true zero in the corner. It rises by an extension a cell.
+    """
+    height = len(border) - 1
+    depth = len(stripes.best) // VECTOR_BYTES
+    if border[0, BEST] - zero > scheme.highest:
+        return False
+    for at in range(0, len(stripes.best), VECTOR_BYTES):  # for the padding
+        store(stripes.best, at, splat(stripes.best, 0))
+        store(stripes.left, at, splat(stripes.left, 0))
+    for lane in range(VECTOR_BYTES):
+        for k in range(min(depth, height - lane * depth)):
+            at = unsigned(k * VECTOR_BYTES + lane)
+            cell = unsigned(lane * depth + k + 1)
+            zero += scheme.extension
+            left = border[cell, GAP] - zero + scheme.first_gap_letter  # above the cell's `best`
+            if left > scheme.highest:
+                return False
+            stripes.best[at] = border[cell, BEST] - zero
+            stripes.left[at] = left
+    return True
+
+
+@inline
+def _write_right_border(scheme: ByteScheme, border: Array, zero: int, stripes: _Stripes) -> None:
+    """The reverse of `_read_left_border`, for the latest column."""
+    height = len(border) - 1
+    depth = len(stripes.best) // VECTOR_BYTES
+    for at in range(0, len(stripes.best), VECTOR_BYTES):  # a gap may also open in this column
+        opened = load(stripes.best, at) + splat(stripes.best, scheme.extension)
+        store(stripes.left, at, maximum(load(stripes.left, at), opened))
+    for lane in range(VECTOR_BYTES):
+        for k in range(min(depth, height - lane * depth)):
+            at = unsigned(k * VECTOR_BYTES + lane)
+            cell = unsigned(lane * depth + k + 1)
+            zero += scheme.extension
+            border[cell, BEST] = zero + stripes.best[at]
+            border[cell, GAP] = zero + stripes.left[at] - scheme.first_gap_letter
+
+
+@inline
+def _costs_of(scheme: ByteScheme, like: Array) -> _Costs:
+    first_gap_letter = splat(like, scheme.first_gap_letter)
+    return _Costs(first_gap_letter, splat(like, scheme.extension), splat(like, -scheme.extension))
+
+
+@inline
+def _step(stripes: _Stripes, slot: int, at: int, carried: _Carried, costs: _Costs) -> _Carried:
+    """The recurrence, for one vector. `left` is never negative, as `subtract_to_zero` needs."""
+    previous = load(stripes.best, at)
+    paired = carried.diagonal + load(stripes.profile, slot + at)
+    left = maximum(load(stripes.left, at) + costs.fading, previous)
+    gapped = subtract_to_zero(maximum(left, carried.above), costs.first_gap_letter)
+    store(stripes.left, at, left)
+    store(stripes.best, at, maximum(paired, gapped))
+    above = maximum(carried.above + costs.fading, paired)
+    return _Carried(above, previous)
+
+
+@inline
+def _pass_down(stripes: _Stripes, slot: int, corner: int, costs: _Costs) -> _Passed:
+    """Fill a column, as if no gap came down into any lane."""
+    rows = len(stripes.best)
+    highest_above = splat(stripes.best, 0)
+    diagonal = shift_in(load(stripes.best, rows - VECTOR_BYTES), corner)
+    carried = _Carried(splat(stripes.best, 0), diagonal)
+    at = 0
+    while at < rows:  # two vectors at a time halve the loop's own cost
+        carried = _step(stripes, slot, at, carried, costs)
+        carried = _step(stripes, slot, at + VECTOR_BYTES, carried, costs)
+        highest_above = maximum(highest_above, carried.above)
+        at += 2 * VECTOR_BYTES
+    return _Passed(carried.above, highest_above)
+
+
+@inline
+def _not_notable(scheme: ByteScheme, wanted: int, like: Array) -> Vector:
+    """With no `nearly_highest` above this, a column neither reaches `wanted` nor is too high."""
+    return splat(like, min(wanted - 1, scheme.highest) - scheme.extension)
+
+
+@inline
+def _highest_in_lanes(scores: Array) -> Vector:
+    highest = load(scores, 0)
+    for at in range(VECTOR_BYTES, len(scores), VECTOR_BYTES):
+        highest = maximum(highest, load(scores, at))
+    return highest
+
+
+@inline
+def _let_gaps_in(best: Array, above: Vector, costs: _Costs) -> None:
+    """Raise the cells that are reached by the gaps which come down into each lane."""
+    at = 0
+    while at < len(best):
+        scores = load(best, at)
+        store(best, at, maximum(scores, subtract_to_zero(above, costs.first_gap_letter)))
+        above = subtract_to_zero(above, costs.extension)
+        # A gap is spent if it brings nothing, or no more than one that starts at this cell.
+        if not above > maximum(scores, costs.first_gap_letter):
+            return
+        at += VECTOR_BYTES
+
+
+def fill_in_bytes(scheme: ByteScheme, tile: Tile, floor: Floor, scratch: Array) -> tuple[int, Peak]:
+    """As `fill_striped`, for the tile's first columns; returns how many, and their peak.
+
+    The gaps that leave the bottom are right only if no row is padding: see `padded_height`.
+    """
+    top = tile.top
+    height = len(tile.rows)
+    stripes = _take_stripes(scheme, height, scratch)
+    best = stripes.best
+    peak = no_peak(floor)
+    zero = int(floor.rows[0] + floor.columns[0])
+    if not _read_left_border(scheme, tile.left, zero, stripes):
+        return 0, peak
+    lay_codes(tile.rows, scheme.letters, stripes.codes, VECTOR_BYTES)
+    depth = len(best) // VECTOR_BYTES
+    last_row = unsigned(item_of_row(height - 1, depth, VECTOR_BYTES))
+    rise = height * scheme.extension
+    opening_cost = scheme.first_gap_letter - scheme.extension
+    costs = _costs_of(scheme, best)
+    lane_fade = min(depth * scheme.extension, _HIGHEST_BYTE)
+    spent_within_a_lane = splat(best, min(lane_fade + scheme.first_gap_letter, _HIGHEST_BYTE))
+    not_notable = _not_notable(scheme, peak.score, best)
+    corner = tile.left[0, BEST] - zero
+    profile_size = 0
+
+    j = 0
+    while j < len(top):
+        top_above = top[unsigned(j), GAP] - (zero + scheme.extension) + opening_cost
+        if top_above > scheme.highest:
+            break
+        letter = tile.columns[unsigned(j)]
+        if stripes.slots[letter] < 0:
+            look_up_codes(scheme.pairs, letter, stripes.codes, stripes.profile[profile_size:])
+            stripes.slots[letter] = profile_size
+            profile_size += len(best)
+        passed = _pass_down(stripes, stripes.slots[letter], corner, costs)
+
+        above = shift_in(maximum(passed.leaving, splat(best, 0)), top_above)
+        bottom_above = last_lane(passed.leaving)
+        if above > spent_within_a_lane:
+            above = fading_maximum(above, -lane_fade)
+            bottom_above = max(bottom_above, last_lane(above) - lane_fade)
+        _let_gaps_in(best, above, costs)
+
+        zero += scheme.extension
+        corner = top[unsigned(j), BEST] - zero
+        top[unsigned(j), BEST] = zero + rise + best[last_row]
+        top[unsigned(j), GAP] = zero + rise + max(bottom_above, best[last_row]) - opening_cost
+        j += 1
+
+        if passed.nearly_highest > not_notable:
+            highest = _highest_in_lanes(best)
+            score = largest(highest)
+            if score >= peak.score:
+                row = first_row_with(highest, best)
+                peak = Peak(score, row, j) if is_better(score, row, peak) else peak
+                not_notable = _not_notable(scheme, score, best)
+            if score > scheme.highest:
+                break
+
+    _write_right_border(scheme, tile.left, zero, stripes)
+    tile.left[0, BEST] = zero + corner
+    return j, peak
