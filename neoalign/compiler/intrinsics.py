@@ -108,6 +108,23 @@ def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
 
 
 @intrinsic
+def advanced(_: Any, array: Any, count: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
+        given, skipped = operands
+        fields = context.make_array(array)(context, builder, given)
+        check_span(context, builder, "advancing: a span", I64(0), skipped, fields.nitems)
+        start = builder.gep(fields.data, [skipped])
+        # Empty assembly, which returns its operand, hides where the address came from.
+        signature = ir.FunctionType(start.type, [start.type])
+        fields.data = builder.asm(signature, "", "=r,0", [start], side_effect=False)
+        fields.nitems = builder.sub(fields.nitems, skipped)
+        fields.shape = cgutils.pack_array(builder, [fields.nitems])
+        return fields._getvalue()
+
+    return array(array, types.int64), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
         given, place, lanes = operands
@@ -159,7 +176,14 @@ def splat(_: Any, like: Any, number: Any) -> Any:
 def shift_in(_: Any, x: Any, number: Any) -> Any:
     def emit(builder: Any, value: Any, first: Any) -> Any:
         order = [x.count, *range(x.count - 1)]
-        return _shuffle(builder, value, _broadcast(builder, x, first), order)
+        if x.real or x.lane.bitwidth >= I32.width:
+            return _shuffle(builder, value, _broadcast(builder, x, first), order)
+        # x86 is slow to blend narrow lanes, but quick to load a word into a vector of zeros.
+        words = ir.VectorType(I32, x.count * x.lane.bitwidth // I32.width)
+        word = builder.zext(builder.trunc(first, x.llvm.element), I32)
+        alone = builder.insert_element(words([0] * words.count), word, I32(0))
+        moved_up = _shuffle(builder, value, x.llvm([0] * x.count), order)
+        return builder.or_(moved_up, builder.bitcast(alone, x.llvm))
 
     return x(x, x.number), _emitter(emit)
 

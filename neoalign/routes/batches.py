@@ -125,7 +125,7 @@ def _solve_group(
 
 
 def score_each_with_each(planner: Planner, pool1: Pool, pool2: Pool, meter: Meter) -> Array:
-    """The array of true scores. Local ones go side by side in byte lanes, as far as those reach."""
+    """The array of true scores. Local ones go side by side in lanes, as far as those reach."""
     scheme = planner.request.scheme
     scores = np.full((len(pool1), len(pool2)), _NO_SCORE)
     if scores.size and planner.request.mode.local:
@@ -145,7 +145,7 @@ def score_each_with_each(planner: Planner, pool1: Pool, pool2: Pool, meter: Mete
 def _score_side_by_side(
     planner: Planner, pool1: Pool, pool2: Pool, scores: Array, meter: Meter
 ) -> None:
-    """Fill in the local scores that byte lanes can hold, if the work is worth the kernels."""
+    """Fill in the local scores that the lanes can hold, if the work is worth the kernels."""
     request = planner.request
 
     def fill(with_kernels: bool) -> None:

@@ -7,7 +7,7 @@ each of its routes once, and one plan (`routes.plans`) for all pairs of about on
 import functools
 import importlib
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from neoalign.compiler.kernels import State, either_way, runner
 from neoalign.core.alignment import Path
@@ -58,11 +58,17 @@ class Planner:
         return planner_for, (self.request,)
 
     def score(self, pair: Pair) -> int:
-        score: int = self._solve(pair, False)
+        if self._weighs_kernels and not State.eager:
+            return cast(int, self._weigh_and_solve(pair, False))
+        plan = self.plan(len(pair.text1), len(pair.text2), False, self._may_use_kernels)
+        score: int = follow(plan, pair)
         return score
 
     def path(self, pair: Pair) -> Path:
-        path: Path = self._solve(pair, True)
+        if self._weighs_kernels and not State.eager:
+            return cast(Path, self._weigh_and_solve(pair, True))
+        plan = self.plan(len(pair.text1), len(pair.text2), True, self._may_use_kernels)
+        path: Path = follow(plan, pair)
         return path
 
     def plan(self, n: int, m: int, traced: bool, with_kernels: bool) -> Plan:
@@ -79,12 +85,6 @@ class Planner:
         plain = self.route(self._plain_route, self.request.scheme.units(n + m))
         seconds_without = times * plain.seconds(n, m, True)
         return either_way(runner(seconds_without), lambda: solve(True), lambda: solve(False))
-
-    def _solve(self, pair: Pair, traced: bool) -> Any:
-        if State.eager or not self._weighs_kernels:
-            plan = self.plan(len(pair.text1), len(pair.text2), traced, self._may_use_kernels)
-            return follow(plan, pair)
-        return self._weigh_and_solve(pair, traced)
 
     def _weigh_and_solve(self, pair: Pair, traced: bool) -> Any:
         n, m = len(pair.text1), len(pair.text2)

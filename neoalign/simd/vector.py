@@ -37,6 +37,15 @@ def load_widened(array: Array, index: int, like: Array) -> Vector:
 
 
 @native
+def advanced(array: Array, count: int) -> Array:
+    """`array[count:]`, which must exist, for a loop that steps through several arrays.
+
+    Each then keeps an address of its own. LLVM would share one index among them, and Intel's
+    processors take an extra step over an operand whose address has an index.
+    """
+
+
+@native
 def store(array: Array, index: int, value: Vector) -> None:
     """Write a vector from item `index` of a contiguous array on."""
 

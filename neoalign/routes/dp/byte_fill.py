@@ -34,6 +34,7 @@ from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
 from neoalign.simd.vector import (
     Vector,
+    advanced,
     fading_maximum,
     largest,
     last_lane,
@@ -54,6 +55,8 @@ _HIGHEST_PAIR = 32
 _COSTLIEST_GAP_LETTER = 63
 """A byte holds two such costs."""
 _NO_SCORE_FITS = -1
+_BYTES_A_TURN = 4 * VECTOR_BYTES
+"""Of the inner loop, whose own steps would otherwise take a fifth of its time."""
 
 
 class ByteScheme(NamedTuple):
@@ -80,6 +83,14 @@ class _Stripes(NamedTuple):
     """As in `stripes.Stripes`."""
 
 
+class _Rows(NamedTuple):
+    """The part of a column that a pass has yet to fill."""
+
+    best: Array
+    left: Array
+    pairs: Array
+
+
 class _Costs(NamedTuple):
     first_gap_letter: Vector
     extension: Vector
@@ -92,13 +103,6 @@ class _Carried(NamedTuple):
 
     above: Vector
     diagonal: Vector
-
-
-class _Passed(NamedTuple):
-    """What a pass finds in each lane."""
-
-    leaving: Vector
-    """`above`, after the lane's last row."""
     nearly_highest: Vector
     """The highest `above` in every second row: at most an extension below the highest `paired`."""
 
@@ -189,32 +193,41 @@ def _costs_of(scheme: ByteScheme, like: Array) -> _Costs:
 
 
 @inline
-def _step(stripes: _Stripes, slot: int, at: int, carried: _Carried, costs: _Costs) -> _Carried:
+def _step(rows: _Rows, at: int, carried: _Carried, costs: _Costs) -> _Carried:
     """The recurrence, for one vector. `left` is never negative, as `subtract_to_zero` needs."""
-    previous = load(stripes.best, at)
-    paired = carried.diagonal + load(stripes.profile, slot + at)
-    left = maximum(load(stripes.left, at) + costs.fading, previous)
+    previous = load(rows.best, at)
+    paired = carried.diagonal + load(rows.pairs, at)
+    left = maximum(load(rows.left, at) + costs.fading, previous)
     gapped = subtract_to_zero(maximum(left, carried.above), costs.first_gap_letter)
-    store(stripes.left, at, left)
-    store(stripes.best, at, maximum(paired, gapped))
+    store(rows.left, at, left)
+    store(rows.best, at, maximum(paired, gapped))
     above = maximum(carried.above + costs.fading, paired)
-    return _Carried(above, previous)
+    return _Carried(above, previous, carried.nearly_highest)
 
 
 @inline
-def _pass_down(stripes: _Stripes, slot: int, corner: int, costs: _Costs) -> _Passed:
+def _two_steps(rows: _Rows, at: int, carried: _Carried, costs: _Costs) -> _Carried:
+    carried = _step(rows, at, carried, costs)
+    above, diagonal, nearly_highest = _step(rows, at + VECTOR_BYTES, carried, costs)
+    return _Carried(above, diagonal, maximum(nearly_highest, above))
+
+
+@inline
+def _pass_down(stripes: _Stripes, slot: int, corner: int, costs: _Costs) -> _Carried:
     """Fill a column, as if no gap came down into any lane."""
-    rows = len(stripes.best)
-    highest_above = splat(stripes.best, 0)
-    diagonal = shift_in(load(stripes.best, rows - VECTOR_BYTES), corner)
-    carried = _Carried(splat(stripes.best, 0), diagonal)
-    at = 0
-    while at < rows:  # two vectors at a time halve the loop's own cost
-        carried = _step(stripes, slot, at, carried, costs)
-        carried = _step(stripes, slot, at + VECTOR_BYTES, carried, costs)
-        highest_above = maximum(highest_above, carried.above)
-        at += 2 * VECTOR_BYTES
-    return _Passed(carried.above, highest_above)
+    rows = _Rows(stripes.best, stripes.left, advanced(stripes.profile, slot))
+    zeros = splat(rows.best, 0)
+    diagonal = shift_in(load(rows.best, len(rows.best) - VECTOR_BYTES), corner)
+    carried = _Carried(zeros, diagonal, zeros)
+    while len(rows.best) >= _BYTES_A_TURN:
+        carried = _two_steps(rows, 0, carried, costs)
+        carried = _two_steps(rows, 2 * VECTOR_BYTES, carried, costs)
+        best = advanced(rows.best, _BYTES_A_TURN)
+        left = advanced(rows.left, _BYTES_A_TURN)
+        rows = _Rows(best, left, advanced(rows.pairs, _BYTES_A_TURN))
+    if len(rows.best):
+        carried = _two_steps(rows, 0, carried, costs)
+    return carried
 
 
 @inline
@@ -282,8 +295,8 @@ def fill_in_bytes(scheme: ByteScheme, tile: Tile, floor: Floor, scratch: Array) 
             profile_size += len(best)
         passed = _pass_down(stripes, stripes.slots[letter], corner, costs)
 
-        above = shift_in(maximum(passed.leaving, splat(best, 0)), top_above)
-        bottom_above = last_lane(passed.leaving)
+        above = shift_in(maximum(passed.above, splat(best, 0)), top_above)
+        bottom_above = last_lane(passed.above)
         if above > spent_within_a_lane:
             above = fading_maximum(above, -lane_fade)
             bottom_above = max(bottom_above, last_lane(above) - lane_fade)

@@ -49,11 +49,11 @@ _PARTS_OF_A_LONG_PAIR = 40
 """The traceback is serial, so on a long pair a finer grid is worth its memory."""
 
 # The planner's model of a fill's time: for each vector, each column of a strip, and each row.
-_VECTOR_SECONDS = 1.3e-9
+_VECTOR_SECONDS = 1.1e-9
 _COLUMN_SECONDS = 1.2e-8
-_ROW_SECONDS = 1e-8
+_ROW_SECONDS = 7e-9
 # What local mode and keeping flags each add to a vector's time, as a share of it.
-_LOCAL_SHARE = 0.5
+_LOCAL_SHARE = 0.4
 _FLAGS_SHARE = 1.0
 # And of the tiles': for a pair, and for each row in each pass.
 _SETUP_SECONDS = 3e-4
@@ -97,15 +97,17 @@ class Lanes(NamedTuple):
 
     def seconds(self, height: int, width: int, local: bool, traced: bool) -> float:
         """A guess at the time of a fill."""
-        work = 1.0
+        cells_in_bytes = 0
+        work = 1.0 + _FLAGS_SHARE * traced
+        strips = ceiling(height, self.height)
         if local:
             work += _LOCAL_SHARE
-        if traced:
-            work += _FLAGS_SHARE
-        vectors = ceiling(height, self.width)
-        strips = ceiling(height, self.height)
-        a_column = vectors * (_VECTOR_SECONDS * work) + strips * _COLUMN_SECONDS
-        return width * a_column + height * _ROW_SECONDS
+            if self.schemes.narrow.letters:
+                # A match can raise little more than a square of the table.
+                cells_in_bytes = height * width - min(height, width) ** 2
+        wide_vectors = (height * width - cells_in_bytes) / self.width
+        for_cells = _VECTOR_SECONDS * (work * wide_vectors + cells_in_bytes / VECTOR_BYTES)
+        return for_cells + width * strips * _COLUMN_SECONDS + height * _ROW_SECONDS
 
 
 def _safe_height(units: Units, lane: type[np.signedinteger]) -> int:
@@ -199,7 +201,7 @@ class VectorTiles(Tiled):
         if traced:
             passes = 2
             side = min(n, m, lanes.height)
-            traceback = lanes.seconds(side, max(n, m), local, traced=True)
+            traceback = lanes.seconds(side, min(n, m) if local else max(n, m), local, traced=True)
         useful_threads = min(m // _COLUMNS_A_THREAD, n // _ROWS_A_THREAD)
         threads = max(1, min(thread_count(self.request.threads), useful_threads))
         return _SETUP_SECONDS + n * _PASS_ROW_SECONDS * passes + fill / threads + traceback

@@ -62,6 +62,16 @@ def _better(best: Peak, found: Peak, i: int, j: int) -> Peak:
 
 
 @inline
+def _in_bytes(
+    schemes: Schemes, tile: Tile, floor: Floor, first: int, end: int, best: Peak, scratch: Array
+) -> tuple[int, Peak]:
+    """Fill on from column `first`, to `end` at most; returns the column reached, and the peak."""
+    its_floor = Floor(floor.rows, floor.columns[first:], best.score)
+    filled, found = fill_in_bytes(schemes.narrow, _part(tile, first, end), its_floor, scratch)
+    return first + filled, _better(best, found, 0, first)
+
+
+@inline
 def _fill_strip(
     schemes: Schemes,
     strip: Tile,
@@ -78,12 +88,11 @@ def _fill_strip(
     while j < width:
         end = width
         if floor is not None and may_narrow:
-            its_floor = Floor(floor.rows, floor.columns[j:], best.score)
-            filled, found = fill_in_bytes(schemes.narrow, _part(strip, j, width), its_floor, scratch)
-            best = _better(best, found, 0, j)
-            j += filled
+            start = j
+            j, best = _in_bytes(schemes, strip, floor, j, width, best, scratch)
             # A match that has lasted is likely to go on, so each try waits longer than the last.
-            wide_columns = 2 * wide_columns if filled < _LEAST_WIDE_COLUMNS else _LEAST_WIDE_COLUMNS
+            has_lasted = j - start < _LEAST_WIDE_COLUMNS
+            wide_columns = 2 * wide_columns if has_lasted else _LEAST_WIDE_COLUMNS
             end = min(j + wide_columns, width)
         if j < end:
             part = _part(strip, j, end)
@@ -109,7 +118,7 @@ def fill_tile(
     best = no_peak(floor)
     j = 0
     if floor is not None and byte_columns > 0:
-        j, best = fill_in_bytes(schemes.narrow, _part(tile, 0, byte_columns), floor, scratch)
+        j, best = _in_bytes(schemes, tile, floor, 0, byte_columns, best, scratch)
     if j == width:
         return Filled(best, j)
 

@@ -1,1 +1,1 @@
-"""Local scores in byte lanes: many sequences, or stretches of a long one, side by side."""
+"""Local scores in vector lanes: many sequences, or stretches of a long one, side by side."""

@@ -68,7 +68,7 @@ def lay_groups(targets: Sequences, groups: Array, columns: Array) -> None:
     """Put each group's targets in their lanes."""
     for number in range(len(groups)):
         group = groups[number]
-        interleave(targets, group.first, group.count, columns[group.start :])
+        interleave(targets, group.first, group.count, VECTOR_BYTES, columns[group.start :])
 
 
 @inline
@@ -154,7 +154,7 @@ def bound_groups(
     bases, scratch = take(scratch, np.int32, VECTOR_BYTES)
     rows, scratch = take(scratch, np.int32, most_rows)
     work = _Workspace(profile, state, lanes, bases)
-    height = lay_rows(scheme.table, query, 0, rows)
+    height = lay_rows(scheme.table, query, 0, VECTOR_BYTES, rows)
     for k in range(len(groups)):
         group = groups[k]
         its_columns = columns[group.start : group.start + group.width * VECTOR_BYTES]

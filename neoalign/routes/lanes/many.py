@@ -1,8 +1,10 @@
-"""Decides which pairs of a score matrix go through the byte lanes, and runs them.
+"""Decides which pairs of a score matrix go through the lanes, and runs them.
 
 The pool with more sequences gives the *targets*, which lie side by side, and the other the queries.
+All are first scored in bytes. A query whose scores fill many of those is scored again in words.
 """
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,10 +14,12 @@ from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.pool import Pool
 from neoalign.core.units import SHORT, Units
 from neoalign.routes.lanes.bounds import loose_gaps
-from neoalign.routes.lanes.fill import FULL, Gaps
+from neoalign.routes.lanes.fill import Gaps
 from neoalign.routes.lanes.groups import (
+    UNSCORED,
     Sequences,
     exact_scores,
+    high_scores,
     places_of,
     scratch_bytes,
     upper_bounds,
@@ -37,6 +41,8 @@ _OVERHEAD_LETTERS = 8
 """Besides its letters, a sequence costs as much as this many more."""
 _COST_SINGLY = 5
 """A cell of a pair that goes singly costs as much as this many cells of a lane."""
+_LEAST_IN_WORDS = VECTOR_BYTES // 4
+"""Half of a vector of words. Fewer targets are quicker singly."""
 
 
 class _Letters(NamedTuple):
@@ -136,22 +142,30 @@ def fill_local_scores(
     table = byte_table(pairs[np.ix_(query_letters.codes, target_letters.codes)])
     if table is None:
         return
-    kernel = compiled(exact_scores if kind == "exact" else upper_bounds)
 
-    def run(job: _Job) -> None:
-        heights = queries.lengths[job.queries]
-        widths = targets.lengths[job.targets]
-        found = np.empty((len(heights), len(widths)), np.uint8)
-        kernel(
+    def scores_by(kernel: Callable[..., None], job: _Job) -> Array:
+        found = np.empty((len(job.queries), len(job.targets)), np.int16)
+        height = int(queries.lengths[job.queries[-1]])
+        width = int(targets.lengths[job.targets[-1]])
+        compiled(kernel)(
             table,
             gaps,
             Sequences(queries.codes, queries.starts, job.queries, query_letters.places),
             Sequences(targets.codes, targets.starts, job.targets, target_letters.places),
             found,
-            scratch_of(scratch_bytes(table, int(heights[-1]), int(widths[-1]))),
+            scratch_of(scratch_bytes(table, height, width)),
         )
+        return found
+
+    def run(job: _Job) -> None:
+        found = scores_by(exact_scores if kind == "exact" else upper_bounds, job)
+        if kind == "exact":
+            is_high = found == UNSCORED
+            for k in np.flatnonzero(is_high.sum(axis=1) >= _LEAST_IN_WORDS):
+                again = _Job(job.queries[k : k + 1], job.targets[is_high[k]])
+                found[k, is_high[k]] = scores_by(high_scores, again)[0]
         block = np.ix_(job.queries, job.targets)
-        scores[block] = np.where(found == FULL, scores[block], found)
-        meter.advance(int(heights.sum() * widths.sum()))
+        scores[block] = np.where(found == UNSCORED, scores[block], found)
+        meter.advance(int(queries.lengths[job.queries].sum() * targets.lengths[job.targets].sum()))
 
     run_all(run, _jobs(queries, targets, chosen), threads)

@@ -9,7 +9,8 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.compiler.target import VECTOR_BYTES
-from neoalign.simd.vector import load, look_up, store
+from neoalign.simd.scratch import take
+from neoalign.simd.vector import lane_count, load, load_widened, look_up, store
 from neoalign.support.arrays import Array
 
 ZERO = -128
@@ -60,3 +61,16 @@ def lay_profile(table: Array, columns: Array, start: int, profile: Array) -> Non
             target_letters = load(columns, start + j * VECTOR_BYTES)
             scores = look_up(table, letter * _ROW_ENTRIES, target_letters)
             store(profile, letter * PROFILE_ROW_BYTES + j * VECTOR_BYTES, scores)
+
+
+@inline
+def lay_word_profile(table: Array, columns: Array, start: int, profile: Array) -> None:
+    """Likewise in 16-bit lanes. The room for one more letter, after the last, holds the bytes."""
+    row_length = COLUMNS * lane_count(profile)
+    letters = blank_letter(table) + 1
+    looked_up, _ = take(profile[letters * row_length :], np.int8, row_length)
+    for letter in range(letters):
+        for at in range(0, row_length, VECTOR_BYTES):
+            store(looked_up, at, look_up(table, letter * _ROW_ENTRIES, load(columns, start + at)))
+        for at in range(0, row_length, lane_count(profile)):
+            store(profile, letter * row_length + at, load_widened(looked_up, at, profile))

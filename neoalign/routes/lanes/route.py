@@ -1,14 +1,14 @@
 """Byte lanes as a route: they find where the best path can lie, and the planner solves just there.
 
-That serves a local alignment, and also a read placed in a reference with free ends: a part of any
-such path is a local one of at least its score.
+That serves a short sequence in a far longer one, where a striped column would be too short to pay.
+The alignment may be local, or have free ends: a part of any such path is a local one of at least its
+score.
 """
 
 import math
 
 import numpy as np
 
-from neoalign.compiler.kernels import compiled
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.alignment import Path
 from neoalign.routes.lanes.fill import FULL, Gaps
@@ -19,12 +19,11 @@ from neoalign.routes.lanes.windows import Sides
 from neoalign.routes.route import Fallback, Pair, Route
 from neoalign.support.arrays import Array
 from neoalign.support.threads import thread_count
-from neoalign.tiles.anchors import anchors
 
 _HIGHEST_MATCH = 32
 """With a higher score, a few matches by chance would fill a byte."""
-_LEAST_PLACED_RATIO = 3
-"""A read is placed only in a reference over so many times as long, for its window to be less."""
+_LEAST_RATIO = 3
+"""Of the two lengths, for a window about the short sequence to leave anything out."""
 _VECTORS_A_ROW = 5
 """The memory that a group needs for each letter of the short sequence, rounded up."""
 _CELLS_A_THREAD = 200_000_000
@@ -38,10 +37,6 @@ _STRETCH_A_RUN_UP = 8
 """A run-up that no path can outrun is used if the stretch is so many times as long."""
 _MOST_DRIFT_MATCHES = 2.5
 """Unrelated sequences whose mean score is over so many matches would make every place hot."""
-_LONG_READ = 4096
-"""From this length on, shared k-mers are worth looking for."""
-_LEAST_SPANS = 4
-"""A long sequence of fewer spans of a path leaves little to skip, if the two are related."""
 _MOST_WINDOW_SHARE = 0.75
 """Windows that cover so much of the long sequence save too little."""
 _LONGEST_UNPROBED = 256
@@ -58,8 +53,7 @@ _PROFILE_STEPS = 8
 _WINDOW_READS = 4
 """A guess at a window's width, in lengths of the short sequence."""
 _WINDOW_COST = 4
-_LONG_WINDOW_COST = 0.5
-"""A cell of a window against a cell of the lanes. Most of a long read's window is pruned."""
+"""A cell of a window against a cell of the lanes. It is wider, and may be solved twice."""
 
 
 def _whole_blocks(letters: float) -> int:
@@ -86,11 +80,9 @@ class Stretches(Route):
 
     def accepts(self, n: int, m: int, traced: bool) -> bool:
         mode = self.request.mode
-        placed_in_seq1 = mode.start1 and mode.end1 and n > _LEAST_PLACED_RATIO * m
-        placed_in_seq2 = mode.start2 and mode.end2 and m > _LEAST_PLACED_RATIO * n
-        if not (mode.local or placed_in_seq1 or placed_in_seq2):
+        long_ends_are_free = (mode.start1 and mode.end1) if n > m else (mode.start2 and mode.end2)
+        if max(n, m) <= _LEAST_RATIO * min(n, m) or not (mode.local or long_ends_are_free):
             return False
-        if max(n, m) <= _LEAST_PLACED_RATIO * min(n, m): return False
         needed_bytes = _VECTORS_A_ROW * VECTOR_BYTES * min(n, m) * self._groups(n, m)
         return self._fits_bytes and self.request.prune and needed_bytes <= self.request.budget
 
@@ -101,8 +93,7 @@ class Stretches(Route):
         steps = columns * (short + _PROFILE_STEPS)
         # If there is a good match, wider lanes go over it again.
         window_cells = short * min(long, _WINDOW_READS * short)
-        cost = _WINDOW_COST if short < _LONG_READ else _LONG_WINDOW_COST
-        steps += cost * window_cells / VECTOR_BYTES
+        steps += _WINDOW_COST * window_cells / VECTOR_BYTES
         return _SECONDS_A_CALL + _SECONDS_A_LETTER * long + _SECONDS_A_STEP * steps
 
     def score(self, pair: Pair, fallback: Fallback) -> int | None:
@@ -143,21 +134,10 @@ class Stretches(Route):
         to_spare = max(0, len(sides.short) * self._match - score)
         return len(sides.short) + to_spare // -self._gaps.extension + 1
 
-    def _are_long_relatives(self, sides: Sides) -> bool:
-        """Whether one path would cover so much of the table that the lanes could skip little."""
-        if len(sides.short) < _LONG_READ or _LEAST_SPANS * self._span(sides, 0) <= len(sides.long):
-            return False
-        long_codes = self._letters.codes_of(sides.long)
-        short_codes = self._letters.codes_of(sides.short)
-        shared, _ = anchors(long_codes, short_codes, compiled)
-        return len(shared) > 0
-
     def _plan(self, sides: Sides) -> StretchPlan | None:
         """None if the lanes do not suit the pair."""
         letters = self._letters
         if not (sides.short and letters.knows(sides.long) and letters.knows(sides.short)):
-            return None
-        if self._are_long_relatives(sides):
             return None
         scores = letters.table_for(sides.short, sides.long_is_seq2)
         if scores is None:
