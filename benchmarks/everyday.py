@@ -115,7 +115,9 @@ def _cell(
 
     def their_alignments(function: Callable[..., Any]) -> list[Any]:
         found = (function(a, b, *gaps, matrix) for a, b in pairs)
-        return [not each.saturated and each.cigar.decode and max(each.score, least) for each in found]
+        return [
+            not each.saturated and each.cigar.decode and max(each.score, least) for each in found
+        ]
 
     theirs = their_alignments if traced else their_scores
     functions = _functions(mode, traced)
@@ -165,7 +167,9 @@ def _long_shapes(size: int) -> dict[str, tuple[str, str]]:
 def _long_local_scores() -> Iterator[grid.Cell]:
     for size in _LONG_LENGTHS:
         for shape, pair in _long_shapes(size).items():
-            yield from _cell("Local, score", f"{size // 1000} kb, {shape}", [pair], _DNA, _LOCAL, False)
+            yield from _cell(
+                "Local, score", f"{size // 1000} kb, {shape}", [pair], _DNA, _LOCAL, False
+            )
 
 
 def _rows(races: Iterator[grid.Cell], least: float) -> Iterator[Row]:

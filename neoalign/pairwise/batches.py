@@ -26,11 +26,16 @@ from neoalign.support.errors import InputError
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.limits import MAX_CELLS
 from neoalign.support.progress import SILENT, Meter, Progress
+from neoalign.support.threads import thread_count
 
 _MOST_PAIRS = 1024
 """Enough to share a batch's fixed costs, and few enough for results to come out soon."""
 _FULL_LETTERS = 1 << 20
 """A batch of long sequences ends sooner, so that little is held at a time."""
+_LEAST_PAIRS_TOGETHER = 48
+"""Each then saves the few microseconds of a call, which repay the batch."""
+_LEAST_CELLS_FOR_THREADS = 50_000_000
+"""Some milliseconds of work."""
 
 _PAIR_TYPES = (tuple, list, np.ndarray)
 
@@ -66,16 +71,7 @@ def align_pairs(
     if checked_executor(executor) is not None and threads is None:
         threads = 1
     planner = checked_planner(
-        scoring,
-        mode=mode,
-        method=method,
-        free_ends=free_ends,
-        engine=engine,
-        threads=threads,
-        max_memory=max_memory,
-        prune=prune,
-        max_cells=max_cells,
-        strand=strand,
+        scoring, mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
     )
     meter = Meter(progress, len(pairs) if isinstance(pairs, Sized) else 0)
     return _stream(planner, collection(pairs, "pairs"), executor, meter)
@@ -141,10 +137,20 @@ def _batches(pairs: Iterable[_Pair], failures: list[Exception]) -> Iterator[list
         failures.append(error)
 
 
+def _pays_together(planner: Planner, pairs: list[_Pair]) -> bool:
+    """Setting a batch up takes as long as dozens of easy pairs, but lets threads share them."""
+    if len(pairs) >= _LEAST_PAIRS_TOGETHER:
+        return True
+    if min(len(pairs), thread_count(planner.request.threads)) == 1:
+        return False
+    cells = sum(_length(seq1, "seq1") * _length(seq2, "seq2") for seq1, seq2 in pairs)
+    return cells >= _LEAST_CELLS_FOR_THREADS
+
+
 def _align_some(planner: Planner, pairs: list[_Pair], meter: Meter | None) -> _Outcome:
-    """All at once if they can be, and else one by one, which finds a bad pair."""
+    """All at once if that pays and they can be, and else one by one, which finds a bad pair."""
     meter = meter or SILENT
-    if planner.request.method == "dp":
+    if planner.request.method == "dp" and _pays_together(planner, pairs):
         with contextlib.suppress(InputError):
             together = _align_together(planner, pairs, meter)
             if together is not None:

@@ -128,7 +128,6 @@ def planner_for(request: Request, without: str | None = None) -> Planner:
 
 def checked_planner(
     scoring: Scoring | None,
-    *,
     mode: str,
     method: str,
     free_ends: FreeEnds,
@@ -140,6 +139,7 @@ def checked_planner(
     strand: str,
 ) -> Planner:
     """The planner for `Request.checked` of these options. A loop of calls checks them only once."""
+    options: tuple[Any, ...]
     options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
     try:
         # Equal schemes of different names are kept apart, for messages give the name.

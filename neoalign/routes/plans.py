@@ -43,7 +43,9 @@ def rounded_up(length: int) -> int:
 
 def make_plan(routes: Iterable[Route], n: int, m: int, traced: bool, forced: str | None) -> Plan:
     """A step for each route that accepts the size. The `forced` one is first, with no fallback."""
-    seconds = {route: route.seconds(n, m, traced) for route in routes if route.accepts(n, m, traced)}
+    seconds = {
+        route: route.seconds(n, m, traced) for route in routes if route.accepts(n, m, traced)
+    }
     ranked = sorted(seconds, key=lambda route: (route.name != forced, seconds[route]))
     plan = []
     for rank, route in enumerate(ranked):

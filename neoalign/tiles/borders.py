@@ -34,17 +34,16 @@ def extend_border(
 
 
 @inline
-def start_border(border: Array, floor: Array, free: bool, opening: int) -> None:
+def start_border(border: Array, floor: Array, free: bool, opening: int, gaps_gain: bool) -> None:
     """Row 0 or column 0 of the table. If it is `free`, a path may start anywhere on it."""
-    border[0, BEST] = 0
-    border[0, GAP] = gap = opening
-    for k in range(1, len(border)):
-        best = gap
-        if free:
-            best = max(gap, floor[unsigned(k)])
-            gap = max(gap, floor[unsigned(k)] + opening)
+    for k in range(len(border)):
+        best = floor[unsigned(k)] if free else opening
         border[unsigned(k), BEST] = best
         border[unsigned(k), GAP] = best + opening
+    border[0, BEST] = 0
+    border[0, GAP] = opening
+    if free and gaps_gain:
+        extend_border(border, len(border), opening, floor, 0, opening)
 
 
 @inline
@@ -62,10 +61,11 @@ def slope_backwards(border: Array, step: int, opening: int) -> None:
 def whole_table(problem: Problem, run: Runner) -> Region:
     """The whole table, with the boundary conditions of the problem's mode."""
     mode, opening = problem.mode, problem.units.opening
+    gaps_gain = problem.units.rewards_gaps
     top = problem.blank_border(len(problem.floor2))
     left = problem.blank_border(len(problem.floor1))
-    run(start_border)(top, problem.floor2, mode.local or mode.start2, opening)
-    run(start_border)(left, problem.floor1, mode.local or mode.start1, opening)
+    run(start_border)(top, problem.floor2, mode.local or mode.start2, opening, gaps_gain)
+    run(start_border)(left, problem.floor1, mode.local or mode.start1, opening, gaps_gain)
     return Region(0, 0, top, left)
 
 

@@ -78,7 +78,7 @@ def test_the_table_route_has_no_byte_to_spare(monkeypatch, shape):
 @pytest.mark.parametrize("shape", SHAPES[:-1])
 def test_the_striped_fill_has_no_byte_to_spare(monkeypatch, shape):
     exact = stripes.scratch_bytes
-    monkeypatch.setattr(simd_engine, "scratch_bytes", lambda *given: exact(*given) - 1)
+    monkeypatch.setattr(stripes, "scratch_bytes", lambda *given: exact(*given) - 1)
     with pytest.raises(IndexError):
         by_one_tile(*texts_of(shape))
 

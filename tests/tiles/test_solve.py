@@ -32,6 +32,7 @@ class SmallTiles(SimdFiller):
     def __init__(self, problem, side, parts):
         super().__init__(problem, 1)
         self.height, self.width, self.side, self.parts, self.cells = side, 2 * side, side, parts, 0
+        self.unguided_height = 2 * side
 
     def _fill_tile(self, i, j, top, left, wanted, flags):
         units = self.problem.units

@@ -17,7 +17,13 @@ import numpy as np
 
 from neoalign.core.units import Units
 from neoalign.routes.dp.peaks import is_better, no_peak
-from neoalign.routes.dp.walk import BEATS_DIAGONAL, BEATS_LEFT, EXTENDS_DOWNWARDS, OPENS_RIGHTWARDS, STARTS
+from neoalign.routes.dp.walk import (
+    BEATS_DIAGONAL,
+    BEATS_LEFT,
+    EXTENDS_DOWNWARDS,
+    OPENS_RIGHTWARDS,
+    STARTS,
+)
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Floor, Peak, Tile
 

@@ -9,9 +9,9 @@ are true ones, so a gap fades by `extension` at each step:
     best   = max(paired, max(left, above) - first_gap_letter, 0)
     above  = max(above - extension, paired)
 
-With the search for the highest score, that is nine operations a cell. A gap from a low score soon
-fades, so each lane first does without the lane before it, and the few cells that such a gap reaches
-are raised afterwards (Farrar 2007). Time O(height x width / lanes), space O(height).
+That is eight operations a cell, and half of one to watch for high scores. A gap from a low score
+soon fades, so each lane first does without the lane before it, and the few cells that such a gap
+reaches are raised afterwards (Farrar 2007). Time O(height x width / lanes), space O(height).
 """
 
 from typing import NamedTuple
@@ -68,7 +68,7 @@ class ByteScheme(NamedTuple):
     first_gap_letter: int
     extension: int
     highest: int
-    """The highest score that leaves room for a pair and an extension; negative if bytes do not suit the scheme."""
+    """It leaves room for a pair and an extension. It is negative if bytes do not suit."""
 
 
 class _Stripes(NamedTuple):

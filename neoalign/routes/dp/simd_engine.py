@@ -151,7 +151,9 @@ class SimdFiller:
         is_long = min(len(problem.codes1), len(problem.codes2)) > _LONG_PAIR
         self.parts = _PARTS_OF_A_LONG_PAIR if is_long else _PARTS
         self.height = self._lanes.height
-        self.unguided_height = power_of_two_below(TALLEST_TILE) if problem.mode.local else self.height
+        self.unguided_height = (
+            power_of_two_below(TALLEST_TILE) if problem.mode.local else self.height
+        )
         cell_bytes = self._lanes.flag_bytes(self.height, 0, problem.mode.local) / self.height
         affordable = max(_SMALLEST_SIDE, math.sqrt(budget / cell_bytes))
         self.side = power_of_two_below(min(self.height, affordable))

@@ -242,7 +242,9 @@ def _may_reach(
 
     Unless gaps gain, such a cell ends with a pair, and no row of a lane rises less than its first.
     """
-    return bool(scheme.rewards_gaps) or largest(highest_paired - load(stripes.rise, 0)) >= least_level
+    return (
+        bool(scheme.rewards_gaps) or largest(highest_paired - load(stripes.rise, 0)) >= least_level
+    )
 
 
 @inline

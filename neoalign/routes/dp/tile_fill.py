@@ -130,6 +130,8 @@ def fill_tile(
         tile.left[i, BEST] = corner
         corner = tile.left[end, BEST]
         strip = Tile(tile.rows[i:end], tile.columns[j:], tile.top[j:], tile.left[i : end + 1])
-        found = _fill_strip(schemes, strip, _floor_from(floor, i, j, best), flags, may_narrow, scratch)
+        found = _fill_strip(
+            schemes, strip, _floor_from(floor, i, j, best), flags, may_narrow, scratch
+        )
         best = _better(best, found, i, j)
     return Filled(best, j)

@@ -38,7 +38,9 @@ class WholeTable(OneCall):
             flag_type=lanes.flag_type,
             local=1 if mode.local else None,
         )
-        self._for_scores = self._for_paths._replace(strips=self._strips._replace(height=TALLEST_TILE), flag_type=None)
+        self._for_scores = self._for_paths._replace(
+            strips=self._strips._replace(height=TALLEST_TILE), flag_type=None
+        )
         self.bind(_KERNEL, self._for_scores, self._for_paths)
 
     def _path_bytes(self, n: int, m: int) -> int:

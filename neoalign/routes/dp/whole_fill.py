@@ -1,7 +1,7 @@
 """A whole table, filled in *strips* of rows within one kernel, and the way back through its flags.
 
-A global strip keeps the flags of all its cells. A local one is filled in bytes, with no flags, up to
-the first column whose scores are too high for that:
+For a path, a global strip keeps the flags of all its cells. A local one is filled in bytes, with no
+flags, up to the first column whose scores are too high for that:
 
     . . . . . . # # # # # # # #      . in bytes
     . . . . . . . . . . # # # #      # with flags
@@ -198,7 +198,13 @@ def fill_table(
 
 @inline
 def _refill(
-    strips: Strips, table: Table, paths: Paths, local: int, end: Position, columns: int, scratch: Array
+    strips: Strips,
+    table: Table,
+    paths: Paths,
+    local: int,
+    end: Position,
+    columns: int,
+    scratch: Array,
 ) -> None:
     """Fill a local strip again up to a cell, with flags for the last `columns`."""
     strip = (end.i - 1) // strips.height

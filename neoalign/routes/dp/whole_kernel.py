@@ -70,11 +70,15 @@ def _lay_floor(floor: Array, codes: Array, gaps: Array) -> None:
 @inline
 def _start_table(table: Table, setup: TableSetup) -> None:
     """Set the floors, and the boundary conditions of the mode."""
-    mode, opening = setup.strips.mode, setup.strips.schemes.wide.opening
+    mode, scheme = setup.strips.mode, setup.strips.schemes.wide
     _lay_floor(table.floor1, table.codes1, setup.deletions)
     _lay_floor(table.floor2, table.codes2, setup.insertions)
-    start_border(table.left, table.floor1, mode.local or mode.start1, opening)
-    start_border(table.top, table.floor2, mode.local or mode.start2, opening)
+    start_border(
+        table.left, table.floor1, mode.local or mode.start1, scheme.opening, scheme.rewards_gaps
+    )
+    start_border(
+        table.top, table.floor2, mode.local or mode.start2, scheme.opening, scheme.rewards_gaps
+    )
 
 
 @inline
@@ -101,7 +105,7 @@ def _solve(
     if flag_type is not None:
         paths, scratch = take_paths(strips, flag_type, n, m, scratch)
     end = fill_table(strips, table, paths, local, scratch)
-    if flag_type is None:
+    if flag_type is None or paths is None:  # the first is for the compiler, the second for mypy
         return Outcome(SOLVED, end.score, 0, 0, 0, 0, 0)
 
     end1, end2 = (end.i, end.j) if strips.mode.local else (n, m)

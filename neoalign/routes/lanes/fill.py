@@ -5,7 +5,7 @@ No cell depends on another lane, so the recurrence needs no shift and no scan:
               lane 0    lane 1    lane 2
     column j  target 0  target 1  target 2     each target's letter j
 
-A byte lane holds its score minus 128, so saturation at the bottom is Smith-Waterman's floor of zero.
+A byte lane holds its score minus 128, so saturation at the bottom is Smith-Waterman's floor of 0.
 A lane that reaches `FULL` may have saturated at the top, and the caller scores it again in *words*,
 which are 16-bit lanes. Those hold the score itself, and are right up to `FULL_WORD`.
 Time O(query x targets / lanes), if the targets are about as long as each other: a cell takes nine
@@ -23,7 +23,16 @@ import numpy as np
 from neoalign.compiler.marks import inline
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.routes.lanes.profile import COLUMNS, ZERO, lay_profile, lay_word_profile
-from neoalign.simd.vector import Vector, add_saturating, lane_count, load, maximum, splat, store, subtract_to_zero
+from neoalign.simd.vector import (
+    Vector,
+    add_saturating,
+    lane_count,
+    load,
+    maximum,
+    splat,
+    store,
+    subtract_to_zero,
+)
 from neoalign.support.arrays import Array
 
 FULL = 255
@@ -112,7 +121,9 @@ def _fill_by(cell: Callable[..., Cell], lay: Callable[..., None]) -> Callable[..
     """The fill for one width of lane, from its recurrence and its way to lay a profile."""
 
     @inline
-    def next_row(above: Row, profile: Array, letter_at: int, state: Array, i: int, gaps: Gaps) -> Row:
+    def next_row(
+        above: Row, profile: Array, letter_at: int, state: Array, i: int, gaps: Gaps
+    ) -> Row:
         """Fill row i's cells, and move its state on past them."""
         best_at = 2 * i * lane_count(state)
         rightward_at = best_at + lane_count(state)

@@ -8,7 +8,16 @@ import numpy as np
 from neoalign.compiler.marks import inline
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.routes.lanes.bounds import bound_columns
-from neoalign.routes.lanes.fill import FULL, FULL_WORD, STATE_ROW_BYTES, Gaps, clear, fill_columns, fill_word_columns, zero_in
+from neoalign.routes.lanes.fill import (
+    FULL,
+    FULL_WORD,
+    STATE_ROW_BYTES,
+    Gaps,
+    clear,
+    fill_columns,
+    fill_word_columns,
+    zero_in,
+)
 from neoalign.routes.lanes.profile import (
     COLUMNS,
     PAST_THE_END,
@@ -101,9 +110,15 @@ def _kernel_for(
 
     @inline
     def fill_group(
-        table: Array, gaps: Gaps, rows: Array, group: Array, count: int, profile: Array, state: Array
+        table: Array,
+        gaps: Gaps,
+        rows: Array,
+        group: Array,
+        count: int,
+        profile: Array,
+        state: Array,
     ) -> bool:
-        """Leave the lanes' best scores at the start of the state, unless most of `count` fill up."""
+        """Leave the best scores at the start of the state, unless most of `count` lanes fill."""
         lanes = lane_count(state)
         clear(state)
         peaks = splat(state, zero_in(state))
@@ -145,7 +160,9 @@ def _kernel_for(
                     if in_twos:
                         height += height % 2
                     its_state = state[: 2 * max(height, 1) * lanes]
-                    is_scored = fill_group(table, gaps, rows[:height], group, count, profile, its_state)
+                    is_scored = fill_group(
+                        table, gaps, rows[:height], group, count, profile, its_state
+                    )
                     step = 1 if is_scored else 2 * step
                     next_try += step
                 for k in range(count):

@@ -1,8 +1,8 @@
 """Byte lanes as a route: they find where the best path can lie, and the planner solves just there.
 
 That serves a short sequence in a far longer one, where a striped column would be too short to pay.
-The alignment may be local, or have free ends: a part of any such path is a local one of at least its
-score.
+The alignment may be local, or have free ends: a part of any such path is a local one of at least
+its score.
 """
 
 import math

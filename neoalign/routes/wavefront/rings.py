@@ -119,6 +119,14 @@ def cost_a_diagonal(space: Workspace) -> int:
 
 
 @inline
+def in_this_mode(space: Workspace, cost: int) -> int:
+    """A span of costs that suits global fronts. Local ones widen faster, so theirs is shorter."""
+    if space.mode.local:
+        return cost * space.costs.free // space.costs.extension
+    return cost
+
+
+@inline
 def padded_index(padded: Array, position: int) -> int:
     """Where a position of a sequence lies among its padded codes."""
     return lane_count(padded) + position

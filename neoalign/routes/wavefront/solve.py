@@ -11,13 +11,13 @@ from neoalign.routes.encoding import UNKNOWN, translate
 from neoalign.routes.pair_kernels import GIVES_WAY, NEEDS_MORE, SOLVED, Call, Outcome, unsolved
 from neoalign.routes.penalties import FIRST_ODD, Costs, Penalties, score_of
 from neoalign.routes.wavefront.checkpoints import MOST_CHECKPOINTS, Checkpoint
-from neoalign.routes.wavefront.forwards import local_search_pays, search_forwards
-from neoalign.routes.wavefront.odds import hopeless, unlike_at_a_glance
+from neoalign.routes.wavefront.forwards import search_forwards
 from neoalign.routes.wavefront.rings import (
     AFFINE_PLANES,
     Workspace,
     has_free_start_or_end,
 )
+from neoalign.routes.wavefront.screening import hopeless, local_search_pays, unlike_at_a_glance
 from neoalign.routes.wavefront.traceback import NO_SPACE, trace_back
 from neoalign.simd.scratch import capacity, take
 from neoalign.simd.vector import lane_count, splat, store
