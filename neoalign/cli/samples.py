@@ -128,6 +128,7 @@ def _mapping_jobs(samples: _Samples) -> Iterator[_Job]:
 def _search_jobs(samples: _Samples) -> Iterator[_Job]:
     dna, copy, proteins = samples
     yield lambda: neoalign.score_all(proteins[:2], proteins, mode="local")
+    yield lambda: neoalign.score_all([dna[:300]], [dna[:300]] * _CROWD_SIZE, mode="local")
     yield lambda: list(neoalign.search(proteins[0], proteins, evalue=1e-5))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="seeded"))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="fast"))

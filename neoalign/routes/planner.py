@@ -139,8 +139,7 @@ def checked_planner(
     strand: str,
 ) -> Planner:
     """The planner for `Request.checked` of these options. A loop of calls checks them only once."""
-    options: tuple[Any, ...]
-    options = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
+    options: Any = mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
     try:
         # Equal schemes of different names are kept apart, for messages give the name.
         return _planner_for_call(getattr(scoring, "name", None), scoring, *options)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from neoalign import Scoring, align, align_pairs, edit_distance, score
 from neoalign.pairwise.pair import aligned, scored
 from neoalign.routes import planner
-from neoalign.routes.plans import taken
+from neoalign.routes.plans import rounded_up, taken
 from neoalign.routes.request import Request
 from tests.oracle import ENDS, Model, moves_of, mutated, naive, random_text
 from tests.strategies import mode_options, models, modes, texts
@@ -189,6 +189,11 @@ def test_the_planner_follows_the_shape(cli):
         score(a, b, **{"scoring": PRESETS[0], "engine": "simd"} | options)
         assert taken == {route}
     assert "by the route numpy" in cli("NW", "asis:A", "asis:A", "--engine=numpy", "-v").err
+
+
+def test_a_shared_plan_is_for_the_longest_of_its_pairs():
+    for length in range(5000):
+        assert length <= rounded_up(length) == rounded_up(rounded_up(length))
 
 
 def test_a_heuristic_first_pass_with_hardly_any_query():

@@ -32,6 +32,21 @@ print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="loc
     assert python(start + code, **variables) == python(code)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [16, 64])
+def test_lanes_widen_alike_in_other_vector_widths(width):
+    code = """
+import neoalign
+from tests.oracle import example
+a, b = example("mito_human"), example("mito_orang")
+options = {"scoring": neoalign.Scoring(2, -3, -2, gap_open=-5), "mode": "local", "engine": "simd"}
+print(neoalign.score_all([a[3600:4000]], [b[k : k + 400] for k in range(3000, 3100)], **options))
+for start in (3000, 9000):
+    print(neoalign.align(a[2000:4200], b[start : start + 1000], **options))"""
+    start = f"import neoalign.compiler.target as target\ntarget.VECTOR_BYTES = {width}"
+    assert python(start + code, NUMBA_CPU_NAME="generic") == python(code)
+
+
 def check_same_output(*words):
     """Runs a command in two processes: with this processor's vectors, and with the portable."""
     command = [sys.executable, "-m", "neoalign", *words]

@@ -245,23 +245,34 @@ def _highest_in_lanes(scores: Array) -> Vector:
 
 
 @inline
+def _let_gap_in(best: Array, at: int, above: Vector, costs: _Costs) -> Vector:
+    """Raise one vector of cells; returns the gaps that go on below them."""
+    gapped = subtract_to_zero(above, costs.first_gap_letter)
+    store(best, at, maximum(load(best, at), gapped))
+    return subtract_to_zero(above, costs.extension)
+
+
+@inline
 def _let_gaps_in(best: Array, above: Vector, costs: _Costs) -> None:
     """Raise the cells that are reached by the gaps which come down into each lane."""
     at = 0
-    while at < len(best):
-        scores = load(best, at)
-        store(best, at, maximum(scores, subtract_to_zero(above, costs.first_gap_letter)))
-        above = subtract_to_zero(above, costs.extension)
+    while at < len(best):  # two rows are mostly enough, so the processor can foresee the end
+        above = _let_gap_in(best, at, above, costs)
+        scores = load(best, at + VECTOR_BYTES)
+        above = _let_gap_in(best, at + VECTOR_BYTES, above, costs)
         # A gap is spent if it brings nothing, or no more than one that starts at this cell.
         if not above > maximum(scores, costs.first_gap_letter):
             return
-        at += VECTOR_BYTES
+        at += 2 * VECTOR_BYTES
 
 
-def fill_in_bytes(scheme: ByteScheme, tile: Tile, floor: Floor, scratch: Array) -> tuple[int, Peak]:
+def fill_in_bytes(
+    scheme: ByteScheme, tile: Tile, floor: Floor, is_last: bool, scratch: Array
+) -> tuple[int, Peak]:
     """As `fill_striped`, for the tile's first columns; returns how many, and their peak.
 
-    The gaps that leave the bottom are right only if no row is padding: see `padded_height`.
+    If the tile `is_last`, nothing lies below or beyond it, and those borders are not written. The
+    gaps that leave the bottom are right only if no row is padding: see `padded_height`.
     """
     top = tile.top
     height = len(tile.rows)
@@ -304,8 +315,10 @@ def fill_in_bytes(scheme: ByteScheme, tile: Tile, floor: Floor, scratch: Array) 
 
         zero += scheme.extension
         corner = top[unsigned(j), BEST] - zero
-        top[unsigned(j), BEST] = zero + rise + best[last_row]
-        top[unsigned(j), GAP] = zero + rise + max(bottom_above, best[last_row]) - opening_cost
+        if not is_last:
+            bottom_best = best[last_row]
+            top[unsigned(j), BEST] = zero + rise + bottom_best
+            top[unsigned(j), GAP] = zero + rise + max(bottom_above, bottom_best) - opening_cost
         j += 1
 
         if passed.nearly_highest > not_notable:
@@ -318,6 +331,7 @@ def fill_in_bytes(scheme: ByteScheme, tile: Tile, floor: Floor, scratch: Array) 
             if score > scheme.highest:
                 break
 
-    _write_right_border(scheme, tile.left, zero, stripes)
-    tile.left[0, BEST] = zero + corner
+    if j < len(top) or not is_last:
+        _write_right_border(scheme, tile.left, zero, stripes)
+        tile.left[0, BEST] = zero + corner
     return j, peak

@@ -16,7 +16,7 @@ from neoalign.routes.dp.flag_table import FlagTable
 from neoalign.routes.dp.peaks import placed
 from neoalign.routes.dp.striped import REBASE_EVERY
 from neoalign.routes.dp.stripes import LaneScheme, ceiling, padded_height
-from neoalign.routes.dp.tile_fill import Schemes, fill_tile
+from neoalign.routes.dp.tile_fill import Leeway, Schemes, fill_tile
 from neoalign.routes.dp.walk import plane_count
 from neoalign.routes.encoding import table_of_bytes
 from neoalign.routes.route import Pair
@@ -167,7 +167,8 @@ class SimdFiller:
         height = len(tile.rows)
         scratch = scratch_of(lanes.scratch_bytes(height, floor is not None))
         byte_columns = len(top) if flags is None and self._suits_bytes(i, height) else 0
-        found, _ = compiled(fill_tile)(lanes.schemes, tile, floor, flags, byte_columns, scratch)
+        leeway = Leeway(byte_columns, is_last=False)
+        found, _ = compiled(fill_tile)(lanes.schemes, tile, floor, flags, leeway, scratch)
         return placed(Peak._make(found), i, j)
 
     def _suits_bytes(self, i: int, height: int) -> bool:

@@ -33,6 +33,15 @@ class Schemes(NamedTuple):
     """The most rows for wide lanes. It needs no padding."""
 
 
+class Leeway(NamedTuple):
+    """What a caller allows `fill_in_bytes`, whose terms it must meet."""
+
+    columns: int
+    """The most to start with. If that is all, and no flags are kept, strips go back to bytes."""
+    is_last: bool
+    """Whether no more of the table lies below those columns, or beyond them."""
+
+
 class Filled(NamedTuple):
     peak: Peak
     flagged_from: int
@@ -63,12 +72,12 @@ def _better(best: Peak, found: Peak, i: int, j: int) -> Peak:
 
 @inline
 def _in_bytes(
-    schemes: Schemes, tile: Tile, floor: Floor, first: int, end: int, best: Peak, scratch: Array
+    schemes: Schemes, part: Tile, floor: Floor, j: int, best: Peak, is_last: bool, scratch: Array
 ) -> tuple[int, Peak]:
-    """Fill on from column `first`, to `end` at most; returns the column reached, and the peak."""
-    its_floor = Floor(floor.rows, floor.columns[first:], best.score)
-    filled, found = fill_in_bytes(schemes.narrow, _part(tile, first, end), its_floor, scratch)
-    return first + filled, _better(best, found, 0, first)
+    """Fill on into the part that follows column j; returns the column reached, and the peak."""
+    its_floor = Floor(floor.rows, floor.columns[j:], best.score)
+    filled, found = fill_in_bytes(schemes.narrow, part, its_floor, bool(is_last), scratch)
+    return j + filled, _better(best, found, 0, j)
 
 
 @inline
@@ -89,7 +98,7 @@ def _fill_strip(
         end = width
         if floor is not None and may_narrow:
             start = j
-            j, best = _in_bytes(schemes, strip, floor, j, width, best, scratch)
+            j, best = _in_bytes(schemes, _part(strip, j, width), floor, j, best, False, scratch)
             # A match that has lasted is likely to go on, so each try waits longer than the last.
             has_lasted = j - start < _LEAST_WIDE_COLUMNS
             wide_columns = 2 * wide_columns if has_lasted else _LEAST_WIDE_COLUMNS
@@ -107,22 +116,20 @@ def fill_tile(
     tile: Tile,
     floor: Floor | None,
     flags: Array | None,
-    byte_columns: int,
+    leeway: Leeway,
     scratch: Array,
 ) -> Filled:
-    """As `fill_striped`. At most `byte_columns` are first filled by `fill_in_bytes`, on its terms.
-
-    If that is all of them, and there are no `flags`, the strips may go back to bytes.
-    """
+    """As `fill_striped`, for a tile of any height."""
     height, width = len(tile.rows), len(tile.columns)
     best = no_peak(floor)
     j = 0
-    if floor is not None and byte_columns > 0:
-        j, best = _in_bytes(schemes, tile, floor, 0, byte_columns, best, scratch)
+    if floor is not None and leeway.columns > 0:
+        part = _part(tile, 0, leeway.columns)
+        j, best = _in_bytes(schemes, part, floor, 0, best, leeway.is_last, scratch)
     if j == width:
         return Filled(best, j)
 
-    may_narrow = flags is None and byte_columns == width
+    may_narrow = flags is None and leeway.columns == width
     corner = tile.left[0, BEST]
     for i in range(0, height, schemes.strip_height):
         end = min(i + schemes.strip_height, height)
@@ -130,8 +137,7 @@ def fill_tile(
         tile.left[i, BEST] = corner
         corner = tile.left[end, BEST]
         strip = Tile(tile.rows[i:end], tile.columns[j:], tile.top[j:], tile.left[i : end + 1])
-        found = _fill_strip(
-            schemes, strip, _floor_from(floor, i, j, best), flags, may_narrow, scratch
-        )
+        its_floor = _floor_from(floor, i, j, best)
+        found = _fill_strip(schemes, strip, its_floor, flags, may_narrow, scratch)
         best = _better(best, found, i, j)
     return Filled(best, j)

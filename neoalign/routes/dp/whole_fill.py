@@ -19,7 +19,7 @@ from neoalign.compiler.marks import inline
 from neoalign.core.modes import Mode
 from neoalign.routes.dp.peaks import NO_ROW
 from neoalign.routes.dp.stripes import ceiling, padded_height
-from neoalign.routes.dp.tile_fill import Schemes, fill_tile
+from neoalign.routes.dp.tile_fill import Leeway, Schemes, fill_tile
 from neoalign.routes.dp.walk import plane_count, walk
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
@@ -141,7 +141,7 @@ def _fill_strip(
     strip: int,
     tile: Tile,
     floor: Floor | None,
-    byte_columns: int,
+    leeway: Leeway,
     scratch: Array,
 ) -> Peak:
     """Fill a tile that starts at a strip's corner."""
@@ -149,7 +149,7 @@ def _fill_strip(
     if paths is not None:
         paths.flagged[strip].height = len(tile.rows)
         flags, _ = _take_flags(strips, table, paths, strip)
-    filled = fill_tile(strips.schemes, tile, floor, flags, byte_columns, scratch)
+    filled = fill_tile(strips.schemes, tile, floor, flags, leeway, scratch)
     if paths is not None:
         paths.flagged[strip].corner = filled.flagged_from
     return filled.peak
@@ -183,7 +183,7 @@ def fill_table(
         if paths is not None and local is not None:
             _copy_border(tile.top, paths.tops[strip], m)
         floor = _floor_below(table, first, max(best.score, 1), local)
-        found = _fill_strip(strips, table, paths, strip, tile, floor, m, scratch)
+        found = _fill_strip(strips, table, paths, strip, tile, floor, Leeway(m, last == n), scratch)
         if found.i != NO_ROW and (found.score > best.score or first + found.i < best.i):
             best = Peak(found.score, first + found.i, found.j)
 
@@ -215,7 +215,8 @@ def _refill(
     extend_border(left, 0, NO_FLOOR, table.floor1[first:], 0, strips.schemes.wide.opening)
     tile = Tile(table.codes1[first : end.i], table.codes2[: end.j], top, left)
     floor = _floor_below(table, first, UNREACHABLE, local)
-    _fill_strip(strips, table, paths, strip, tile, floor, end.j - columns, scratch)
+    leeway = Leeway(end.j - columns, False)
+    _fill_strip(strips, table, paths, strip, tile, floor, leeway, scratch)
 
 
 @inline

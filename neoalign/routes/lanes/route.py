@@ -81,7 +81,8 @@ class Stretches(Route):
     def accepts(self, n: int, m: int, traced: bool) -> bool:
         mode = self.request.mode
         long_ends_are_free = (mode.start1 and mode.end1) if n > m else (mode.start2 and mode.end2)
-        if max(n, m) <= _LEAST_RATIO * min(n, m) or not (mode.local or long_ends_are_free):
+        is_thin = max(n, m) > _LEAST_RATIO * min(n, m) or self.request.route == self.name
+        if not (is_thin and (mode.local or long_ends_are_free)):
             return False
         needed_bytes = _VECTORS_A_ROW * VECTOR_BYTES * min(n, m) * self._groups(n, m)
         return self._fits_bytes and self.request.prune and needed_bytes <= self.request.budget
