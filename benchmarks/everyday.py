@@ -5,6 +5,7 @@ import itertools
 import math
 import os
 import random
+import statistics
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from benchmarks.timing import Row, Timed, against, race
 
 _LENGTHS = (300, 1000, 3000)
 _LONG_LENGTHS = (5000, 15_000, 50_000)
+_MEAN_TARGET = 2
 _PAIRS_A_CELL = 4
 """So that no cell rests on one pair's luck."""
 _SCREENING_FACTOR = 1.5
@@ -172,32 +174,68 @@ def _long_local_scores() -> Iterator[grid.Cell]:
             )
 
 
-def _rows(races: Iterator[grid.Cell], least: float) -> Iterator[Row]:
-    """A row for each cell, which must reach `least`, and one for their geometric mean."""
+def _row(cell: grid.Cell, target: float) -> Row:
+    """With the times of one pair."""
+    ours = cell.ours._replace(seconds=cell.ours.seconds / cell.pairs)
+    peer = cell.peer._replace(seconds=cell.peer.seconds / cell.pairs)
+    return Row(f"{cell.job}: {cell.shape}", ours, peer, target)
 
-    def mean(timings: list[Timed]) -> float:
-        seconds = (each.seconds / cell.pairs for each, cell in zip(timings, cells, strict=True))
-        return math.exp(sum(map(math.log, seconds)) / len(cells))
 
+def _mean_row(cells: list[grid.Cell]) -> Row:
+    rows = [_row(cell, _MEAN_TARGET) for cell in cells]
+    ours = Timed(statistics.geometric_mean(row.ours.seconds for row in rows), None)
+    peer = Timed(statistics.geometric_mean(row.peer.seconds for row in rows), None, "parasail")
+    remark = f"{min(cell.ratio for cell in cells):.2f}x at worst"
+    return Row(f"geometric mean of {len(cells)}", ours, peer, _MEAN_TARGET, remark)
+
+
+def _draw(cells: list[grid.Cell]) -> None:
+    """A row for each job, and a column for each shape."""
+    from matplotlib.colors import LinearSegmentedColormap, LogNorm
+    from matplotlib.figure import Figure
+
+    jobs = list(dict.fromkeys(cell.job for cell in cells))
+    ratios = [[cell.ratio for cell in cells if cell.job == job] for job in jobs]
+    shapes = [cell.shape.rpartition(", ") for cell in cells if cell.job == jobs[0]]
+    figure = Figure(figsize=(8.5, 3.6), layout="constrained")
+    axes = figure.add_subplot()
+    colours = LinearSegmentedColormap.from_list("", ["#e69f00", "white", "#56b4e9"])
+    axes.imshow(ratios, cmap=colours, norm=LogNorm(1 / 4, 4), aspect="auto")
+    for y, row in enumerate(ratios):
+        for x, ratio in enumerate(row):
+            axes.text(x, y, f"{ratio:.1f}", ha="center", va="center")
+    axes.set_yticks(range(len(jobs)), jobs)
+    axes.set_xticks(range(len(shapes)), [length for _, _, length in shapes], fontsize=9)
+    for first in range(0, len(shapes), len(_LENGTHS)):
+        kind, _, _ = shapes[first]
+        axes.text(first + 1, -0.65, kind, ha="center", weight="bold", fontsize=9)
+        axes.axvline(first - 0.5, color="white", linewidth=4)
+    axes.set_xlabel("Letters in each sequence. The figures are times as fast as parasail.")
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    figure.savefig(data.ROOT / "docs/images/everyday.png", dpi=100)
+
+
+def _rows(
+    races: Iterator[grid.Cell], least: float, draw: Callable[[list[grid.Cell]], None] | None = None
+) -> Iterator[Row]:
+    """`CELLS=text` runs only the cells whose `job: shape` holds that text, as for the grid."""
     cells = []
     for cell in races:
         cells.append(cell)
-        ours = cell.ours._replace(seconds=cell.ours.seconds / cell.pairs)
-        peer = cell.peer._replace(seconds=cell.peer.seconds / cell.pairs)
-        yield Row(f"{cell.job}: {cell.shape}", ours, peer, least)
-    ours = Timed(mean([cell.ours for cell in cells]), None)
-    peer = Timed(mean([cell.peer for cell in cells]), None, "parasail")
-    worst = min(cell.ratio for cell in cells)
-    yield Row(f"geometric mean of {len(cells)}", ours, peer, 2, f"{worst:.2f}x at worst")
+        yield _row(cell, least)
+    if not os.environ.get("CELLS"):
+        yield _mean_row(cells)
+        if draw:
+            draw(cells)
 
 
 def w45() -> Iterator[Row]:
-    """`CELLS=text` runs only the cells whose `job: shape` holds that text, as for the grid."""
-    yield from _rows(_genes_and_proteins(), 1)
+    return _rows(_genes_and_proteins(), 1, _draw)
 
 
 def w46() -> Iterator[Row]:
-    yield from _rows(_long_local_scores(), 1.2)
+    return _rows(_long_local_scores(), 1.2)
 
 
 def w47() -> Iterator[Row]:

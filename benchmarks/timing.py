@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from benchmarks.data import SCRATCH, MissingError
 
 NEOALIGN = [sys.executable, "-m", "neoalign"]
+_LEAST_TURNS = 3
 _TURN_SECONDS = 0.02
 """A quick call is repeated for so long, so that it finds the caches as it left them."""
 
@@ -55,12 +56,13 @@ def timed(call: Callable[[], Any], name: str = "", budget: float = 1.0) -> Timed
 def race(calls: dict[str, Callable[[], Any]], budget: float = 0.25) -> list[Timed]:
     """The best time of each call, by name. They take turns, so a busy moment slows them all alike.
 
-    Each has about `budget` seconds, and at least one turn.
+    Each has about `budget` seconds, and a few turns at least. With no budget it has just one.
     """
     best = {name: Timed(math.inf, None, name) for name in calls}
     deadline = time.perf_counter() + budget * len(calls)
     turns = 0
-    while turns < (3 if budget else 1) or time.perf_counter() < deadline:
+    least_turns = _LEAST_TURNS if budget else 1
+    while turns < least_turns or time.perf_counter() < deadline:
         turns += 1
         for name, call in calls.items():
             turn_end = time.perf_counter() + _TURN_SECONDS

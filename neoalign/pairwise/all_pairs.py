@@ -53,7 +53,16 @@ def score_all(
     if checked_executor(executor) is not None and threads is None:
         threads = 1
     planner = checked_planner(
-        scoring, mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
     )
     request = planner.request
     pool1 = Pool(*named_texts(seqs1, "seqs1"), request.scheme.alphabet)

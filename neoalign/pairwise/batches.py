@@ -71,7 +71,16 @@ def align_pairs(
     if checked_executor(executor) is not None and threads is None:
         threads = 1
     planner = checked_planner(
-        scoring, mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
     )
     meter = Meter(progress, len(pairs) if isinstance(pairs, Sized) else 0)
     return _stream(planner, collection(pairs, "pairs"), executor, meter)

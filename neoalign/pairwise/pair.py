@@ -53,7 +53,16 @@ def align(
         progress: called with (done, total) on this thread; an exception from it cancels the work.
     """
     planner = checked_planner(
-        scoring, mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
     )
     return aligned(planner, seq1, seq2, progress)
 
@@ -76,7 +85,16 @@ def score(
 ) -> Number:
     """The score of `align` with the same arguments: an int if all of the scheme's values are."""
     planner = checked_planner(
-        scoring, mode, method, free_ends, engine, threads, max_memory, prune, max_cells, strand
+        scoring,
+        mode=mode,
+        method=method,
+        free_ends=free_ends,
+        engine=engine,
+        threads=threads,
+        max_memory=max_memory,
+        prune=prune,
+        max_cells=max_cells,
+        strand=strand,
     )
     return scored(planner, seq1, seq2, progress)
 

@@ -37,6 +37,8 @@ _MOST_PLANS = 4096
 """A planner remembers so many sizes, which bounds its memory in a process that lives long."""
 _MOST_PLANNERS = 128
 """So many sets of options are remembered, for the same reason."""
+_OPTION_NAMES = "mode method free_ends engine threads max_memory prune max_cells strand".split()
+"""In the order in which `checked_planner` lists them."""
 
 Result = TypeVar("Result")
 
@@ -128,6 +130,7 @@ def planner_for(request: Request, without: str | None = None) -> Planner:
 
 def checked_planner(
     scoring: Scoring | None,
+    *,
     mode: str,
     method: str,
     free_ends: FreeEnds,
@@ -149,4 +152,5 @@ def checked_planner(
 
 @functools.lru_cache(maxsize=_MOST_PLANNERS, typed=True)  # it tells 1 from True
 def _planner_for_call(_name: object, scoring: Scoring | None, *options: Any) -> Planner:
-    return planner_for(Request.checked(scoring, *options))
+    by_name = dict(zip(_OPTION_NAMES, options, strict=True))
+    return planner_for(Request.checked(scoring, **by_name))

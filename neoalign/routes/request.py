@@ -48,6 +48,7 @@ class Request(NamedTuple):
     def checked(
         cls,
         scoring: Scoring | None,
+        *,
         mode: str = "global",
         method: str = "dp",
         free_ends: FreeEnds = False,

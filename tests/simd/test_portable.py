@@ -15,6 +15,7 @@ def python(code, **variables):
     return run(sys.executable, "-c", code, cwd=ROOT, env=os.environ | variables).stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [16, 64])
 def test_other_vector_widths_give_the_same_results(width):
     """With 16 bytes and no shuffle, as on any processor; with 64, as with AVX-512."""
@@ -26,25 +27,14 @@ scoring = neoalign.Scoring(2, -3, -2, gap_open=-5)
 print(neoalign.score(a, b[900:990], scoring, mode="local", engine="simd"))
 print(neoalign.edit_distance(a, b), neoalign.edit_distance(a, b[900:1200], free_ends="seq1"))
 print(neoalign.edit_script(a[600:4000], b[:3300]))
-print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="local").tolist())"""
+print(neoalign.score_all([a[:50]], [a[k : k + 50] for k in range(40)], mode="local").tolist())
+local = {"scoring": scoring, "mode": "local", "engine": "simd"}
+print(neoalign.score_all([a[3600:4000]], [b[k : k + 400] for k in range(3000, 3100)], **local))
+for start in (3000, 9000):
+    print(neoalign.align(a[2000:4200], b[start : start + 1000], **local))"""
     variables = {"NUMBA_CPU_NAME": "generic"}
     start = f"import neoalign.compiler.target as target\ntarget.VECTOR_BYTES = {width}"
     assert python(start + code, **variables) == python(code)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("width", [16, 64])
-def test_lanes_widen_alike_in_other_vector_widths(width):
-    code = """
-import neoalign
-from tests.oracle import example
-a, b = example("mito_human"), example("mito_orang")
-options = {"scoring": neoalign.Scoring(2, -3, -2, gap_open=-5), "mode": "local", "engine": "simd"}
-print(neoalign.score_all([a[3600:4000]], [b[k : k + 400] for k in range(3000, 3100)], **options))
-for start in (3000, 9000):
-    print(neoalign.align(a[2000:4200], b[start : start + 1000], **options))"""
-    start = f"import neoalign.compiler.target as target\ntarget.VECTOR_BYTES = {width}"
-    assert python(start + code, NUMBA_CPU_NAME="generic") == python(code)
 
 
 def check_same_output(*words):

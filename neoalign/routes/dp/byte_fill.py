@@ -16,22 +16,24 @@ reaches are raised afterwards (Farrar 2007). Time O(height x width / lanes), spa
 
 from typing import NamedTuple
 
-import numpy as np
-
 from neoalign.compiler.marks import inline
 from neoalign.compiler.target import VECTOR_BYTES
-from neoalign.core.units import Units
+from neoalign.routes.dp.byte_stripes import (
+    HIGHEST_BYTE,
+    ByteScheme,
+    ByteStripes,
+    read_low_border,
+    take_byte_stripes,
+    write_low_border,
+)
 from neoalign.routes.dp.peaks import is_better, no_peak
 from neoalign.routes.dp.stripes import (
-    NOT_IN_PROFILE,
     first_row_with,
     item_of_row,
     lay_codes,
-    padded_height,
 )
-from neoalign.routes.encoding import look_up_codes, table_of_bytes
+from neoalign.routes.encoding import look_up_codes
 from neoalign.simd.lines import unsigned
-from neoalign.simd.scratch import take
 from neoalign.simd.vector import (
     Vector,
     advanced,
@@ -48,39 +50,8 @@ from neoalign.simd.vector import (
 from neoalign.support.arrays import Array
 from neoalign.tiles.problem import BEST, GAP, Floor, Peak, Tile
 
-_LOWEST_BYTE = -128
-_HIGHEST_BYTE = 127
-_HIGHEST_PAIR = 32
-"""With a higher score, a few matches by chance would fill a byte."""
-_COSTLIEST_GAP_LETTER = 63
-"""A byte holds two such costs."""
-_NO_SCORE_FITS = -1
 _BYTES_A_TURN = 4 * VECTOR_BYTES
 """Of the inner loop, whose own steps would otherwise take a fifth of its time."""
-
-
-class ByteScheme(NamedTuple):
-    """True scores as bytes. The gaps are costs, above zero."""
-
-    pairs: Array
-    """From `table_of_bytes`: [letter of seq2, letter of seq1 or of padding]."""
-    letters: int
-    first_gap_letter: int
-    extension: int
-    highest: int
-    """It leaves room for a pair and an extension. It is negative if bytes do not suit."""
-
-
-class _Stripes(NamedTuple):
-    """The fill's state, in striped order."""
-
-    codes: Array
-    best: Array
-    left: Array
-    """Both are of the latest column."""
-    profile: Array
-    slots: Array
-    """As in `stripes.Stripes`."""
 
 
 class _Rows(NamedTuple):
@@ -105,85 +76,6 @@ class _Carried(NamedTuple):
     diagonal: Vector
     nearly_highest: Vector
     """The highest `above` in every second row: at most an extension below the highest `paired`."""
-
-
-def byte_scheme(units: Units) -> ByteScheme:
-    letters = len(units.pairs)
-    best_pair = int(units.pairs.max())
-    extension = -int(units.gaps.max())
-    first_gap_letter = extension - units.opening
-    gaps_fit = units.gaps.min() == -extension and 0 < extension <= first_gap_letter
-    if not (gaps_fit and first_gap_letter <= _COSTLIEST_GAP_LETTER and best_pair <= _HIGHEST_PAIR):
-        return ByteScheme(table_of_bytes(np.zeros((0, 1))), 0, 0, 0, _NO_SCORE_FITS)
-    # The worst pair takes the highest score to zero or less, and can still fade within a byte.
-    worst_pair = _LOWEST_BYTE + extension
-    pairs = np.full((letters, letters + 1), worst_pair)
-    pairs[:, :letters] = np.maximum(units.pairs.T, worst_pair)
-    highest = _HIGHEST_BYTE - max(best_pair, 0) - extension
-    return ByteScheme(table_of_bytes(pairs), letters, first_gap_letter, extension, highest)
-
-
-def scratch_bytes(scheme: ByteScheme, height: int) -> int:
-    """Exactly what `fill_in_bytes` takes for a tile of this height."""
-    rows = padded_height(height, VECTOR_BYTES)
-    columns = 3  # codes, best and left
-    return rows * (columns + scheme.letters) + scheme.letters * np.int64().itemsize
-
-
-@inline
-def _take_stripes(scheme: ByteScheme, height: int, scratch: Array) -> _Stripes:
-    rows = padded_height(height, VECTOR_BYTES)
-    codes, scratch = take(scratch, np.int8, rows)
-    slots, scratch = take(scratch, np.int64, scheme.letters)
-    best, scratch = take(scratch, np.int8, rows)
-    left, scratch = take(scratch, np.int8, rows)
-    profile, scratch = take(scratch, np.int8, scheme.letters * rows)
-    for letter in range(len(slots)):
-        slots[letter] = NOT_IN_PROFILE
-    return _Stripes(codes, best, left, profile, slots)
-
-
-@inline
-def _read_left_border(scheme: ByteScheme, border: Array, zero: int, stripes: _Stripes) -> bool:
-    """Lay the rows out as true scores; returns whether they are all low enough.
-
-    `zero` is the tilted value of a true zero in the corner. It rises by an extension a cell.
-    """
-    height = len(border) - 1
-    depth = len(stripes.best) // VECTOR_BYTES
-    if border[0, BEST] - zero > scheme.highest:
-        return False
-    for at in range(0, len(stripes.best), VECTOR_BYTES):  # for the padding
-        store(stripes.best, at, splat(stripes.best, 0))
-        store(stripes.left, at, splat(stripes.left, 0))
-    for lane in range(VECTOR_BYTES):
-        for k in range(min(depth, height - lane * depth)):
-            at = unsigned(k * VECTOR_BYTES + lane)
-            cell = unsigned(lane * depth + k + 1)
-            zero += scheme.extension
-            left = border[cell, GAP] - zero + scheme.first_gap_letter  # above the cell's `best`
-            if left > scheme.highest:
-                return False
-            stripes.best[at] = border[cell, BEST] - zero
-            stripes.left[at] = left
-    return True
-
-
-@inline
-def _write_right_border(scheme: ByteScheme, border: Array, zero: int, stripes: _Stripes) -> None:
-    """The reverse of `_read_left_border`, for the latest column."""
-    height = len(border) - 1
-    depth = len(stripes.best) // VECTOR_BYTES
-    for at in range(0, len(stripes.best), VECTOR_BYTES):  # a gap may also open in this column
-        opened = load(stripes.best, at) + splat(stripes.best, scheme.extension)
-        store(stripes.left, at, maximum(load(stripes.left, at), opened))
-    for lane in range(VECTOR_BYTES):
-        for k in range(min(depth, height - lane * depth)):
-            at = unsigned(k * VECTOR_BYTES + lane)
-            cell = unsigned(lane * depth + k + 1)
-            zero += scheme.extension
-            border[cell, BEST] = zero + stripes.best[at]
-            border[cell, GAP] = zero + stripes.left[at] - scheme.first_gap_letter
 
 
 @inline
@@ -213,7 +105,7 @@ def _two_steps(rows: _Rows, at: int, carried: _Carried, costs: _Costs) -> _Carri
 
 
 @inline
-def _pass_down(stripes: _Stripes, slot: int, corner: int, costs: _Costs) -> _Carried:
+def _pass_down(stripes: ByteStripes, slot: int, corner: int, costs: _Costs) -> _Carried:
     """Fill a column, as if no gap came down into any lane."""
     rows = _Rows(stripes.best, stripes.left, advanced(stripes.profile, slot))
     zeros = splat(rows.best, 0)
@@ -276,11 +168,11 @@ def fill_in_bytes(
     """
     top = tile.top
     height = len(tile.rows)
-    stripes = _take_stripes(scheme, height, scratch)
+    stripes = take_byte_stripes(scheme, height, scratch)
     best = stripes.best
     peak = no_peak(floor)
     zero = int(floor.rows[0] + floor.columns[0])
-    if not _read_left_border(scheme, tile.left, zero, stripes):
+    if not read_low_border(scheme, tile.left, zero, stripes):
         return 0, peak
     lay_codes(tile.rows, scheme.letters, stripes.codes, VECTOR_BYTES)
     depth = len(best) // VECTOR_BYTES
@@ -288,8 +180,8 @@ def fill_in_bytes(
     rise = height * scheme.extension
     opening_cost = scheme.first_gap_letter - scheme.extension
     costs = _costs_of(scheme, best)
-    lane_fade = min(depth * scheme.extension, _HIGHEST_BYTE)
-    spent_within_a_lane = splat(best, min(lane_fade + scheme.first_gap_letter, _HIGHEST_BYTE))
+    lane_fade = min(depth * scheme.extension, HIGHEST_BYTE)
+    spent_within_a_lane = splat(best, min(lane_fade + scheme.first_gap_letter, HIGHEST_BYTE))
     not_notable = _not_notable(scheme, peak.score, best)
     corner = tile.left[0, BEST] - zero
     profile_size = 0
@@ -332,6 +224,6 @@ def fill_in_bytes(
                 break
 
     if j < len(top) or not is_last:
-        _write_right_border(scheme, tile.left, zero, stripes)
+        write_low_border(scheme, tile.left, zero, stripes)
         tile.left[0, BEST] = zero + corner
     return j, peak

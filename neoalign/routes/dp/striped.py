@@ -20,7 +20,7 @@ cell, whatever the sequences. A local cell takes two more for its floor, and ano
 columns that could hold the best score.
 
 Lanes hold scores relative to a base that follows the top border. A score exceeds the base by at
-most `step` for each row and column between them, which `dp.simd_engine` keeps within the lane type.
+most `step` for each row and column between them, which `dp.lane_choice` keeps within the lane type.
 """
 
 from typing import NamedTuple

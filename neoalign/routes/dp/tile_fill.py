@@ -15,7 +15,8 @@ have flags. A tile that is to keep them is one strip, which stays wide once it h
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.routes.dp.byte_fill import ByteScheme, fill_in_bytes
+from neoalign.routes.dp.byte_fill import fill_in_bytes
+from neoalign.routes.dp.byte_stripes import ByteScheme
 from neoalign.routes.dp.peaks import NO_ROW, is_better, no_peak
 from neoalign.routes.dp.striped import fill_striped
 from neoalign.routes.dp.stripes import LaneScheme

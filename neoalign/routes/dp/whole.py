@@ -4,7 +4,7 @@
 """
 
 from neoalign.core.alignment import Path
-from neoalign.routes.dp.simd_engine import TALLEST_TILE, lanes_for
+from neoalign.routes.dp.lane_choice import TALLEST_TILE, lanes_for
 from neoalign.routes.dp.whole_fill import Strips, bytes_besides_flags, flag_bytes
 from neoalign.routes.dp.whole_kernel import TableSetup, linear_bytes, solve_whole_table
 from neoalign.routes.encoding import code_table
@@ -38,9 +38,8 @@ class WholeTable(OneCall):
             flag_type=lanes.flag_type,
             local=1 if mode.local else None,
         )
-        self._for_scores = self._for_paths._replace(
-            strips=self._strips._replace(height=TALLEST_TILE), flag_type=None
-        )
+        tall_strips = self._strips._replace(height=TALLEST_TILE)
+        self._for_scores = self._for_paths._replace(strips=tall_strips, flag_type=None)
         self.bind(_KERNEL, self._for_scores, self._for_paths)
 
     def _path_bytes(self, n: int, m: int) -> int:

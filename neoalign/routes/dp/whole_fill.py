@@ -73,6 +73,8 @@ class Paths(NamedTuple):
 
     flag_type: Array
     """As `Lanes.flag_type`."""
+    width: int
+    """Of the table."""
     flags: Array
     """In bytes."""
     flagged: Array
@@ -112,14 +114,14 @@ def take_paths(
     flagged, scratch = take(scratch, Flagged, count)
     tops, scratch = take(scratch, np.int64, (count, m if strips.mode.local else 0, 2))
     flags, scratch = take(scratch, np.uint8, size)
-    return Paths(flag_type, flags, flagged, tops), scratch
+    return Paths(flag_type, m, flags, flagged, tops), scratch
 
 
 @inline
-def _take_flags(strips: Strips, table: Table, paths: Paths, strip: int) -> tuple[Array, Array]:
+def _take_flags(strips: Strips, paths: Paths, strip: int) -> tuple[Array, Array]:
     """`take` for a strip's flags, in the shape that the fill and the walk want."""
     lanes = lane_count(strips.schemes.wide.pairs)
-    m = len(table.codes2)
+    m = paths.width
     start = flag_bytes(strips, paths.flag_type, lanes, strip * strips.height, m)
     depth = padded_height(paths.flagged[strip].height, lanes) // lanes
     shape = m + 1, depth, plane_count(strips.mode.local)
@@ -136,7 +138,6 @@ def _copy_border(source: Array, target: Array, count: int) -> None:
 @inline
 def _fill_strip(
     strips: Strips,
-    table: Table,
     paths: Paths | None,
     strip: int,
     tile: Tile,
@@ -148,7 +149,7 @@ def _fill_strip(
     flags = None
     if paths is not None:
         paths.flagged[strip].height = len(tile.rows)
-        flags, _ = _take_flags(strips, table, paths, strip)
+        flags, _ = _take_flags(strips, paths, strip)
     filled = fill_tile(strips.schemes, tile, floor, flags, leeway, scratch)
     if paths is not None:
         paths.flagged[strip].corner = filled.flagged_from
@@ -183,7 +184,7 @@ def fill_table(
         if paths is not None and local is not None:
             _copy_border(tile.top, paths.tops[strip], m)
         floor = _floor_below(table, first, max(best.score, 1), local)
-        found = _fill_strip(strips, table, paths, strip, tile, floor, Leeway(m, last == n), scratch)
+        found = _fill_strip(strips, paths, strip, tile, floor, Leeway(m, last == n), scratch)
         if found.i != NO_ROW and (found.score > best.score or first + found.i < best.i):
             best = Peak(found.score, first + found.i, found.j)
 
@@ -216,7 +217,7 @@ def _refill(
     tile = Tile(table.codes1[first : end.i], table.codes2[: end.j], top, left)
     floor = _floor_below(table, first, UNREACHABLE, local)
     leeway = Leeway(end.j - columns, False)
-    _fill_strip(strips, table, paths, strip, tile, floor, leeway, scratch)
+    _fill_strip(strips, paths, strip, tile, floor, leeway, scratch)
 
 
 @inline
@@ -239,7 +240,7 @@ def walk_back(
         i = strip * strips.height
         j = paths.flagged[strip].corner
         entry = Position(position.i - i, position.j - j, position.move, position.length)
-        flags, _ = _take_flags(strips, table, paths, strip)
+        flags, _ = _take_flags(strips, paths, strip)
         stop = walk(flags, strips.schemes.wide.opening != 0, entry, moves)
         position = Position(i + stop.i, j + stop.j, stop.move, stop.length)
     return position
