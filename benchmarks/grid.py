@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import neoalign
 from benchmarks import data
 from benchmarks.data import DNA
-from benchmarks.timing import Timed, agree, duration, timed
+from benchmarks.timing import Timed, agree, duration, race
 
 UNIT = neoalign.Scoring(0, -1, -1)
 TOLL = 5e-6
 """What a pair may take longer than the peer's, for Python's part."""
-_LETTERS, _TEXT, _BUDGET = 300_000, 100_000, 0.25
+_LETTERS, _TEXT, _BUDGET = 300_000, 100_000, 0.4
 
 Pairs = list[tuple[str, str]]
 Peers = dict[str, Callable[[str, str], Any]]
@@ -82,9 +82,8 @@ def _race(
 ) -> Iterator[Cell]:
     if os.environ.get("CELLS", "") not in f"{job}: {shape}":
         return
-    mine, theirs = timed(lambda: ours(pairs), budget=2 * _BUDGET), []
-    for name, peer in peers.items():
-        theirs.append(timed(lambda peer=peer: [peer(a, b) for a, b in pairs], name, _BUDGET))
+    calls = {name: functools.partial(_each(peer), pairs) for name, peer in peers.items()}
+    mine, *theirs = race({"": functools.partial(ours, pairs)} | calls, _BUDGET)
     best = min(theirs, key=lambda each: (each.result != mine.result, each.seconds))
     agree(mine.result, best.result)
     yield Cell(job, shape, mine, best, len(pairs))

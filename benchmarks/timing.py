@@ -53,7 +53,7 @@ def timed(call: Callable[[], Any], name: str = "", budget: float = 1.0) -> Timed
     return Timed(min(times), result, name)
 
 
-def race(calls: dict[str, Callable[[], Any]], budget: float = 0.25) -> list[Timed]:
+def race(calls: dict[str, Callable[[], Any]], budget: float = 0.5) -> list[Timed]:
     """The best time of each call, by name. They take turns, so a busy moment slows them all alike.
 
     Each has about `budget` seconds, and a few turns at least. With no budget it has just one.

@@ -77,6 +77,7 @@ class Lanes(NamedTuple):
             if self.schemes.narrow.letters:
                 # A match can raise little more than a square of the table.
                 cells_in_bytes = height * width - min(height, width) ** 2
+                strips = strips if traced else ceiling(height, TALLEST_TILE)
         wide_vectors = (height * width - cells_in_bytes) / self.width
         for_cells = _VECTOR_SECONDS * (work * wide_vectors + cells_in_bytes / VECTOR_BYTES)
         return for_cells + width * strips * _COLUMN_SECONDS + height * _ROW_SECONDS
