@@ -121,6 +121,8 @@ def _cell(
             not each.saturated and each.cigar.decode and max(each.score, least) for each in found
         ]
 
+    # The default engine would start in NumPy, until the work repays compiling the kernels.
+    (neoalign.align if traced else neoalign.score)(*pairs[0], scoring, engine="simd", **options)
     theirs = their_alignments if traced else their_scores
     functions = _functions(mode, traced)
     peers = {name: functools.partial(theirs, function) for name, function in functions.items()}

@@ -202,6 +202,11 @@ def if_stored(with_kernels: Callable[[], Result], without: Callable[[], Result])
     return result
 
 
+def repays_compiling(seconds: float) -> bool:
+    """Whether to compile a kernel that would speed up a pair, which takes so long without it."""
+    return not State.one_pair or seconds > COMPILE_SECONDS
+
+
 def unless_missing(attempt: Callable[[], Result]) -> Result | None:
     """None if it comes to a kernel that is not stored, within `only_stored`."""
     try:

@@ -9,7 +9,7 @@ import functools
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from neoalign.compiler.kernels import COMPILE_SECONDS, State, if_stored
+from neoalign.compiler.kernels import State, if_stored, repays_compiling
 from neoalign.routes.route import NO_FALLBACK, Fallback, Pair, Route
 
 taken: set[str] = set()
@@ -61,7 +61,7 @@ def make_plan(routes: Iterable[Route], n: int, m: int, traced: bool, forced: str
 def follow(plan: Plan, pair: Pair) -> Any:
     """The result of the first step that does not give way."""
     for step in plan:
-        if State.one_pair and not _repays_compiling(step, pair):
+        if State.one_pair and not _is_worth_compiling(step, pair):
             result = _attempt_if_stored(step, pair)
         else:
             result = step.attempt(pair)
@@ -71,10 +71,10 @@ def follow(plan: Plan, pair: Pair) -> Any:
     raise AssertionError("the last route of a plan gave way")
 
 
-def _repays_compiling(step: Step, pair: Pair) -> bool:
+def _is_worth_compiling(step: Step, pair: Pair) -> bool:
     """On one pair alone, a speculative route does not if its fallback takes only moments."""
     fallback_seconds = step.fallback.seconds_a_cell * len(pair.text1) * len(pair.text2)
-    return not step.route.speculative or fallback_seconds > COMPILE_SECONDS
+    return not step.route.speculative or repays_compiling(fallback_seconds)
 
 
 def _attempt_if_stored(step: Step, pair: Pair) -> Any:

@@ -54,13 +54,18 @@ class Lanes(NamedTuple):
         """How many lanes a vector has."""
         return VECTOR_BYTES // self.schemes.wide.pairs.itemsize
 
+    @property
+    def has_bytes(self) -> bool:
+        """Whether the scheme suits them."""
+        return self.schemes.narrow.highest >= 0
+
     def depth(self, height: int) -> int:
         """How many vectors hold a column of a tile."""
         return padded_height(height, self.width) // self.width
 
-    def scratch_bytes(self, height: int, local: bool) -> int:
+    def scratch_bytes(self, height: int, with_bytes: bool) -> int:
         """What the fill of a tile takes."""
-        in_bytes = byte_stripes.scratch_bytes(self.schemes.narrow, height) if local else 0
+        in_bytes = byte_stripes.scratch_bytes(self.schemes.narrow, height) if with_bytes else 0
         return max(stripes.scratch_bytes(self.schemes.wide, min(height, self.height)), in_bytes)
 
     def flag_bytes(self, height: int, width: int, local: bool) -> int:
@@ -74,7 +79,7 @@ class Lanes(NamedTuple):
         strips = ceiling(height, self.height)
         if local:
             work += _LOCAL_SHARE
-            if self.schemes.narrow.letters:
+            if self.has_bytes:
                 # A match can raise little more than a square of the table.
                 cells_in_bytes = height * width - min(height, width) ** 2
                 strips = strips if traced else ceiling(height, TALLEST_TILE)

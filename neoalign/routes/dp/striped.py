@@ -86,6 +86,14 @@ class _Carried(NamedTuple):
     """Of column j, if it may peak: see `Stripes.levelled`."""
 
 
+class _Duties(NamedTuple):
+    """What a pass does besides the recurrence."""
+
+    keeps_flags: bool
+    may_peak: bool
+    """Local mode: whether column j could have a score that is worth reporting."""
+
+
 def fill_striped(
     scheme: LaneScheme, tile: Tile, floor: Floor | None, flags: Array | None, scratch: Array
 ) -> Peak:
@@ -93,7 +101,8 @@ def fill_striped(
 
     With a `floor` the alignment is local, and the result is the first best cell that reaches
     `floor.wanted`: see `dp.peaks`. `flags`, of shape (width + 1, depth, planes), receives one bit a
-    lane for `dp.walk`. The tile must not be empty.
+    lane for `dp.walk`, unless it is empty: so a traceback has only one kernel to compile. The tile
+    must not be empty.
     """
     pairs, top = scheme.pairs, tile.top
     height, width = len(tile.rows), len(tile.columns)
@@ -126,11 +135,9 @@ def fill_striped(
         carried = _Carried(above, diagonal, nothing, nothing)
         if j == width:
             _keep_last_column(stripes, above, opening)
+        carried = _pass_down(column, stripes, carried, floor, flags, may_peak)
         if floor is not None and may_peak:
-            carried = _pass_down(column, stripes, carried, floor, flags, True)
             peak = _better_peak(peak, carried.highest_level, stripes, j, _level(floor, j) - base)
-        else:
-            carried = _pass_down(column, stripes, carried, floor, flags, False)
         if j == width:
             break
 
@@ -174,12 +181,28 @@ def _pass_down(
     flags: Array | None,
     may_peak: bool,
 ) -> _Carried:
-    """`may_peak` is a constant at each call, so that the loop has no test for it."""
+    """Each case has a call of its own, whose constants spare its loop the tests for them."""
+    if flags is not None and len(flags):
+        return _steps(column, stripes, carried, floor, flags, _Duties(True, may_peak))
+    if may_peak:
+        return _steps(column, stripes, carried, floor, flags, _Duties(False, True))
+    return _steps(column, stripes, carried, floor, flags, _Duties(False, False))
+
+
+@inline
+def _steps(
+    column: _Column,
+    stripes: Stripes,
+    carried: _Carried,
+    floor: Floor | None,
+    flags: Array | None,
+    duties: _Duties,
+) -> _Carried:
     depth = len(stripes.left) // lane_count(stripes.left)
     k = 0
     while k < depth:  # two vectors at a time halve the loop's own cost
-        carried = _step(column, stripes, k, carried, floor, flags, may_peak)
-        carried = _step(column, stripes, k + 1, carried, floor, flags, may_peak)
+        carried = _step(column, stripes, k, carried, floor, flags, duties)
+        carried = _step(column, stripes, k + 1, carried, floor, flags, duties)
         k += 2
     return carried
 
@@ -192,7 +215,7 @@ def _step(
     carried: _Carried,
     floor: Floor | None,
     flags: Array | None,
-    may_peak: bool,
+    duties: _Duties,
 ) -> _Carried:
     """The recurrence, in vector k: find `best` in column j, and `paired` in the next."""
     at = k * lane_count(stripes.left)
@@ -201,7 +224,7 @@ def _step(
     best = maximum(paired, maximum(left, carried.above) + column.opening)
     next_paired = carried.diagonal + load(stripes.profile, column.next_slot + at)
     highest_level = carried.highest_level
-    if flags is not None:
+    if flags is not None and duties.keeps_flags:
         planes = flags[unsigned(column.j), unsigned(k)]
         # Each sets two planes: this one and the next.
         store_signs(planes, BEATS_LEFT, left - best + column.opening, paired - best)
@@ -209,9 +232,9 @@ def _step(
     if floor is not None:
         rise = load(stripes.rise, at)
         next_paired = maximum(next_paired, rise + column.next_zero)
-        if flags is not None:
-            planes[STARTS] = best - rise == column.zero
-        if may_peak:
+        if flags is not None and duties.keeps_flags:
+            flags[unsigned(column.j), unsigned(k), STARTS] = best - rise == column.zero
+        if duties.may_peak:
             store(stripes.levelled, at, best - rise)
             highest_level = maximum(highest_level, best - rise)
     store(stripes.left, at, maximum(left, best))

@@ -35,6 +35,8 @@ _CACHE_LINE = 64
 _BORDER_CELL_BYTES = 2 * 8
 _FIRST_REFILL_COLUMNS = 48
 """A path between unrelated sequences is seldom longer."""
+_FEWEST_COLUMNS_IN_BYTES = 2 * _FIRST_REFILL_COLUMNS
+"""For a path. Most of a narrower table would be filled twice."""
 _REFILL_GROWTH = 4
 """Each further refill has flags for so many times as many columns, so that there are few."""
 
@@ -172,6 +174,7 @@ def fill_table(
     if local is not None and strips.schemes.wide.rewards_gaps:
         best = edge_peak(top, left, table.floor1, table.floor2)
 
+    byte_columns = m if paths is None or m >= _FEWEST_COLUMNS_IN_BYTES else 0
     count = ceiling(n, strips.height) if m else 0
     for strip in range(count):
         first = strip * strips.height
@@ -184,7 +187,9 @@ def fill_table(
         if paths is not None and local is not None:
             _copy_border(tile.top, paths.tops[strip], m)
         floor = _floor_below(table, first, max(best.score, 1), local)
-        found = _fill_strip(strips, paths, strip, tile, floor, Leeway(m, last == n), scratch)
+        found = _fill_strip(
+            strips, paths, strip, tile, floor, Leeway(byte_columns, last == n), scratch
+        )
         if found.i != NO_ROW and (found.score > best.score or first + found.i < best.i):
             best = Peak(found.score, first + found.i, found.j)
 
