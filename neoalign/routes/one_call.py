@@ -91,9 +91,10 @@ class OneCall(Route):
             text1, text2 = pair.text1, pair.text2
             status = GIVES_WAY
             if text1.isascii() and text2.isascii():
-                status, score, _, _, _, _, _ = kernel(text1, text2, job, scratch_of(needed))
+                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch_of(needed)))
+                status = outcome.status
                 if status == SOLVED:
-                    return score
+                    return outcome.score
             path = self.fall_back(pair, status, False, fallback)
             return None if path is None else int(path.score)
 
@@ -108,8 +109,8 @@ class OneCall(Route):
             status = GIVES_WAY
             if text1.isascii() and text2.isascii():
                 scratch = scratch_of(needed)
-                outcome = kernel(text1, text2, job, scratch)
-                status = outcome[0]
+                outcome = new_tuple(Outcome, kernel(text1, text2, job, scratch))
+                status = outcome.status
                 if status == SOLVED:
                     return _path_of(outcome, scratch)
             return self.fall_back(pair, status, True, fallback)

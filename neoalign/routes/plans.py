@@ -72,7 +72,7 @@ def follow(plan: Plan, pair: Pair) -> Any:
 
 
 def _is_worth_compiling(step: Step, pair: Pair) -> bool:
-    """On one pair alone, a speculative route does not if its fallback takes only moments."""
+    """For one pair alone, a speculative route is not, if its fallback takes only moments."""
     fallback_seconds = step.fallback.seconds_a_cell * len(pair.text1) * len(pair.text2)
     return not step.route.speculative or repays_compiling(fallback_seconds)
 
