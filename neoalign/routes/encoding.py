@@ -21,6 +21,9 @@ from neoalign.support.arrays import Array
 UNKNOWN = 127
 """The code of a letter that a kernel cannot take. No other code is as high."""
 
+HIGHEST_BYTE_PAIR = 32
+"""For byte lanes. With a higher pair score, a few matches by chance would fill a byte."""
+
 _BYTE_VALUES = 256
 _UPPER_CASE = 0x40
 _LOWER_CASE = 0x60

@@ -14,7 +14,7 @@ from neoalign.routes.dp.stripes import (
     NOT_IN_PROFILE,
     padded_height,
 )
-from neoalign.routes.encoding import table_of_bytes
+from neoalign.routes.encoding import HIGHEST_BYTE_PAIR, table_of_bytes
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
 from neoalign.simd.vector import (
@@ -28,8 +28,6 @@ from neoalign.tiles.problem import BEST, GAP
 
 _LOWEST_BYTE = -128
 HIGHEST_BYTE = 127
-_HIGHEST_PAIR = 32
-"""With a higher score, a few matches by chance would fill a byte."""
 _COSTLIEST_GAP_LETTER = 63
 """A byte holds two such costs."""
 _NO_SCORE_FITS = -1
@@ -65,7 +63,8 @@ def byte_scheme(units: Units) -> ByteScheme:
     extension = -int(units.gaps.max())
     first_gap_letter = extension - units.opening
     gaps_fit = units.gaps.min() == -extension and 0 < extension <= first_gap_letter
-    if not (gaps_fit and first_gap_letter <= _COSTLIEST_GAP_LETTER and best_pair <= _HIGHEST_PAIR):
+    pairs_fit = best_pair <= HIGHEST_BYTE_PAIR
+    if not (gaps_fit and pairs_fit and first_gap_letter <= _COSTLIEST_GAP_LETTER):
         return ByteScheme(table_of_bytes(np.zeros((0, 1))), 0, 0, 0, _NO_SCORE_FITS)
     # The worst pair takes the highest score to zero or less, and can still fade within a byte.
     worst_pair = _LOWEST_BYTE + extension

@@ -11,6 +11,7 @@ import numpy as np
 
 from neoalign.compiler.target import VECTOR_BYTES
 from neoalign.core.alignment import Path
+from neoalign.routes.encoding import HIGHEST_BYTE_PAIR
 from neoalign.routes.lanes.fill import FULL, Gaps
 from neoalign.routes.lanes.letters import LetterTables, bytes_of
 from neoalign.routes.lanes.profile import ZERO
@@ -20,8 +21,6 @@ from neoalign.routes.route import Fallback, Pair, Route
 from neoalign.support.arrays import Array
 from neoalign.support.threads import thread_count
 
-_HIGHEST_MATCH = 32
-"""With a higher score, a few matches by chance would fill a byte."""
 _LEAST_RATIO = 3
 """Of the two lengths, for a window about the short sequence to leave anything out."""
 _VECTORS_A_ROW = 5
@@ -73,7 +72,7 @@ class Stretches(Route):
         self._gaps = Gaps(units.opening + gap, gap)
         self._match = int(units.pairs.max())
         gaps_fit = (units.gaps == gap).all() and gap < 0 and ZERO < self._gaps.opening < 0
-        pairs_fit = 0 < self._match <= _HIGHEST_MATCH and units.pairs.min() > ZERO
+        pairs_fit = 0 < self._match <= HIGHEST_BYTE_PAIR and units.pairs.min() > ZERO
         self._fits_bytes = bool(gaps_fit and pairs_fit)
         self._letters = LetterTables(scheme.alphabet.certain_codes, units.pairs)
         self._usual_run_up = _PROTEIN_RUN_UP if scheme.protein else _DNA_RUN_UP
