@@ -14,21 +14,21 @@ from neoalign.core.pool import Pool
 from neoalign.database.evalues import size_classes
 from neoalign.database.seeded import distinct_hits
 from neoalign.database.seeding import JOBS_A_THREAD, Seeding
-from neoalign.database.task import Cutoffs, Found, Task
-from neoalign.database.thresholds import fast_window_threshold
-from neoalign.seeds import spaced
-from neoalign.seeds.anchors import Anchor
-from neoalign.seeds.band_table import scheme_of_bands
-from neoalign.seeds.bands import (
+from neoalign.database.seeds import spaced
+from neoalign.database.seeds.anchors import Anchor
+from neoalign.database.seeds.band_table import scheme_of_bands
+from neoalign.database.seeds.bands import (
     BANDS_BYTES,
     MOST_CIGAR_BYTES_A_PAIR,
     MOST_HSPS_A_PAIR,
     Banding,
     align_in_bands,
 )
-from neoalign.seeds.diagonals import distinct_marks, segments_of
-from neoalign.seeds.fenced import FENCE_LENGTH, Fenced, fenced
-from neoalign.seeds.hsps import Hsp, Output, Written
+from neoalign.database.seeds.diagonals import distinct_marks, segments_of
+from neoalign.database.seeds.fenced import FENCE_LENGTH, Fenced, fenced
+from neoalign.database.seeds.hsps import Hsp, Output, Written
+from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.database.thresholds import fast_window_threshold
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter

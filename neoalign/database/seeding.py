@@ -9,13 +9,13 @@ import numpy as np
 from neoalign.compiler.kernels import compiled
 from neoalign.core.alignment import Path
 from neoalign.core.pool import Pool
+from neoalign.database.seeds import kmer_lookup, neighbours
+from neoalign.database.seeds.anchors import Anchor
+from neoalign.database.seeds.hsps import Hsp, Output, Written, extend_anchors, runs_for_both_ways
+from neoalign.database.seeds.kmer_lookup import KmerIndex
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.database.thresholds import least_flank_matches, limits_of, protein_thresholds
-from neoalign.seeds import kmer_lookup, neighbours
-from neoalign.seeds.anchors import Anchor
 from neoalign.seeds.extension import Sides
-from neoalign.seeds.hsps import Hsp, Output, Written, extend_anchors, runs_for_both_ways
-from neoalign.seeds.kmer_lookup import KmerIndex
 from neoalign.seeds.xdrop_table import WORKSPACE_BYTES
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array

@@ -11,10 +11,10 @@ import numpy as np
 from neoalign.core.pool import Pool
 from neoalign.core.units import Units
 from neoalign.database.evalues import SIZE_CLASSES, size_classes
+from neoalign.database.seeds.anchors import Limits
+from neoalign.database.seeds.kmer_lookup import FLANK
+from neoalign.database.seeds.neighbours import Thresholds
 from neoalign.database.task import Cutoffs, Task
-from neoalign.seeds.anchors import Limits
-from neoalign.seeds.kmer_lookup import FLANK
-from neoalign.seeds.neighbours import Thresholds
 from neoalign.seeds.xdrop_table import NO_LIMIT
 
 

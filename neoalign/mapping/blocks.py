@@ -8,9 +8,9 @@ hops among diagonals that all match, so there its matches give way to X-drop ext
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.chains import NO_MATCH, overlap
+from neoalign.mapping.seeds.chains import NO_MATCH, overlap
+from neoalign.mapping.seeds.matches import Match
 from neoalign.seeds.extension import Sides
-from neoalign.seeds.matches import Match
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct

@@ -8,8 +8,8 @@ aligned only if it comes close to that one.
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.chains import NO_MATCH
-from neoalign.seeds.coordinates import Coordinates, on_forward_strand, query_of
+from neoalign.mapping.seeds.chains import NO_MATCH
+from neoalign.mapping.seeds.coordinates import Coordinates, on_forward_strand, query_of
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 

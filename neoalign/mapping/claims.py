@@ -6,10 +6,10 @@ mapping quality follows from its lead over the best of those.
 
 from neoalign.compiler.marks import inline
 from neoalign.mapping.paths import NO_MAPQ, Candidate, Span, clip, measure
+from neoalign.mapping.seeds.chains import LONGEST_GAP
+from neoalign.mapping.seeds.coordinates import on_other_strand
 from neoalign.mapping.setting import MATCH, Setting, is_circle
 from neoalign.mapping.significance import error_rate, is_one_diagonal, mapping_quality
-from neoalign.seeds.chains import LONGEST_GAP
-from neoalign.seeds.coordinates import on_other_strand
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 

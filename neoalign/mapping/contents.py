@@ -10,8 +10,8 @@ from neoalign.core.alphabet import PRINTABLE
 from neoalign.core.nucleotides import kind_of
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
+from neoalign.mapping.seeds.minimizers import LAST_POSITION
 from neoalign.mapping.setting import SCORING
-from neoalign.seeds.minimizers import LAST_POSITION
 from neoalign.support.arrays import Array, starts_of
 from neoalign.support.errors import InputError, plain
 from neoalign.support.text import code_points

@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.kernels import compiled
+from neoalign.mapping.seeds.index import Index, bucket_bits, sketcher_for
+from neoalign.mapping.seeds.minimizers import KEY_BITS
 from neoalign.mapping.setting import BASE_NUMBERS
-from neoalign.seeds.index import Index, bucket_bits, sketcher_for
-from neoalign.seeds.minimizers import KEY_BITS
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.support.destination import drafted

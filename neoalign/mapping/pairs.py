@@ -11,6 +11,7 @@ from neoalign.compiler.marks import inline
 from neoalign.mapping.blocks import CHAIN_END
 from neoalign.mapping.inserts import Inserts
 from neoalign.mapping.paths import Candidate
+from neoalign.mapping.seeds.coordinates import other_row, query_of, row_length
 from neoalign.mapping.setting import Setting, is_circle
 from neoalign.mapping.significance import (
     error_rate,
@@ -18,7 +19,6 @@ from neoalign.mapping.significance import (
     is_significant,
     mapping_quality,
 )
-from neoalign.seeds.coordinates import other_row, query_of, row_length
 from neoalign.support.arrays import Array
 
 LEAST_MATE_MERIT = 36

@@ -20,9 +20,9 @@ from neoalign.core.runs import (
 )
 from neoalign.mapping.claims import RAGGED_END, Claim
 from neoalign.mapping.paths import NO_MAPQ, Span, add_bridge, add_runs, clip, measure, most_runs
+from neoalign.mapping.seeds.chains import LONGEST_GAP
+from neoalign.mapping.seeds.coordinates import query_of
 from neoalign.mapping.setting import Setting, is_circle
-from neoalign.seeds.chains import LONGEST_GAP
-from neoalign.seeds.coordinates import query_of
 from neoalign.seeds.extension import Reach
 from neoalign.simd.scratch import take
 from neoalign.support.arrays import Array

@@ -18,6 +18,7 @@ from neoalign.core.runs import (
     run_length,
     run_operation,
 )
+from neoalign.mapping.seeds.matches import identical_words
 from neoalign.mapping.setting import (
     BASE_NUMBERS,
     BASE_SETS,
@@ -29,7 +30,6 @@ from neoalign.mapping.setting import (
     row_is_plain,
 )
 from neoalign.seeds.extension import Reach, Sides
-from neoalign.seeds.matches import identical_words
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct

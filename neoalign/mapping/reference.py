@@ -17,8 +17,8 @@ from neoalign.mapping.index_file import (
     store,
     stored_at,
 )
+from neoalign.mapping.seeds.index import Index, index_of
 from neoalign.mapping.setting import BASE_NUMBERS
-from neoalign.seeds.index import Index, index_of
 from neoalign.support.arrays import Array
 from neoalign.support.errors import OptionError
 from neoalign.support.options import yes_or_no

@@ -1,4 +1,4 @@
-"""A batch of queries as rows: both strands of each, in capitals (`seeds.coordinates`).
+"""A batch of queries as rows: both strands of each, in capitals (`seeds/coordinates.py`).
 
 Of a query's two strands, the one that sorts first is mapped as its forward one. Every tie therefore
 falls the same way whichever strand was given.

@@ -12,7 +12,7 @@ from neoalign.compiler.marks import inline
 from neoalign.core.nucleotides import base_numbers, compared_bases
 from neoalign.core.scheme import scheme_of
 from neoalign.core.scoring import Scoring
-from neoalign.seeds.coordinates import Coordinates, query_of
+from neoalign.mapping.seeds.coordinates import Coordinates, query_of
 from neoalign.seeds.extension import Sides
 from neoalign.support.arrays import Array
 

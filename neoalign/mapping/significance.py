@@ -4,8 +4,8 @@ import math
 
 from neoalign.compiler.marks import inline
 from neoalign.mapping.paths import Candidate
+from neoalign.mapping.seeds.coordinates import row_length
 from neoalign.mapping.setting import MATCH, MISMATCH, Setting, is_circle
-from neoalign.seeds.coordinates import row_length
 
 _LAMBDA = 0.625
 _K = 0.41

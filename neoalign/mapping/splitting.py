@@ -19,9 +19,14 @@ from neoalign.compiler.marks import inline
 from neoalign.core.runs import DELETED, INSERTED, SAME, run_length, run_operation
 from neoalign.mapping.claims import assess, drop_insertions
 from neoalign.mapping.paths import NO_MAPQ, Candidate, clip, most_runs, pair_merit
+from neoalign.mapping.seeds.coordinates import (
+    on_forward_strand,
+    on_other_strand,
+    query_of,
+    row_length,
+)
 from neoalign.mapping.setting import GAP_BASE, GAP_OPENING, MATCH, Setting, is_circle, row_is_plain
 from neoalign.mapping.significance import is_significant, significant_merit
-from neoalign.seeds.coordinates import on_forward_strand, on_other_strand, query_of, row_length
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
 from neoalign.support.arrays import Array

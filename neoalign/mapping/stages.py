@@ -23,6 +23,10 @@ from neoalign.mapping.parts import Joining, Part, join_claims, joining_bytes
 from neoalign.mapping.paths import NO_MAPQ, Candidate, most_runs
 from neoalign.mapping.reference import Indexed
 from neoalign.mapping.rows import Queries, rows_of
+from neoalign.mapping.seeds.chains import BANDS, NO_MATCH, Chain, Link, link_matches, trace_chains
+from neoalign.mapping.seeds.coordinates import Coordinates
+from neoalign.mapping.seeds.matches import MATCHING_BYTES, Match, Matching
+from neoalign.mapping.seeds.seeding import find_matches
 from neoalign.mapping.setting import DROP, SCORING, Setting, sides_of
 from neoalign.mapping.splitting import Sizes, Splitting, most_claims, split_queries, splitting_bytes
 from neoalign.mapping.stitching import Stitching, Tally, stitch_chains, stitching_bytes
@@ -30,10 +34,6 @@ from neoalign.routes.batches import solve_batch
 from neoalign.routes.planner import planner_for
 from neoalign.routes.request import Request
 from neoalign.routes.route import Batch, Solutions
-from neoalign.seeds.chains import BANDS, NO_MATCH, Chain, Link, link_matches, trace_chains
-from neoalign.seeds.coordinates import Coordinates
-from neoalign.seeds.matches import MATCHING_BYTES, Match, Matching
-from neoalign.seeds.seeding import find_matches
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array
 

@@ -21,8 +21,8 @@ from neoalign.mapping.paths import (
     measure,
     most_runs,
 )
+from neoalign.mapping.seeds.coordinates import on_forward_strand, query_of, row_length
 from neoalign.mapping.setting import Setting
-from neoalign.seeds.coordinates import on_forward_strand, query_of, row_length
 from neoalign.seeds.extension import (
     Reach,
     Start,

@@ -13,6 +13,7 @@ import numpy as np
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.core.kmers import kmers_of
+from neoalign.simd.sorting import first_not_below
 from neoalign.simd.vector import word_at
 from neoalign.support.arrays import Array, even_slices, starts_of
 from neoalign.support.progress import Meter
@@ -106,18 +107,6 @@ def backbone_of(codes: Array, unknown: int) -> Backbone:
 
 
 @inline
-def _first_at_least(ordered: Array, value: int) -> int:
-    low, high = 0, len(ordered)
-    while low < high:
-        middle = (low + high) // 2
-        if ordered[middle] < value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inline
 def _next_seed(backbone: Backbone, row: Array, first: int) -> tuple[int, int]:
     """Where the next k-mer that the backbone has once starts, in the row and in the backbone."""
     kmer_count = 1
@@ -131,7 +120,7 @@ def _next_seed(backbone: Backbone, row: Array, first: int) -> tuple[int, int]:
         kmer = (kmer * backbone.unknown + row[last]) % kmer_count
         known += 1
         if known >= backbone.k:
-            at = _first_at_least(backbone.kmers, kmer)
+            at = first_not_below(backbone.kmers, 0, len(backbone.kmers), kmer)
             if at < len(backbone.kmers) and backbone.kmers[at] == kmer:
                 return last + 1 - backbone.k, backbone.positions[at]
     return _NONE, _NONE
@@ -198,7 +187,7 @@ def _gain(before: _Anchor, anchor: _Anchor) -> int:
 def _keep_best_chain(anchors: Array) -> int:
     """The best anchors that run in order go to the front; returns their number.
 
-    `seeds.chains` ends a chain at a long stretch with no match. Here that is a run of N to cross.
+    The mapper ends a chain at a long stretch with no match. Here that is a run of N to cross.
     """
     best = _NONE
     for k in range(len(anchors)):

@@ -1,1 +1,1 @@
-"""Seeds and their extension, for search and for mapping: words, X-drop and chains."""
+"""X-drop extension of a seed, for search and for mapping."""

@@ -106,7 +106,7 @@ def test_hits_depend_on_no_other_query_chunk_or_thread(monkeypatch):
     monkeypatch.setattr("neoalign.database.chunks.CHUNK_LETTERS", 5000)
     monkeypatch.setattr("neoalign.database.fast._QUERY_ITEMS_AT_ONCE", 2000)
     monkeypatch.setattr("neoalign.database.fast._ITEMS_A_STRETCH", 3001)
-    monkeypatch.setattr("neoalign.seeds.spaced._FIRST_MARK_TABLE", 8)
+    monkeypatch.setattr("neoalign.database.seeds.spaced._FIRST_MARK_TABLE", 8)
     assert fast(queries, iter(records), evalue=10, threads=3) == expected
 
 

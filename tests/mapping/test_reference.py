@@ -18,9 +18,9 @@ from neoalign.compiler.kernels import compiled
 from neoalign.core.features import Annotated
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.mapping.reference import ids_of, indexed, lengths_of, record_at
+from neoalign.mapping.seeds.index import copies_of, index_of
+from neoalign.mapping.seeds.minimizers import LAST_POSITION, WINDOW, seed_key, seed_position
 from neoalign.mapping.setting import BASE_NUMBERS
-from neoalign.seeds.index import copies_of, index_of
-from neoalign.seeds.minimizers import LAST_POSITION, WINDOW, seed_key, seed_position
 from neoalign.support.errors import OptionError
 from neoalign.support.executors import ordered_results
 from neoalign.support.progress import SILENT
@@ -52,7 +52,7 @@ def is_mapped(reference):
 
 
 def test_every_window_has_a_seed_whichever_the_strand(monkeypatch):
-    monkeypatch.setattr("neoalign.seeds.index._BASES_A_CALL", 1000)
+    monkeypatch.setattr("neoalign.mapping.seeds.index._BASES_A_CALL", 1000)
     text = GENOME[:6000] + "N" + "A" * 9000 + GENOME[6000:]
     kmers = indexed(Reference(text)).kmers
     k = kmers.sketcher.k

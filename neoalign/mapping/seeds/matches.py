@@ -7,17 +7,9 @@ whole exact match about it.
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.coordinates import Coordinates, on_other_strand, other_row, record_at
-from neoalign.seeds.extension import (
-    Sides,
-    Start,
-    backwards_from,
-    forwards_from,
-    query_code,
-    subject_code,
-)
-from neoalign.seeds.index import Index, copies_of, prefetch_bucket, prefetch_copies
-from neoalign.seeds.minimizers import (
+from neoalign.mapping.seeds.coordinates import Coordinates, on_other_strand, other_row
+from neoalign.mapping.seeds.index import Index, copies_of, prefetch_bucket, prefetch_copies
+from neoalign.mapping.seeds.minimizers import (
     SKETCH_BYTES,
     SPAN,
     WINDOW,
@@ -29,8 +21,17 @@ from neoalign.seeds.minimizers import (
     span_starts,
     take_sketch,
 )
+from neoalign.seeds.extension import (
+    Sides,
+    Start,
+    backwards_from,
+    forwards_from,
+    query_code,
+    subject_code,
+)
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.scratch import take
+from neoalign.simd.sorting import owner
 from neoalign.simd.vector import lowest_bit, word_at
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
@@ -210,7 +211,7 @@ def add_match(job: Matching, query: int, seed: int, at: int, latest: Array, coun
     if on_opposite_strands(seed, copy):
         row = other_row(job.coordinates, query)
         j, _ = on_other_strand(job.coordinates, j, j + job.kmers.sketcher.k)
-    record = record_at(job.coordinates, i)
+    record = owner(job.coordinates.records, i)
     before = _distance_to_copy(job, record, at, -1)
     after = _distance_to_copy(job, record, at, 1)
     unit = max(before, after) if before == 0 or after == 0 else min(before, after)

@@ -9,7 +9,7 @@ and, since a tandem repeat buries the rest, the best before that and the latest 
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.matches import Match
+from neoalign.mapping.seeds.matches import Match
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 

@@ -1,8 +1,8 @@
 """Where a band lies: about a *lead* segment and those that a path could reach from it."""
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.band_table import Band, Box
-from neoalign.seeds.diagonals import Segment
+from neoalign.database.seeds.band_table import Band, Box
+from neoalign.database.seeds.diagonals import Segment
 from neoalign.support.arrays import Array
 
 WAITING, GATHERED, SPENT = range(3)

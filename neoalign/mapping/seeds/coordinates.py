@@ -7,7 +7,6 @@ complement of all that, so the last row is the first query's other strand.
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 
 
@@ -53,16 +52,3 @@ def on_forward_strand(coordinates: Coordinates, start: int, end: int) -> tuple[i
     if start < other_end:
         return start, end
     return other_start, other_end
-
-
-@inline
-def record_at(coordinates: Coordinates, position: int) -> int:
-    """The record that holds a position of the reference, by bisection."""
-    record = 0
-    count = len(coordinates.records) - 1
-    while count > 1:
-        half = count // 2
-        if coordinates.records[unsigned(record + half)] <= position:
-            record += half
-        count -= half
-    return record

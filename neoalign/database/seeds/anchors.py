@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
 from neoalign.seeds.extension import Reach
-from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
@@ -66,18 +65,6 @@ def reach_after(limits: Limits, cell: Cell) -> Reach:
         limits.subject_starts[cell.record + 1] - cell.subject_position,
         limits.query_starts[cell.query + 1] - cell.query_position,
     )
-
-
-@inline
-def owner(starts: Array, position: int) -> int:
-    """The number of the sequence that holds a position, by binary search."""
-    low, size = 0, len(starts) - 1
-    while size > 1:
-        half = size // 2
-        if starts[unsigned(low + half)] <= position:
-            low += half
-        size -= half
-    return low
 
 
 @inline

@@ -17,7 +17,7 @@ from neoalign.core.runs import (
     run_operation,
     write_runs_backwards,
 )
-from neoalign.seeds.anchors import Cell, Limits, reach_after, reach_before
+from neoalign.database.seeds.anchors import Cell, Limits, reach_after, reach_before
 from neoalign.seeds.extension import Sides, backwards_from, forwards_from
 from neoalign.seeds.gapped import gapped, runs_needed
 from neoalign.seeds.xdrop_table import NO_LIMIT, Stop, Workspace, take_workspace

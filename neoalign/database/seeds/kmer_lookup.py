@@ -13,9 +13,10 @@ import numpy as np
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.core.nucleotides import base_numbers
-from neoalign.seeds.anchors import Cell, Limits, append_anchor, owner, reach_after, reach_before
+from neoalign.database.seeds.anchors import Cell, Limits, append_anchor, reach_after, reach_before
 from neoalign.seeds.extension import Sides, backwards_from, forwards_from, ungapped
 from neoalign.simd.lines import prefetch, unsigned
+from neoalign.simd.sorting import count_key, empty_buckets, key_count, next_place, owner, sum_counts
 from neoalign.simd.vector import bit_count
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
@@ -37,8 +38,6 @@ _FEWEST_BUCKET_BITS = 12
 _MOST_BUCKET_BITS = 24
 _SPARSENESS_BITS = 2
 """Within those bounds there are 4 to 8 buckets for each k-mer, so that most are empty."""
-_SORTING_ITEMS = 2
-"""The counting sort needs so many items more than there are buckets."""
 _NO_BUCKET = -1
 _PREFETCH_AHEAD = 16
 """An entry is fetched so many k-mers before its use, and the bucket that names it twice as many."""
@@ -129,7 +128,7 @@ def _matching_bases(flank1: np.int32, flank2: np.int32) -> int:
 
 @inline
 def _bucket_of(index: KmerIndex, packed_kmer: int) -> int:
-    bucket_count = len(index.buckets) - _SORTING_ITEMS  # A power of two.
+    bucket_count = key_count(index.buckets)  # A power of two.
     return (packed_kmer * _HASH_MULTIPLIER >> _HASH_SHIFT) & (bucket_count - 1)
 
 
@@ -171,25 +170,19 @@ def _bucket_ahead(kmers: Array, position: int, distance: int) -> int:
 
 
 def _fill_index(index: KmerIndex, stretch: _Stretch) -> None:
-    """A counting sort of the queries' k-mers.
-
-    Bucket b is counted in item b + 2. Once summed, item b + 1 is its start, and moves on with each
-    entry to its end. That leaves its start in item b.
-    """
+    """Sort the queries' k-mers into their buckets."""
     buckets, entries, kmers = index.buckets, index.entries, stretch.kmers
     for j in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, j, _PREFETCH_AHEAD))
         if kmers[j].bucket != _NO_BUCKET:
-            buckets[kmers[j].bucket + 2] += 1
-    for item in range(2, len(buckets)):
-        buckets[item] += buckets[item - 1]
+            count_key(buckets, kmers[j].bucket)
+    sum_counts(buckets)
     for j in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, j, 2 * _PREFETCH_AHEAD))
         prefetch(entries, buckets[_bucket_ahead(kmers, j, _PREFETCH_AHEAD) + 1])
         kmer = kmers[j]
         if kmer.bucket != _NO_BUCKET:
-            entry = entries[buckets[kmer.bucket + 1]]
-            buckets[kmer.bucket + 1] += 1
+            entry = entries[next_place(buckets, kmer.bucket)]
             entry.end = stretch.start + j + 1
             entry.query = stretch.first_sequence + kmer.sequence
             entry.flank_before = kmer.flank_before
@@ -207,7 +200,7 @@ def index_kmers(
     index = KmerIndex(
         k=k,
         bases=base_numbers(letters),
-        buckets=np.zeros((1 << bucket_bits) + _SORTING_ITEMS, np.int32),
+        buckets=empty_buckets(1 << bucket_bits),
         entries=_Entry.table(end - start),
         least_flank_matches=least_flank_matches,
     )

@@ -17,8 +17,8 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME, add_run
+from neoalign.database.seeds.windows import MOST_LANES
 from neoalign.seeds.extension import CLASS_COUNT, FENCE, Sides
-from neoalign.seeds.windows import MOST_LANES
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
 from neoalign.simd.vector import (

@@ -20,10 +20,9 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.diagonals import distinct_marks, mark_of
-from neoalign.seeds.extension import CLASS_COUNT
-from neoalign.seeds.fenced import BLOCK, FENCE_LENGTH, Fenced
-from neoalign.seeds.windows import (
+from neoalign.database.seeds.diagonals import distinct_marks, mark_of
+from neoalign.database.seeds.fenced import BLOCK, FENCE_LENGTH, Fenced
+from neoalign.database.seeds.windows import (
     WINDOW,
     WINDOWS_AT_ONCE,
     WINDOWS_BYTES,
@@ -33,8 +32,10 @@ from neoalign.seeds.windows import (
     lay_out,
     take_windows,
 )
+from neoalign.seeds.extension import CLASS_COUNT
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.scratch import scratch_of
+from neoalign.simd.sorting import count_key, empty_buckets, next_place, sum_counts
 from neoalign.simd.vector import lane_count, lowest_bit
 from neoalign.support.arrays import Array
 from neoalign.support.progress import Meter
@@ -122,16 +123,11 @@ def _list_wanted(
 
 @inline
 def _sort(index: Index, keys: Array, listed: Array) -> None:
-    """A counting sort, as in `neighbours`."""
-    buckets = index.buckets
     for position in listed:
-        buckets[unsigned(keys[unsigned(position)] + 2)] += 1
-    for item in range(2, len(buckets)):
-        buckets[item] += buckets[item - 1]
+        count_key(index.buckets, keys[unsigned(position)])
+    sum_counts(index.buckets)
     for position in listed:
-        item = unsigned(keys[unsigned(position)] + 1)
-        index.positions[unsigned(buckets[item])] = position
-        buckets[item] += 1
+        index.positions[next_place(index.buckets, keys[unsigned(position)])] = position
 
 
 @inline
@@ -169,7 +165,7 @@ def index_of(side: Fenced, groups: Array, stretch: range, shape: str, wanted: Ar
     around = slice(stretch.start - FENCE_LENGTH, stretch.stop + FENCE_LENGTH)
     places = tuple(place for place, digit in enumerate(shape) if digit == "1")
     keys, listed, positions = (np.empty(FENCE_LENGTH + len(stretch), np.int32) for _ in range(3))
-    buckets = np.zeros(_KEY_COUNT + 2, np.int32)
+    buckets = empty_buckets(_KEY_COUNT)
     index = Index(side.classes[around], around.start, buckets, positions)
     count = compiled(_fill_index)(index, groups[around], places, wanted, keys, listed)
     return index._replace(positions=positions[:count])

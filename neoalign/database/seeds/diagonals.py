@@ -11,10 +11,10 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.anchors import owner
+from neoalign.database.seeds.fenced import BLOCK, Fenced
 from neoalign.seeds.extension import CLASS_COUNT
-from neoalign.seeds.fenced import BLOCK, Fenced
 from neoalign.simd.lines import prefetch, unsigned
+from neoalign.simd.sorting import owner
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 

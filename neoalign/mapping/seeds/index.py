@@ -7,7 +7,7 @@ import numpy as np
 
 from neoalign.compiler.kernels import patient_runner
 from neoalign.compiler.marks import inline
-from neoalign.seeds.minimizers import (
+from neoalign.mapping.seeds.minimizers import (
     KEY_BITS,
     SKETCH_BYTES,
     SPAN,
@@ -21,6 +21,7 @@ from neoalign.seeds.minimizers import (
 )
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.scratch import scratch_of
+from neoalign.simd.sorting import first_not_below, sum_counts
 from neoalign.support.arrays import Array
 from neoalign.support.progress import Meter
 from neoalign.support.threads import watched
@@ -74,10 +75,7 @@ def _add_seeds(
 def _fill_buckets(index: Index) -> None:
     for seed in index.seeds:
         index.buckets[unsigned(_bucket_of(index, seed) + 1)] += 1
-    total = 0
-    for bucket in range(len(index.buckets)):
-        total += index.buckets[unsigned(bucket)]
-        index.buckets[unsigned(bucket)] = total
+    sum_counts(index.buckets)
 
 
 def _all_seeds(sketcher: Sketcher, codes: Array, starts: Array, meter: Meter) -> Array:
@@ -122,18 +120,6 @@ def index_of(codes: Array, starts: Array, bases: Array, meter: Meter) -> Index:
     index = Index(sketcher, seeds, np.zeros(2**bits + 1, np.uint32), KEY_BITS - bits)
     patient_runner(len(seeds) * _SECONDS_A_BASE)(_fill_buckets)(index)
     return index
-
-
-@inline
-def first_not_below(seeds: Array, low: int, high: int, wanted: int) -> int:
-    """The first place from `low` to `high` whose seed is `wanted` or more, by bisection."""
-    while low < high:
-        middle = (low + high) // 2
-        if seeds[unsigned(middle)] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return low
 
 
 @inline

@@ -6,10 +6,10 @@ even across a long gap.
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.seeds.chains import LONGEST_GAP
-from neoalign.seeds.coordinates import on_forward_strand, on_other_strand, row_length
-from neoalign.seeds.index import copies_of, first_not_below
-from neoalign.seeds.matches import (
+from neoalign.mapping.seeds.chains import LONGEST_GAP
+from neoalign.mapping.seeds.coordinates import on_forward_strand, on_other_strand, row_length
+from neoalign.mapping.seeds.index import copies_of
+from neoalign.mapping.seeds.matches import (
     MOST_COPIES,
     Match,
     Matching,
@@ -20,7 +20,7 @@ from neoalign.seeds.matches import (
     take_matching_scratch,
     window_for,
 )
-from neoalign.seeds.minimizers import (
+from neoalign.mapping.seeds.minimizers import (
     SPAN,
     find_minimizers,
     on_opposite_strands,
@@ -29,6 +29,7 @@ from neoalign.seeds.minimizers import (
     seed_position,
     span_starts,
 )
+from neoalign.simd.sorting import first_not_below
 from neoalign.support.arrays import Array
 
 _NEIGHBOURS = 8

@@ -12,7 +12,7 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.core.runs import MOST_RUN_BYTES, write_runs_backwards
-from neoalign.seeds.band_shapes import (
+from neoalign.database.seeds.band_shapes import (
     GATHERED,
     SPENT,
     WAITING,
@@ -22,7 +22,7 @@ from neoalign.seeds.band_shapes import (
     united,
     with_margins,
 )
-from neoalign.seeds.band_table import (
+from neoalign.database.seeds.band_table import (
     HIGHEST_SCORE,
     TABLE_BYTES,
     Band,
@@ -37,9 +37,9 @@ from neoalign.seeds.band_table import (
     take_table,
     trace_band,
 )
-from neoalign.seeds.diagonals import Segment
-from neoalign.seeds.fenced import Fenced
-from neoalign.seeds.hsps import Output, Written
+from neoalign.database.seeds.diagonals import Segment
+from neoalign.database.seeds.fenced import Fenced
+from neoalign.database.seeds.hsps import Output, Written
 from neoalign.simd.scratch import take
 from neoalign.support.arrays import Array
 

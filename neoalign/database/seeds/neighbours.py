@@ -11,17 +11,8 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
-from neoalign.seeds.anchors import Cell, Limits, append_anchor, owner, reach_after, reach_before
-from neoalign.seeds.extension import (
-    CLASS_COUNT,
-    FENCE,
-    Reach,
-    Sides,
-    backwards_from,
-    forwards_from,
-    ungapped,
-)
-from neoalign.seeds.windows import (
+from neoalign.database.seeds.anchors import Cell, Limits, append_anchor, reach_after, reach_before
+from neoalign.database.seeds.windows import (
     MOST_LANES,
     WINDOWS_AT_ONCE,
     WINDOWS_BYTES,
@@ -31,8 +22,18 @@ from neoalign.seeds.windows import (
     lay_out,
     take_windows,
 )
+from neoalign.seeds.extension import (
+    CLASS_COUNT,
+    FENCE,
+    Reach,
+    Sides,
+    backwards_from,
+    forwards_from,
+    ungapped,
+)
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import scratch_of, take
+from neoalign.simd.sorting import count_key, empty_buckets, next_place, owner, sum_counts
 from neoalign.simd.vector import lane_count, lowest_bit
 from neoalign.support.arrays import Array
 
@@ -102,21 +103,12 @@ def _pair_score(pairs: Array, class1: int, class2: int) -> int:
 
 
 def _sort(kmers: SortedKmers) -> None:
-    """A counting sort.
-
-    3-mer b is counted in item b + 2. Once summed, item b + 1 is its start, and moves on with each
-    copy to its end. That leaves its start in item b.
-    """
-    buckets = kmers.buckets
-    end = _PADDING + len(kmers.positions)
-    for position in range(_PADDING, end):
-        buckets[unsigned(_kmer_at(kmers.classes, position) + 2)] += 1
-    for item in range(2, len(buckets)):
-        buckets[item] += buckets[item - 1]
-    for position in range(_PADDING, end):
-        item = unsigned(_kmer_at(kmers.classes, position) + 1)
-        kmers.positions[unsigned(buckets[item])] = position
-        buckets[item] += 1
+    positions = range(_PADDING, _PADDING + len(kmers.positions))
+    for position in positions:
+        count_key(kmers.buckets, _kmer_at(kmers.classes, position))
+    sum_counts(kmers.buckets)
+    for position in positions:
+        kmers.positions[next_place(kmers.buckets, _kmer_at(kmers.classes, position))] = position
 
 
 def sorted_kmers(codes: Array, class_of: Array, start: int, end: int) -> SortedKmers:
@@ -129,7 +121,7 @@ def sorted_kmers(codes: Array, class_of: Array, start: int, end: int) -> SortedK
     classes = np.full(end - start + 2 * _PADDING, FENCE, np.int8)
     classes[known_from - offset :][: len(known)] = known
 
-    buckets = np.zeros(_KMER_COUNT + 2, np.int32)
+    buckets = empty_buckets(_KMER_COUNT)
     kmers = SortedKmers(classes, offset, buckets, np.empty(end - start, np.int32))
     compiled(_sort)(kmers)
     return kmers

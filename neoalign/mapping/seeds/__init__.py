@@ -1,0 +1,1 @@
+"""The first stages of mapping: minimizers, their index, matches and chains."""
