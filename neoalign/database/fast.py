@@ -74,23 +74,23 @@ class _Joining(Seeding):
     ) -> None:
         super().__init__(task, subjects, rows, cutoffs, meter)
         self._cutoffs = cutoffs[rows]
-        self._cells = subjects.letters * self._queries.letters
-        class_of = self._sides.rounded.classes
+        self._cells = subjects.letters * self.queries.letters
+        class_of = self.sides.rounded.classes
         self._fenced_subjects = fenced(subjects.codes, subjects.starts, class_of)
 
     def segments(self) -> Array:
         """Those of the masked queries."""
-        rounded = self._sides.rounded
+        rounded = self.sides.rounded
         subjects = self._fenced_subjects
-        queries = fenced(self._masked_sides.queries, self._queries.starts, rounded.classes)
+        queries = fenced(self._masked_sides.queries, self.queries.starts, rounded.classes)
         marks = self._marks(subjects, queries)
         return segments_of(subjects, queries, rounded.pairs, marks)
 
     def _marks(self, subjects: Fenced, queries: Fenced) -> Array:
         """Of the good seeds of every shape, a stretch of the subjects at a time."""
-        rounded = self._sides.rounded
-        threshold = fast_window_threshold(self._task, self._units, rounded.scale)
-        group_of = spaced.groups_by_class(self._subjects.alphabet.letters, rounded.classes)
+        rounded = self.sides.rounded
+        threshold = fast_window_threshold(self.task, self.units, rounded.scale)
+        group_of = spaced.groups_by_class(self.subjects.alphabet.letters, rounded.classes)
         subject_groups = group_of.take(subjects.classes)
         query_groups = group_of.take(queries.classes)
         (all_queries,) = _stretches(queries, len(queries.classes))
@@ -108,28 +108,28 @@ class _Joining(Seeding):
             return spaced.Join(index, query_index(shape), rounded.pairs, threshold)
 
         def joined(job: tuple[spaced.Join, range]) -> Array:
-            marks = spaced.marks_of(*job, self._meter)
-            self._meter.advance(progress_a_job)
+            marks = spaced.marks_of(*job, self.meter)
+            self.meter.advance(progress_a_job)
             return marks
 
         parts = []
         for stretch in stretches:
-            joins = run_all(functools.partial(indexed, stretch), spaced.SHAPES, self._threads)
+            joins = run_all(functools.partial(indexed, stretch), spaced.SHAPES, self.threads)
             jobs = list(itertools.product(joins, spaced.KEY_RANGES))
-            parts.append(distinct_marks(run_all(joined, jobs, self._threads)))
+            parts.append(distinct_marks(run_all(joined, jobs, self.threads)))
         return distinct_marks(parts)
 
     def aligned(self, segments: Array) -> tuple[list[Found], Array]:
         """The paths in bands that reach the cutoffs, and the segments that are left over."""
-        scheme = scheme_of_bands(self._sides)
-        wants_shifted_repeats = self._task.max_hsps not in (None, 1)
+        scheme = scheme_of_bands(self.sides)
+        wants_shifted_repeats = self.task.max_hsps not in (None, 1)
         if scheme is None or wants_shifted_repeats or not len(segments):
             return [], segments
-        queries = fenced(self._queries.codes, self._queries.starts, self._sides.rounded.classes)
-        gates = self._limits.cutoffs[:, 0].copy()
+        queries = fenced(self.queries.codes, self.queries.starts, self.sides.rounded.classes)
+        gates = self.limits.cutoffs[:, 0].copy()
         banding = Banding(self._fenced_subjects, queries, scheme, gates)
-        pair_numbers = segments["query"] * len(self._subjects) + segments["record"]
-        step = len(segments) // (JOBS_A_THREAD * self._threads) + 1
+        pair_numbers = segments["query"] * len(self.subjects) + segments["record"]
+        step = len(segments) // (JOBS_A_THREAD * self.threads) + 1
         cuts = [*np.searchsorted(pair_numbers, pair_numbers[::step]).tolist(), len(segments)]
         left_over = np.zeros(len(segments), bool)
         progress_a_segment = self._cells * (1 - _JOINS_SHARE_OF_PROGRESS) / len(segments)
@@ -145,17 +145,17 @@ class _Joining(Seeding):
                 written = Written._make(
                     kernel(segments[start:end], left_over[start:end], output, scratch)
                 )
-                found += self._read(output, written, self._reach_cutoffs(hsps[: written.hsp_count]))
+                found += self.read(output, written, self._reach_cutoffs(hsps[: written.hsp_count]))
                 start += written.anchors_done
-                self._meter.advance(int(written.anchors_done * progress_a_segment))
+                self.meter.advance(int(written.anchors_done * progress_a_segment))
             return found
 
-        parts = run_all(align, list(itertools.pairwise(cuts)), self._threads)
+        parts = run_all(align, list(itertools.pairwise(cuts)), self.threads)
         return list(itertools.chain.from_iterable(parts)), segments.compress(left_over)
 
     def _reach_cutoffs(self, hsps: Array) -> Array:
-        classes = size_classes(self._subjects.lengths[hsps["record"]])
-        return self._units.true_scores(hsps["score"]) >= self._cutoffs[hsps["query"], classes]
+        classes = size_classes(self.subjects.lengths[hsps["record"]])
+        return self.units.true_scores(hsps["score"]) >= self._cutoffs[hsps["query"], classes]
 
     def anchors_of(self, segments: Array) -> Array:
         """Their cores, by query and then by position in the subjects."""
@@ -163,7 +163,7 @@ class _Joining(Seeding):
         anchors = Anchor.table(len(segments))
         anchors["query"] = queries
         anchors["record"] = records
-        anchors["subject_position"] = self._subjects.starts[records] + segments["subject_position"]
-        anchors["query_position"] = self._queries.starts[queries] + segments["query_position"]
-        anchors["score"] = segments["score"] / self._sides.rounded.scale
+        anchors["subject_position"] = self.subjects.starts[records] + segments["subject_position"]
+        anchors["query_position"] = self.queries.starts[queries] + segments["query_position"]
+        anchors["score"] = segments["score"] / self.sides.rounded.scale
         return anchors.take(np.lexsort((anchors["subject_position"], queries)))

@@ -83,7 +83,7 @@ class Ranking:
         self._best_scores: dict[int, Array] = {}
 
     def standing(self) -> Standing:
-        return Standing(self.records, self._best_scores.copy())
+        return Standing(self._best_scores.copy())
 
     def admit(self, chunk: Chunk) -> Cutoffs:
         """Count a chunk that is about to be searched, and give its cutoffs."""
@@ -135,6 +135,8 @@ class Ranking:
     def _significant(self, kept: list[_Kept]) -> list[_Kept]:
         """By rank, those whose E-values are low enough so far."""
         ranked = sorted(kept, key=_Kept.rank)
+        if ranked and self._task.dna and self._evalue_of(ranked[-1].found) <= self._evalue:
+            return ranked  # for DNA, the last has the highest
         return [each for each in ranked if self._evalue_of(each.found) <= self._evalue]
 
     def _pruned(self, kept: list[_Kept]) -> list[_Kept]:

@@ -15,7 +15,6 @@ from neoalign.core.record import Record, SequenceLike, each_record
 from neoalign.core.scoring import Scoring
 from neoalign.core.translation import checked_code
 from neoalign.database.chunks import Chunk, Database, chunks_of
-from neoalign.database.crowds import best_seeded, may_be_crowded
 from neoalign.database.exact import exact
 from neoalign.database.fast import fast
 from neoalign.database.hits import Hit
@@ -201,9 +200,7 @@ def _search_chunk(
     queries = Pool(task.ids, task.texts, alphabet)
 
     found: list[Found] = []
-    heuristic: _Method = fast if task.fast else seeded
-    if may_be_crowded(task, subjects, standing):
-        heuristic = functools.partial(best_seeded, standing=standing)
+    heuristic: _Method = fast if task.fast else functools.partial(seeded, standing=standing)
     for method, is_chosen in (exact, task.exact), (heuristic, ~task.exact):
         rows = np.flatnonzero(is_chosen)
         if len(rows) and len(subjects.codes):

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
 from neoalign.database.evalues import size_classes
 from neoalign.database.exact import traced
 from neoalign.database.overlaps import TakenPairs, rectangles_meet
 from neoalign.database.seeding import Seeding
-from neoalign.database.task import Cutoffs, Found, Task
+from neoalign.database.similar.best_first import best_extensions
+from neoalign.database.task import Cutoffs, Found, Standing, Task
 from neoalign.routes.planner import planner_for
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array, even_slices
@@ -22,47 +22,60 @@ _MOST_CELLS_SOLVED = 1 << 24
 _MOST_CELLS_POLISHED = 1 << 28
 """A hit that spans up to so many cells is aligned exactly between its ends."""
 
-PathsByPair = dict[tuple[int, int], list[Path]]
+ByPair = dict[tuple[int, int], list[Found]]
 """By subject and row."""
 
 
-def row_batches(queries: Pool, rows: Array) -> list[Array]:
-    """The rows that are indexed together."""
-    return [rows[some] for some in even_slices(queries.lengths[rows] + 1, _QUERY_LETTERS_AT_ONCE)]
+def _row_batches(task: Task, queries: Pool, rows: Array) -> list[Array]:
+    """The rows that are indexed together. Those of one query are never parted."""
+    by_query = rows.reshape(-1, task.rows_a_query)
+    letters = (queries.lengths[by_query] + 1).sum(axis=1)
+    return [by_query[some].ravel() for some in even_slices(letters, _QUERY_LETTERS_AT_ONCE)]
 
 
 def seeded(
-    task: Task, subjects: Pool, queries: Pool, rows: Array, cutoffs: Cutoffs, meter: Meter
+    task: Task,
+    subjects: Pool,
+    queries: Pool,
+    rows: Array,
+    cutoffs: Cutoffs,
+    meter: Meter,
+    standing: Standing,
 ) -> list[Found]:
-    """The distinct paths of these rows that reach the cutoffs."""
+    """The distinct paths of these rows that reach the cutoffs, less some that `max_hits` drops."""
+
+    def distinct(extended: list[Found]) -> list[Found]:
+        return distinct_hits(task, subjects, queries, extended, cutoffs, meter)
+
     extended: list[Found] = []
-    for batch in row_batches(queries, rows):
-        extended += Seeding(task, subjects, batch, cutoffs, meter).found()
-    return distinct_hits(task, subjects, queries, extended, cutoffs, meter)
+    for batch in _row_batches(task, queries, rows):
+        seeding = Seeding(task, subjects, batch, cutoffs, meter)
+        for anchors in seeding.anchors():
+            if task.dna:
+                extended += best_extensions(seeding, anchors, standing, distinct)
+            else:
+                extended += seeding.extensions(anchors)
+    return distinct(extended)
 
 
 def distinct_hits(
     task: Task, subjects: Pool, queries: Pool, extended: list[Found], cutoffs: Cutoffs, meter: Meter
 ) -> list[Found]:
     """Of some extensions and their pairs' best paths, the distinct ones that reach the cutoffs."""
-    by_pair: PathsByPair = {}
+    by_pair: ByPair = {}
     for each in extended:
-        by_pair.setdefault((each.subject, each.row), []).append(each.path)
+        by_pair.setdefault((each.subject, each.row), []).append(each)
     if not task.dna:
         _add_best_paths(task, subjects, queries, by_pair, meter)
 
-    classes = size_classes(subjects.lengths)
-    found = []
-    for (subject, row), paths in by_pair.items():
-        cutoff = cutoffs[row, classes[subject]]
-        for path in _distinct(task, paths):
-            if path.score >= cutoff:
-                found.append(Found(row, subject, path))
-    return found
+    found = [each for its_own in by_pair.values() for each in _distinct(task, its_own)]
+    lengths = subjects.lengths[[each.subject for each in found]]
+    least = cutoffs[[each.row for each in found], size_classes(lengths)].tolist()
+    return [each for each, cutoff in zip(found, least, strict=True) if each.path.score >= cutoff]
 
 
 def _add_best_paths(
-    task: Task, subjects: Pool, queries: Pool, by_pair: PathsByPair, meter: Meter
+    task: Task, subjects: Pool, queries: Pool, by_pair: ByPair, meter: Meter
 ) -> None:
     """Put the exact best path first among those of each small pair.
 
@@ -75,44 +88,45 @@ def _add_best_paths(
     ]
     best_paths = traced(task.planner, Batch.of(subjects, queries, small, meter.quiet()))
     for (subject, row), best in zip(small, best_paths, strict=True):
-        paths = by_pair[subject, row]
-        if not task.is_masked(row) or any(rectangles_meet(best, each) for each in paths):
-            paths.insert(0, best)
+        found = by_pair[subject, row]
+        if not task.is_masked(row) or any(rectangles_meet(best, each.path) for each in found):
+            found.insert(0, Found(row, subject, best))
 
 
-def _distinct(task: Task, paths: list[Path]) -> list[Path]:
+def _distinct(task: Task, found: list[Found]) -> list[Found]:
     """Of the paths of one row and subject, those that are not just a better one again.
 
     No two start or end in one cell. Those of proteins also share no pair of residues; and unless
     `max_hsps` asks for shifted repeats, those of untranslated proteins lie wholly apart.
     """
-    if len(paths) == 1:
-        return paths
+    if len(found) == 1:
+        return found
     is_translated = task.translates_query or task.translates_database
     must_lie_apart = not task.dna and not is_translated and task.max_hsps is None
     starts: set[tuple[int, int]] = set()
     ends: set[tuple[int, int]] = set()
     taken = TakenPairs()
-    kept: list[Path] = []
-    for path in sorted(paths, key=lambda each: -each.score):
+    kept: list[Found] = []
+    for candidate in sorted(found, key=lambda each: -each.path.score):
+        path = candidate.path
         start = path.start1, path.start2
         end = path.end1, path.end2
         if start in starts or end in ends:
             continue
         if must_lie_apart:
-            is_new = not any(rectangles_meet(each, path) for each in kept)
+            is_new = not any(rectangles_meet(each.path, path) for each in kept)
         else:
             is_new = task.dna or taken.claim(path)
         if is_new:
             starts.add(start)
             ends.add(end)
-            kept.append(path)
+            kept.append(candidate)
     return kept
 
 
 def _needs_polish(task: Task, found: Found) -> bool:
     path = found.path
-    if "I" not in path.cigar and "D" not in path.cigar:
+    if found.is_polished or ("I" not in path.cigar and "D" not in path.cigar):
         return False
     cells = (path.end1 - path.start1) * (path.end2 - path.start2)
     return not task.exact[found.row] and cells <= _MOST_CELLS_POLISHED
@@ -129,7 +143,7 @@ def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> li
     subject_parts = []
     query_parts = []
     for number in chosen:
-        row, subject, path, _ = found[number]
+        row, subject, path, *_ = found[number]
         subject_parts.append(subjects.texts[subject][path.start1 : path.end1])
         query_parts.append(task.texts[row][path.start2 : path.end2])
 

@@ -68,9 +68,12 @@ def still_wanted(task: Task, standing: Standing, found: list[Found]) -> list[Fou
 def sifted(task: Task, found: list[Found]) -> list[Found]:
     """Those that pass the filters, `max_hsps`, `cull` and `max_hits`, by query and by rank."""
     found = sorted(found, key=lambda each: (task.query_of(each), each.rank()))
+    is_filtered = task.is_filtered
     kept: list[Found] = []
     for _, ranked in itertools.groupby(found, task.query_of):
-        allowed = list(_allowed(task, ranked))
+        allowed = list(ranked)
+        if is_filtered:
+            allowed = list(_allowed(task, allowed))
         if task.cull:
             kept += itertools.compress(allowed, unenclosed(allowed, task.cull))
         else:

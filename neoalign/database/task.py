@@ -61,6 +61,11 @@ class Task(NamedTuple):
         cells = sum(map(len, self.texts))
         return cells * _RESIDUES_A_BASE if self.translates_database else cells
 
+    @property
+    def is_filtered(self) -> bool:
+        """Whether a hit's path, or the other hits to its record, can strike it out."""
+        return bool(self.min_identity or self.max_hsps or self.least_spans.any())
+
     def query_of(self, found: "Found") -> int:
         return found.row // self.rows_a_query
 
@@ -68,14 +73,8 @@ class Task(NamedTuple):
         return self.masked[row] != self.texts[row]
 
 
-class Rank(NamedTuple):
-    """A key that sorts by falling score, and then by position in the database."""
-
-    negated_score: float
-    subject: int
-    subject_start: int
-    row: int
-    row_start: int
+Rank = tuple[float, int, int, int, int]
+"""A key that sorts by falling score, and then by position in the database."""
 
 
 class Found(NamedTuple):
@@ -86,17 +85,17 @@ class Found(NamedTuple):
     path: Path
     log_rate: float = 0.0
     """For proteins, the log of its E-value for each residue of the database."""
+    is_polished: bool = False
+    """Whether its gaps are known to lie where the tie rule puts them."""
 
     def rank(self) -> Rank:
         path = self.path
-        return Rank(-path.score, self.subject, path.start1, self.row, path.start2)
+        return -path.score, self.subject, path.start1, self.row, path.start2
 
 
 class Standing(NamedTuple):
     """How a search stands when a chunk is handed out."""
 
-    records: int
-    """In the database so far, with those of the chunk."""
     best_scores: dict[int, Array]
     """For each query of DNA that has `max_hits` hits already, their falling scores. On a cluster
     they lag behind, which costs time but changes no hit."""

@@ -7,8 +7,12 @@ A *seed* is a k-mer that a query shares with a record, exactly (`kmer_lookup`) o
 
 from typing import NamedTuple
 
+import numpy as np
+
+from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.seeds.extension import Reach
+from neoalign.simd.sorting import count_key, empty_buckets, next_place
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
@@ -81,3 +85,38 @@ def append_anchor(anchors: Array, count: int, cell: Cell, shift: int, score: int
         anchor.query_position = cell.query_position + shift
         anchor.score = score
     return count + 1
+
+
+def by_position(parts: list[Array]) -> Array:
+    """The anchors of some tables, by their positions in the subjects."""
+    anchors = np.concatenate(parts, dtype=Anchor.dtype)
+    return anchors.take(np.argsort(anchors["subject_position"], kind="stable"))
+
+
+def _count_queries(anchors: Array, buckets: Array) -> None:
+    for anchor in anchors:
+        count_key(buckets, anchor.query)
+
+
+def _place_by_query(anchors: Array, buckets: Array, in_order: Array) -> None:
+    for anchor in anchors:
+        in_order[next_place(buckets, anchor.query)] = anchor
+
+
+def by_query(parts: list[Array], query_count: int) -> Array:
+    """The anchors of some tables. Those of one query stay in the order that they have."""
+    buckets = empty_buckets(query_count)
+    for part in parts:
+        compiled(_count_queries)(part, buckets)
+    np.cumsum(buckets, out=buckets)
+    in_order = Anchor.table(int(buckets[-1]))
+    for part in parts:
+        compiled(_place_by_query)(part, buckets, in_order)
+    return in_order
+
+
+def without_repeats(anchors: Array) -> Array:
+    """Several seeds may give one anchor. Of those that follow each other, the first stays."""
+    is_new = np.diff(anchors["subject_position"], prepend=-1) != 0
+    is_new |= np.diff(anchors["query_position"], prepend=-1) != 0
+    return anchors.compress(is_new)

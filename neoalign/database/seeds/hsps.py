@@ -11,6 +11,7 @@ from neoalign.compiler.marks import inline
 from neoalign.core.runs import (
     DELETED,
     INSERTED,
+    MOST_RUN_BYTES,
     add_run,
     is_gap,
     run_length,
@@ -25,10 +26,8 @@ from neoalign.simd.vector import leading_zeros
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
-_SPENT = 0
+SPENT = 0
 """The score that marks an anchor as spent."""
-_MOST_BYTES_A_RUN = 11
-"""In a CIGAR: ten digits, and the operation."""
 _SPACE = ord(" ")
 _INTEGER_BITS = 64
 
@@ -59,8 +58,8 @@ class Written(NamedTuple):
     cigar_bytes: int
 
 
-class _Joined(NamedTuple):
-    """The path through an anchor. Its positions are those in `Sides`."""
+class RunPath(NamedTuple):
+    """A path whose runs lie in an array, the last first. Its positions are those in `Sides`."""
 
     score: int
     subject_start: int
@@ -115,7 +114,7 @@ def _reverse(runs: Array, count: int) -> None:
 @inline
 def _extend_both_ways(
     sides: Sides, limits: Limits, cell: Cell, work: Workspace, runs: Array
-) -> _Joined:
+) -> RunPath:
     """`runs` gets the joined path, last run first."""
     stop = Stop(limits.final_drop, NO_LIMIT)
     start = forwards_from(cell.subject_position, cell.query_position)
@@ -135,7 +134,7 @@ def _extend_both_ways(
     for k in range(behind.run_count):
         run = runs_behind[k]
         count = add_run(runs, count, run_operation(run), run_length(run))
-    return _Joined(
+    return RunPath(
         score=score,
         subject_start=cell.subject_position - behind.subject_length,
         subject_end=cell.subject_position + ahead.subject_length,
@@ -146,7 +145,7 @@ def _extend_both_ways(
 
 
 @inline
-def _spend_anchors(anchors: Array, origin: int, path: _Joined, runs: Array, near: int) -> None:
+def _spend_anchors(anchors: Array, origin: int, path: RunPath, runs: Array, near: int) -> None:
     """Spend the anchors within `near` diagonals of the path that came from anchor `origin`."""
     query, record = anchors[origin].query, anchors[origin].record
     i, j = path.subject_start, path.query_start
@@ -164,12 +163,12 @@ def _spend_anchors(anchors: Array, origin: int, path: _Joined, runs: Array, near
             anchor = anchors[k]
             distance = abs(anchor.query_position - anchor.subject_position - diagonal)
             if anchor.record == record and distance <= near:
-                anchor.score = _SPENT
+                anchor.score = SPENT
             k += 1
 
 
 @inline
-def _describe(hsp: Hsp, limits: Limits, cell: Cell, path: _Joined) -> None:
+def _describe(hsp: Hsp, limits: Limits, cell: Cell, path: RunPath) -> None:
     record_start = limits.subject_starts[cell.record]
     query_start = limits.query_starts[cell.query]
     hsp.query = cell.query
@@ -179,6 +178,28 @@ def _describe(hsp: Hsp, limits: Limits, cell: Cell, path: _Joined) -> None:
     hsp.subject_end = path.subject_end - record_start
     hsp.query_start = path.query_start - query_start
     hsp.query_end = path.query_end - query_start
+
+
+def record_path(
+    limits: Limits,
+    anchors: Array,
+    origin: int,
+    path: RunPath,
+    runs: Array,
+    output: Output,
+    written: Written,
+) -> Written:
+    """Spend the anchors beside the path from anchor `origin`, and write it if it is a hit."""
+    anchor = anchors[origin]
+    cell = Cell(anchor.query, anchor.record, anchor.subject_position, anchor.query_position)
+    _spend_anchors(anchors, origin, path, runs, limits.near_diagonals)
+    if path.score < _cutoff(limits, cell):
+        return written
+    _describe(output.hsps[written.hsp_count], limits, cell, path)
+    cigar = output.cigars[written.cigar_bytes :]
+    size = write_runs_backwards(runs, path.run_count, cigar)
+    cigar[size] = _SPACE
+    return Written(written.anchors_done, written.hsp_count + 1, written.cigar_bytes + size + 1)
 
 
 def extend_anchors(
@@ -195,10 +216,10 @@ def extend_anchors(
     `anchors` must be sorted by query, and then by position in the subjects.
     """
     work, _ = take_workspace(scratch)
-    hsp_count = cigar_bytes = 0
+    written = Written(0, 0, 0)
     for done in range(len(order)):
         anchor = anchors[order[done]]
-        if anchor.score == _SPENT:
+        if anchor.score == SPENT:
             continue
         cell = Cell(anchor.query, anchor.record, anchor.subject_position, anchor.query_position)
         cutoff = _cutoff(limits, cell)
@@ -206,15 +227,8 @@ def extend_anchors(
             continue
 
         path = _extend_both_ways(sides, limits, cell, work, runs)
-        bytes_needed = cigar_bytes + _MOST_BYTES_A_RUN * path.run_count + 1
-        if hsp_count == len(output.hsps) or bytes_needed > len(output.cigars):
-            return Written(done, hsp_count, cigar_bytes)
-        _spend_anchors(anchors, order[done], path, runs, limits.near_diagonals)
-
-        if path.score >= cutoff:
-            _describe(output.hsps[hsp_count], limits, cell, path)
-            hsp_count += 1
-            cigar_bytes += write_runs_backwards(runs, path.run_count, output.cigars[cigar_bytes:])
-            output.cigars[cigar_bytes] = _SPACE
-            cigar_bytes += 1
-    return Written(len(order), hsp_count, cigar_bytes)
+        bytes_needed = written.cigar_bytes + MOST_RUN_BYTES * path.run_count + 1
+        if written.hsp_count == len(output.hsps) or bytes_needed > len(output.cigars):
+            return Written(done, written.hsp_count, written.cigar_bytes)
+        written = record_path(limits, anchors, order[done], path, runs, output, written)
+    return Written(len(order), written.hsp_count, written.cigar_bytes)

@@ -3,7 +3,8 @@
 The queries' k-mers are sorted into buckets. Each k-mer of a subject that is in one is a seed,
 unless an extension has already passed that point of its diagonal. Most seeds are chance. So each
 entry holds the *flanks* of its k-mer, the bases on both sides, and a seed whose flanks disagree is
-dismissed with no look at the query.
+dismissed with no look at the query. Between close relatives most seeds instead lie deep in a run of
+matches, whose first seeds have been extended. The bases before the k-mer show that too.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,8 @@ from neoalign.compiler.kernels import compiled
 from neoalign.compiler.marks import inline
 from neoalign.core.nucleotides import base_numbers
 from neoalign.database.seeds.anchors import Cell, Limits, append_anchor, reach_after, reach_before
-from neoalign.seeds.extension import Sides, backwards_from, forwards_from, ungapped
+from neoalign.database.seeds.match_runs import Comparable, over_matches
+from neoalign.seeds.extension import Sides, backwards_from, forwards_from
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.sorting import count_key, empty_buckets, key_count, next_place, owner, sum_counts
 from neoalign.simd.vector import bit_count
@@ -39,6 +41,10 @@ _MOST_BUCKET_BITS = 24
 _SPARSENESS_BITS = 2
 """Within those bounds there are 4 to 8 buckets for each k-mer, so that most are empty."""
 _NO_BUCKET = -1
+_LEAD = 9
+"""If so many bases before a seed match, the seed before it has flanks that agree."""
+_NO_LEAD = -1
+_NO_LEAD_IN_QUERY = -2
 _PREFETCH_AHEAD = 16
 """An entry is fetched so many k-mers before its use, and the bucket that names it twice as many."""
 _DIAGONAL_SLOTS = 1 << 15
@@ -50,7 +56,8 @@ class _Kmer(Struct):
 
     bucket: np.int32
     """`_NO_BUCKET` if it holds an ambiguous letter, or would start before its sequence."""
-    sequence: np.int32
+    lead: np.int32
+    """The `_LEAD` bases before it, or `_NO_LEAD` unless those are all plain."""
     flank_before: np.int32
     flank_after: np.int32
 
@@ -59,7 +66,7 @@ class _Entry(Struct):
     """A k-mer of the queries."""
 
     end: np.int32
-    query: np.int32
+    lead: np.int32
     flank_before: np.int32
     flank_after: np.int32
 
@@ -82,14 +89,11 @@ class KmerIndex(NamedTuple):
     """How many bases of one flank must match."""
 
 
-class Spans(NamedTuple):
-    """What is scanned of the subjects, in rising order."""
-
-    starts: Array
-    ends: Array
-    period: int
-    """A scan starts afresh at every multiple of this. So a record has the same anchors, whichever
-    others are scanned with it."""
+class Scan(NamedTuple):
+    sides: Sides
+    codes: Comparable
+    limits: Limits
+    kmer_index: KmerIndex
 
 
 class _Stretch(NamedTuple):
@@ -99,7 +103,7 @@ class _Stretch(NamedTuple):
     """A row for each of its bases."""
     start: int
     first_sequence: int
-    """The one that holds `start`. The k-mers' sequences count from there."""
+    """The one that holds `start`."""
 
 
 @inline
@@ -135,11 +139,14 @@ def _bucket_of(index: KmerIndex, packed_kmer: int) -> int:
 def _list_kmers(index: KmerIndex, codes: Array, starts: Array, first: int, kmers: Array) -> None:
     """Fill in the k-mer that ends with each base from `first` on."""
     behind = ahead = 0  # Packed: the bases up to the i-th, and those up to the end of its flank.
+    before = 0  # And those up to the start of the k-mer.
     sequence = plain_bases = 0
     hashed_bases = min(index.k, _MOST_HASHED_BASES)
     for i in range(first - index.k - FLANK, first + len(kmers)):
         base = index.bases[codes[unsigned(i)]] if i >= 0 else -1
         base_ahead = index.bases[codes[unsigned(i + FLANK)]] if 0 <= i + FLANK < len(codes) else 0
+        base_before = index.bases[codes[unsigned(i - index.k)]] if i >= index.k else 0
+        before = _with_base(before, base_before)
         behind = _with_base(behind, base)
         ahead = _with_base(ahead, base_ahead)
         while sequence + 1 < len(starts) and i >= starts[sequence + 1]:
@@ -150,17 +157,18 @@ def _list_kmers(index: KmerIndex, codes: Array, starts: Array, first: int, kmers
             kmer = kmers[unsigned(i - first)]
             bucket = _bucket_of(index, _last_bases(behind, hashed_bases))
             kmer.bucket = bucket if plain_bases >= index.k else _NO_BUCKET
-            kmer.sequence = sequence
+            has_lead = plain_bases >= index.k + _LEAD and i > first
+            kmer.lead = _last_bases(before, _LEAD) if has_lead else _NO_LEAD
             kmer.flank_before = _without_last_bases(behind, hashed_bases)
             kmer.flank_after = ahead
 
 
-def _stretch_of(index: KmerIndex, codes: Array, starts: Array, start: int, end: int) -> _Stretch:
-    """The k-mers that end within `codes[start:end]`."""
-    first_sequence = int(np.searchsorted(starts, start, "right")) - 1
-    kmers = _Kmer.table(end - start)
-    compiled(_list_kmers)(index, codes, starts[first_sequence:], start, kmers)
-    return _Stretch(kmers, start, first_sequence)
+def _stretch_of(index: KmerIndex, codes: Array, starts: Array, span: range) -> _Stretch:
+    """The k-mers that end within a span of the codes."""
+    first_sequence = int(np.searchsorted(starts, span.start, "right")) - 1
+    kmers = _Kmer.table(len(span))
+    compiled(_list_kmers)(index, codes, starts[first_sequence:], span.start, kmers)
+    return _Stretch(kmers, span.start, first_sequence)
 
 
 @inline
@@ -184,31 +192,26 @@ def _fill_index(index: KmerIndex, stretch: _Stretch) -> None:
         if kmer.bucket != _NO_BUCKET:
             entry = entries[next_place(buckets, kmer.bucket)]
             entry.end = stretch.start + j + 1
-            entry.query = stretch.first_sequence + kmer.sequence
+            entry.lead = _NO_LEAD_IN_QUERY if kmer.lead == _NO_LEAD else kmer.lead
             entry.flank_before = kmer.flank_before
             entry.flank_after = kmer.flank_after
 
 
 def index_kmers(
-    queries: Array, starts: Array, chosen: Array, letters: str, k: int, least_flank_matches: int
+    queries: Array, starts: Array, span: range, letters: str, k: int, least_flank_matches: int
 ) -> KmerIndex:
-    """Of the `chosen` queries, which are rising numbers."""
-    start, end = int(starts[chosen[0]]), int(starts[chosen[-1] + 1])
-    bucket_bits = max((end - start).bit_length() + _SPARSENESS_BITS, _FEWEST_BUCKET_BITS)
+    """Of the queries that lie in a `span` of them all."""
+    bucket_bits = max(len(span).bit_length() + _SPARSENESS_BITS, _FEWEST_BUCKET_BITS)
     bits_for_every_kmer = _BASE_BITS * k + 1
     bucket_bits = min(bucket_bits, bits_for_every_kmer, _MOST_BUCKET_BITS)
     index = KmerIndex(
         k=k,
         bases=base_numbers(letters),
         buckets=empty_buckets(1 << bucket_bits),
-        entries=_Entry.table(end - start),
+        entries=_Entry.table(len(span)),
         least_flank_matches=least_flank_matches,
     )
-    stretch = _stretch_of(index, queries, starts, start, end)
-    if len(chosen) <= chosen[-1] - chosen[0]:
-        is_chosen = np.isin(stretch.kmers["sequence"], chosen - stretch.first_sequence)
-        stretch.kmers["bucket"][~is_chosen] = _NO_BUCKET
-    compiled(_fill_index)(index, stretch)
+    compiled(_fill_index)(index, _stretch_of(index, queries, starts, span))
     return index
 
 
@@ -232,33 +235,26 @@ def _same_kmer(sides: Sides, index: KmerIndex, i: int, j: int) -> bool:
 
 
 @inline
-def _extend_seed(
-    sides: Sides, limits: Limits, k: int, end: Cell, diagonal: _Diagonal, anchors: Array, count: int
-) -> int:
+def _extend_seed(scan: Scan, end: Cell, diagonal: _Diagonal, anchors: Array, count: int) -> int:
     """Extend from the end of a seed. If that scores enough, the seed's middle is an anchor."""
+    sides, codes, limits, index = scan
     i, j = end.subject_position, end.query_position
-    behind = ungapped(sides, backwards_from(i, j), reach_before(limits, end), limits.ungapped_drop)
-    ahead = ungapped(sides, forwards_from(i, j), reach_after(limits, end), limits.ungapped_drop)
+    drop = limits.ungapped_drop
+    behind = over_matches(sides, codes, backwards_from(i, j), reach_before(limits, end), drop)
+    ahead = over_matches(sides, codes, forwards_from(i, j), reach_after(limits, end), drop)
     diagonal.number = i - j
     diagonal.extended_to = i + ahead.subject_length
     score = behind.score + ahead.score
     if score < limits.triggers[end.query]:
         return count
-    to_middle = min(behind.subject_length, k) // 2
-    return append_anchor(anchors, count, end, -to_middle, score)
+    return append_anchor(anchors, count, end, -(index.k // 2), score)
 
 
-@inline
-def _scan(
-    sides: Sides,
-    limits: Limits,
-    index: KmerIndex,
-    stretch: _Stretch,
-    diagonals: Array,
-    anchors: Array,
-    count: int,
-) -> int:
+def _scan(scan: Scan, stretch: _Stretch, diagonals: Array, anchors: Array) -> int:
+    sides, _, limits, index = scan
     buckets, entries, kmers = index.buckets, index.entries, stretch.kmers
+    record = stretch.first_sequence
+    count = 0
     for offset in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, offset, 2 * _PREFETCH_AHEAD))
         prefetch(entries, buckets[_bucket_ahead(kmers, offset, _PREFETCH_AHEAD)])
@@ -266,48 +262,23 @@ def _scan(
         if kmer.bucket == _NO_BUCKET:
             continue
         i = stretch.start + offset + 1
-        for number in range(buckets[kmer.bucket], buckets[kmer.bucket + 1]):
-            entry = entries[unsigned(number)]
-            if not _flanks_agree(index, entry, kmer):
+        lead = kmer.lead
+        for entry in entries[buckets[kmer.bucket] : buckets[kmer.bucket + 1]]:
+            if entry.lead == lead or not _flanks_agree(index, entry, kmer):
                 continue
             j = entry.end
             diagonal = diagonals[unsigned((i - j) & (_DIAGONAL_SLOTS - 1))]
             if diagonal.number == i - j and i <= diagonal.extended_to:
                 continue
             if _same_kmer(sides, index, i, j):
-                end = Cell(entry.query, stretch.first_sequence + kmer.sequence, i, j)
-                count = _extend_seed(sides, limits, index.k, end, diagonal, anchors, count)
-                diagonal.extended_to = min(diagonal.extended_to, stretch.start + len(kmers))
+                while limits.subject_starts[record + 1] < i:
+                    record += 1
+                end = Cell(owner(limits.query_starts, j - 1), record, i, j)
+                count = _extend_seed(scan, end, diagonal, anchors, count)
     return count
 
 
-def _scan_spans(
-    sides: Sides,
-    limits: Limits,
-    index: KmerIndex,
-    spans: Spans,
-    kmers: Array,
-    diagonals: Array,
-    anchors: Array,
-) -> int:
-    count = 0
-    for span in range(len(spans.starts)):
-        start = spans.starts[span]
-        while start < spans.ends[span]:
-            end = min(spans.ends[span], (start // spans.period + 1) * spans.period)
-            record = owner(limits.subject_starts, start)
-            stretch = _Stretch(kmers[: end - start], start, record)
-            _list_kmers(index, sides.subjects, limits.subject_starts[record:], start, stretch.kmers)
-            count = _scan(sides, limits, index, stretch, diagonals, anchors, count)
-            start = end
-    return count
-
-
-def find_anchors(
-    sides: Sides, limits: Limits, index: KmerIndex, spans: Spans, anchors: Array
-) -> int:
-    """Fill in the anchors whose seeds end within the spans; returns how many."""
-    longest = int((spans.ends - spans.starts).max())
-    kmers = _Kmer.table(min(longest, spans.period))
-    diagonals = _Diagonal.zeros(_DIAGONAL_SLOTS)
-    return compiled(_scan_spans)(sides, limits, index, spans, kmers, diagonals, anchors)
+def find_anchors(scan: Scan, span: range, anchors: Array) -> int:
+    """Fill in those whose seeds end within a span of the subjects, in order; returns how many."""
+    stretch = _stretch_of(scan.kmer_index, scan.sides.subjects, scan.limits.subject_starts, span)
+    return compiled(_scan)(scan, stretch, _Diagonal.zeros(_DIAGONAL_SLOTS), anchors)

@@ -15,9 +15,9 @@ from neoalign.compiler.marks import inline
 from neoalign.seeds.extension import CLASS_COUNT, DEAD, FENCE
 from neoalign.simd.lines import prefetch, unsigned
 from neoalign.simd.scratch import take
+from neoalign.simd.squares import transpose
 from neoalign.simd.vector import (
     add_saturating,
-    interleaved,
     lane_count,
     load,
     look_up,
@@ -64,27 +64,6 @@ def take_windows(scratch: Array, seed_length: int) -> tuple[Windows, Array]:
 
 
 @inline
-def _transpose(squares: Array, windows: Array, at: int) -> None:
-    """Write the first of the two `squares` of lanes by lanes, transposed, from `windows[at]` on.
-
-    Interleaving the two halves of a square, log2(lanes) times over, transposes it.
-    """
-    lanes = lane_count(windows)
-    square = lanes * lanes
-    half = square // 2
-    source, mixed_rows = 0, 1
-    while mixed_rows < lanes:
-        mixed_rows *= 2
-        other = square - source
-        target, target_start = (windows, at) if mixed_rows == lanes else (squares, other)
-        for row in range(0, half, lanes):
-            low, high = interleaved(load(squares, source + row), load(squares, source + half + row))
-            store(target, target_start + 2 * row, low)
-            store(target, target_start + 2 * row + lanes, high)
-        source = other
-
-
-@inline
 def _vectors_start(copies: Copies, copy: int) -> int:
     """Where the vectors start whose first lane is this copy."""
     return (copy - copies.first) * MOST_LANES
@@ -104,7 +83,7 @@ def lay_out(windows: Windows, copies: Copies, classes: Array, positions: Array) 
                 prefetch(classes, positions[unsigned(next_copy)] + from_seed)
                 prefetch(classes, positions[unsigned(next_copy)] + from_seed + lanes - 1)
             at = _vectors_start(copies, first) + residue * lanes
-            _transpose(windows.squares, windows.vectors, at)
+            transpose(windows.squares, windows.vectors, at)
 
 
 @inline

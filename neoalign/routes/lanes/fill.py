@@ -117,8 +117,8 @@ def _word_cell(diagonal: Vector, pair: Vector, from_left: Vector, above: Cell, g
     return Cell(best, rightward, downward)
 
 
-def _fill_by(cell: Callable[..., Cell], lay: Callable[..., None]) -> Callable[..., Vector]:
-    """The fill for one width of lane, from its recurrence and its way to lay a profile."""
+def _row_by(cell: Callable[..., Cell]) -> Callable[..., Row]:
+    """The step from one row to the next, for one width of lane."""
 
     @inline
     def next_row(
@@ -140,6 +140,12 @@ def _fill_by(cell: Callable[..., Cell], lay: Callable[..., None]) -> Callable[..
         store(state, best_at, cell3.best)
         store(state, rightward_at, cell3.rightward)
         return Row(corner, cell0, cell1, cell2, cell3)
+
+    return next_row
+
+
+def _fill_by(next_row: Callable[..., Row], lay: Callable[..., None]) -> Callable[..., Vector]:
+    """The fill for one width of lane, from that step and its way to lay a profile."""
 
     @inline
     def fill(
@@ -165,5 +171,6 @@ def _fill_by(cell: Callable[..., Cell], lay: Callable[..., None]) -> Callable[..
     return fill
 
 
-fill_columns = _fill_by(_byte_cell, lay_profile)
-fill_word_columns = _fill_by(_word_cell, lay_word_profile)
+next_byte_row = _row_by(_byte_cell)
+fill_columns = _fill_by(next_byte_row, lay_profile)
+fill_word_columns = _fill_by(_row_by(_word_cell), lay_word_profile)

@@ -5,12 +5,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from neoalign.core.alignment import context_of
+from neoalign.core.cigar import Counts
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
 from neoalign.database.hits import Hit, origin_of
 from neoalign.support.errors import plain
-from neoalign.writers.shared.facts import column_count, similar_pairs
+from neoalign.writers.shared.column_counts import counts_of_each
+from neoalign.writers.shared.facts import similar_pairs
 
 BLAST_VERSION = "2.12.0+"
 """The release whose formats these are. Parsers look for it."""
@@ -97,14 +99,14 @@ def _other_strand(row: str) -> str:
 class Hsp:
     """The query reads forwards, so on DNA's minus strand it is the subject that is reversed."""
 
-    def __init__(self, hit: Hit, siblings: list["Hsp"]) -> None:
-        """`siblings` are all of the query's HSPs with this subject."""
+    def __init__(self, hit: Hit, siblings: list["Hsp"], counts: Counts | None = None) -> None:
+        """`siblings` are all of the query's HSPs with this subject. `counts` spares counting."""
         self.hit = hit
         self.siblings = siblings
         self.origin = origin_of(hit)
-        self.counts = hit.alignment.counts
-        self.length = column_count(hit.alignment)
-        self.gap_columns = self.counts.insertions + self.counts.deletions
+        counts = self.counts = counts or hit.alignment.counts
+        self.gap_columns = counts.insertions + counts.deletions
+        self.length = counts.matches + counts.mismatches + self.gap_columns
         self.on_minus_strand = hit.alignment.strand == "-"
         self.query = _ends_of(hit.query_span, hit.query_frame < 0)
         self.subject = _ends_of(hit.subject_span, self.on_minus_strand or hit.subject_frame < 0)
@@ -145,7 +147,9 @@ class Hsp:
 def by_subject(hits: Iterable[Hit]) -> list[list[Hsp]]:
     """A query's hits, each subject's together, and the subjects by their best E-values."""
     groups: dict[int, list[Hsp]] = {}
-    for hit in sorted(hits, key=lambda each: each.evalue):
+    ranked = sorted(hits, key=lambda each: each.evalue)
+    all_counts = counts_of_each([hit.alignment.cigar for hit in ranked])
+    for hit, counts in zip(ranked, all_counts, strict=True):
         siblings = groups.setdefault(origin_of(hit).record_number, [])
-        siblings.append(Hsp(hit, siblings))
+        siblings.append(Hsp(hit, siblings, counts))
     return list(groups.values())
