@@ -37,7 +37,7 @@ class Forecast:
         self._first_done = 0
 
     def watch(self, task: Task) -> None:
-        if task.exact.all():
+        if task.exact.all() and not task.tolerance:
             self._task = task
 
     def __call__(self, done: int, total: int) -> None:

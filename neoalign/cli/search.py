@@ -16,7 +16,7 @@ from neoalign.core.alignment import Strands
 from neoalign.core.nucleotides import AlphabetName
 from neoalign.database.chunks import CHUNK_LETTERS
 from neoalign.database.preparing import Program, Translate, program_for
-from neoalign.database.search import Method
+from neoalign.database.search import DEFAULT_MAX_HITS, Method, Search
 from neoalign.support.errors import OptionError
 from neoalign.support.options import share
 from neoalign.writers.documents.hits import HIT_FORMATS, check_format, hit_document
@@ -66,6 +66,13 @@ def _tell_of_translation(program: Program) -> None:
         console.note(f"{side} DNA, and will be translated in six frames, as by {program.name}")
 
 
+def _nothing_found(found: Search) -> str:
+    if tolerance := found.task.tolerance:
+        kind = "edits" if tolerance.allows_gaps else "mismatches"
+        return f"no sites with {tolerance.most} {kind} or fewer"
+    return f"no hits at an E-value of {found.evalue:g} or less"
+
+
 def search(
     query: Annotated[str, shared.sequence("QUERY")],
     database: Annotated[str, shared.sequence("DB")],
@@ -78,8 +85,14 @@ def search(
         float, option("--evalue", metavar="E", help="The highest E-value to report.")
     ] = 10,
     max_hits: Annotated[
-        int, option("--max-hits", metavar="N", help="Keep each query's best N.")
-    ] = 500,
+        int | None,
+        option(
+            "--max-hits",
+            metavar="N",
+            help="Keep each query's best N.",
+            default=str(DEFAULT_MAX_HITS),
+        ),
+    ] = None,
     max_hsps: Annotated[
         int | None, option("--max-hsps", metavar="N", help="The most hits to a record; 0 for all.")
     ] = None,
@@ -93,6 +106,14 @@ def search(
         int | None,
         option("--cull", metavar="N", help="Drop a hit if N better ones cover most of it."),
     ] = None,
+    max_edits: Annotated[
+        int | None,
+        option("--max-edits", metavar="K", help="List every site of a primer within K edits."),
+    ] = None,
+    max_mismatches: Annotated[
+        int | None, option("--max-mismatches", metavar="K", help="The same, without gaps.")
+    ] = None,
+    circular: shared.Circular = False,
     translate: Annotated[
         str | None,
         option("--translate", metavar="SIDE", panel="Input", help="query, database or both."),
@@ -133,9 +154,11 @@ def search(
     """Search a database, with E-values.
 
     DB is any sequence file; it needs no index. DNA is translated if the other side is protein. The
-    default schemes are BLAST's. The seeded and fast methods can miss hits. Example:
+    default schemes are BLAST's. The seeded and fast methods can miss hits. Examples:
 
     neoalign search queries.fa proteins.fa.gz --evalue 1e-3 --outfmt "6 std qcovs"
+
+    neoalign search guides.fa genome.fa --max-edits 3
     """
     inputs.check_one_standard_input(query, database)
     if format and outfmt:
@@ -166,7 +189,7 @@ def search(
             choices.scoring(program.dna),
             method=cast(Method, method),
             evalue=evalue,
-            max_hits=max_hits,
+            max_hits=DEFAULT_MAX_HITS if max_hits is None else max_hits,
             alphabet=kind,
             strand=cast(Strands, strand),
             word_size=word_size,
@@ -178,6 +201,9 @@ def search(
             min_identity=share("min_identity", min_identity, 100),
             min_coverage=share("min_coverage", min_coverage, 100),
             cull=cull,
+            max_edits=max_edits,
+            max_mismatches=max_mismatches,
+            circular=circular,
             threads=threads,
             progress=forecast,
             executor=executor,
@@ -192,4 +218,10 @@ def search(
         else:
             pieces = hit_document(found.by_query, format, console.style(output))
         if not console.write(pieces, output) and console.on_terminal(output):
-            console.note(f"no hits at an E-value of {evalue:g} or less")
+            console.note(_nothing_found(found))
+        if max_hits is None and (full := found.ranking.full_queries):
+            queries_have = "1 query has" if full == 1 else f"{full:,} queries have"
+            console.note(
+                f"{queries_have} the most hits that are listed, {DEFAULT_MAX_HITS}, and may have "
+                "more: raise --max-hits"
+            )

@@ -9,13 +9,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from neoalign.comparison.primer_sites import places_of
 from neoalign.comparison.results import Basis, Comparison, Read, basis_of, reads_of
-from neoalign.comparison.slides import Molecule, facing
+from neoalign.comparison.slides import Molecule
 from neoalign.core.nucleotides import base_sets
 from neoalign.core.short import is_primer_sized
-from neoalign.support.arrays import Array
+from neoalign.database.sites.whole import Tolerance
 from neoalign.support.errors import plain
 
 _MOST_PRIMERS = 200
@@ -33,7 +32,6 @@ _LONGEST_PRODUCT = 20_000
 _MOST_SENTENCES = 100
 _MOST_OTHER_SIZES = 5
 _DIRECTION_IN_NAME = re.compile(r"(?i)[-_. ]?(forward|reverse|fwd?|for|rev|rv|left|right|f|r)$")
-_SETS_BY_BYTE = base_sets(map(chr, range(256)))
 
 
 class _Site(NamedTuple):
@@ -75,36 +73,12 @@ class _Primer(NamedTuple):
     """The aligned one too."""
 
 
-def _sets_of(text: str) -> Array:
-    return _SETS_BY_BYTE[np.frombuffer(text.encode("ascii", "replace"), np.uint8)]
-
-
-class _Template:
-    def __init__(self, molecule: Molecule) -> None:
-        self.molecule = molecule
-        self._sets = _sets_of(molecule.bases(0, molecule.size + _ANCHOR))
-
-    def tips(self, primer: str, strand: int) -> list[int]:
-        """Of the sites on one strand at which a primer's anchor nearly matches."""
-        anchor = _sets_of(facing(primer[-_ANCHOR:], strand))
-        count = min(len(self._sets) - len(anchor) + 1, self.molecule.size)
-        starts = np.arange(max(count, 0))
-        columns = range(len(anchor))[::-strand]
-        for column in columns[:_CLAMP]:
-            starts = starts[(self._sets[starts + column] & anchor[column]) > 0]
-        mismatches = np.zeros(len(starts), int)
-        for column in columns[_CLAMP:]:
-            mismatches += (self._sets[starts + column] & anchor[column]) == 0
-        starts = starts[mismatches <= len(anchor) // _BASES_PER_MISMATCH][:_MOST_SITES]
-        tips = starts + len(anchor) if strand > 0 else starts
-        return list(map(self.molecule.wrapped, tips.tolist()))
-
-    def is_clamped(self, primer: str, strand: int, tip: int) -> bool:
-        start = tip - _CLAMP if strand > 0 else tip
-        bases = self.molecule.bases(start, start + _CLAMP, strand)
-        if min(len(bases), len(primer)) < _CLAMP:
-            return False
-        return bool((_sets_of(bases) & _sets_of(primer[-_CLAMP:])).all())
+def _is_clamped(molecule: Molecule, primer: str, strand: int, tip: int) -> bool:
+    start = tip - _CLAMP if strand > 0 else tip
+    bases = molecule.bases(start, start + _CLAMP, strand)
+    if min(len(bases), len(primer)) < _CLAMP:
+        return False
+    return bool((base_sets(bases) & base_sets(primer[-_CLAMP:])).all())
 
 
 def _is_primer(read: Read) -> bool:
@@ -113,19 +87,38 @@ def _is_primer(read: Read) -> bool:
     return not record.quality and is_primer_sized(record.sequence) and aligned <= _LONGEST_ANNEALING
 
 
-def _primer_of(read: Read, templates: dict[str, _Template]) -> _Primer:
+def _priming_sites(
+    basis: Basis, reads: Sequence[Read], molecules: dict[str, Molecule]
+) -> list[list[_Site]]:
+    """For each primer, where its anchor nearly matches and its last bases do."""
+    texts = [read.reading.record.sequence.upper() for read in reads]
+    anchors = [text[-_ANCHOR:] for text in texts]
+    tolerances = [
+        Tolerance(len(each) // _BASES_PER_MISMATCH, allows_gaps=False) for each in anchors
+    ]
+    by_primer: list[list[_Site]] = []
+    for read, text, places in zip(reads, texts, places_of(basis, anchors, tolerances), strict=True):
+        sites = []
+        for (id, strand), on_strand in itertools.groupby(places, lambda each: each[:2]):
+            molecule = molecules[id]
+            tips = (molecule.wrapped(each.end if strand > 0 else each.start) for each in on_strand)
+            clamped = (tip for tip in tips if _is_clamped(molecule, text, strand, tip))
+            for tip in itertools.islice(clamped, _MOST_SITES):
+                sites.append(_Site(read.id, len(text), id, strand, tip, True))
+        by_primer.append(sites)
+    return by_primer
+
+
+def _primer_of(read: Read, others: list[_Site], molecules: dict[str, Molecule]) -> _Primer:
     text = read.reading.record.sequence.upper()
     last = max(read.parts, key=lambda part: part.end2)
     strand = 1 if last.strand == "+" else -1
     loose = len(text) - last.end2
-    own = templates[last.id1]
-    tip = own.molecule.wrapped(last.end1 + loose if strand > 0 else last.start1 - loose)
-    aligned = _Site(read.id, len(text), last.id1, strand, tip, own.is_clamped(text, strand, tip))
-    sites = [aligned]
-    for (id, template), way in itertools.product(templates.items(), (1, -1)):
-        sites += [_Site(read.id, len(text), id, way, at, True) for at in template.tips(text, way)]
+    own = molecules[last.id1]
+    tip = own.wrapped(last.end1 + loose if strand > 0 else last.start1 - loose)
+    aligned = _Site(read.id, len(text), last.id1, strand, tip, _is_clamped(own, text, strand, tip))
     tail = min(part.start2 for part in read.parts)
-    return _Primer(aligned, tail, list(dict.fromkeys(sites)))
+    return _Primer(aligned, tail, list(dict.fromkeys([aligned, *others])))
 
 
 def _pairs(primers: Sequence[_Primer]) -> Iterator[tuple[list[_Primer], bool]]:
@@ -146,8 +139,8 @@ def _pairs(primers: Sequence[_Primer]) -> Iterator[tuple[list[_Primer], bool]]:
 class _Reaction:
     """One pair of primers."""
 
-    def __init__(self, pair: Sequence[_Primer], templates: dict[str, _Template]) -> None:
-        self._templates = templates
+    def __init__(self, pair: Sequence[_Primer], molecules: dict[str, Molecule]) -> None:
+        self._molecules = molecules
         self._tails = {each.aligned.primer: each.tail for each in pair}
         self._sites = sorted((each.aligned for each in pair), key=lambda site: -site.strand)
         self.product = self._product(*self._sites)
@@ -159,7 +152,7 @@ class _Reaction:
     def _product(self, forward: _Site, reverse: _Site) -> Product | None:
         if forward.reference != reverse.reference or forward.strand <= reverse.strand:
             return None
-        molecule = self._templates[forward.reference].molecule
+        molecule = self._molecules[forward.reference]
         between = molecule.wrapped(reverse.tip - forward.tip)
         if between < 0:
             return None
@@ -182,10 +175,10 @@ class _Reaction:
         text = (
             f"give a product of {product.size:,} bp, from {product.start + 1:,} to {product.end:,}"
         )
-        if len(self._templates) > 1:
+        if len(self._molecules) > 1:
             text += f" of {plain(product.reference)}"
         tails = sum(self._tails.values())
-        circle = self._templates[product.reference].molecule
+        circle = self._molecules[product.reference]
         if circle.is_circle and product.start + product.size - tails > circle.size:
             text += " across the origin"
         if tails:
@@ -214,11 +207,8 @@ class _Reaction:
             yield f"At other sites they could give {', '.join(texts)}."
 
 
-def _templates(basis: Basis) -> dict[str, _Template]:
-    return {
-        record.id: _Template(Molecule(record.sequence, record.id in basis.circles))
-        for record in basis.records
-    }
+def _molecules(basis: Basis) -> dict[str, Molecule]:
+    return {each.id: Molecule(each.sequence, each.id in basis.circles) for each in basis.records}
 
 
 def _sentences(reactions: Sequence[_Reaction]) -> tuple[str, ...]:
@@ -239,10 +229,12 @@ def products_of(comparison: Comparison) -> Pcr | None:
     placed = [read for read in reads if read.parts]
     if len(placed) < 2:
         return None
-    templates = _templates(basis)
+    molecules = _molecules(basis)
     reactions = []
-    for pair, is_meant in _pairs([_primer_of(read, templates) for read in placed]):
-        reaction = _Reaction(pair, templates)
+    priming_sites = _priming_sites(basis, placed, molecules)
+    primers = list(map(_primer_of, placed, priming_sites, itertools.repeat(molecules)))
+    for pair, is_meant in _pairs(primers):
+        reaction = _Reaction(pair, molecules)
         if is_meant or (reaction.product and reaction.product.size <= _LONGEST_PRODUCT):
             reactions.append(reaction)
     products = tuple(each.product for each in reactions if each.product)

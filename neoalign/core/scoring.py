@@ -170,6 +170,10 @@ def as_blastn(scoring: Scoring) -> Scoring:
     return _changed(scoring, _as_blastn=scoring.name is None)
 
 
+def with_wildcards(scoring: Scoring) -> Scoring:
+    return _changed(scoring, wildcards=True)
+
+
 def matrix_in(scoring: Scoring) -> Matrix | None:
     if scoring._table is None:
         return None

@@ -1,6 +1,7 @@
 """Exact alignments within boxes of one pair's table: its runners-up, and a masked hit unmasked."""
 
 import itertools
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from neoalign.core.alignment import Path, path_of
@@ -59,6 +60,18 @@ def unmasked(planner: Planner, texts: Texts, path: Path) -> Path:
     if rectangles_meet(best, path):
         return best
     return _best_within(planner, texts, _Box(path.start1, path.end1, path.start2, path.end2))
+
+
+def paths_around(
+    planner: Planner, texts: Texts, best: Path, is_hit: Callable[[Path], bool]
+) -> Iterator[Path]:
+    """The hits that lie apart from a pair's best path and from each other."""
+    waiting = _Box.whole(texts).around(best)
+    while waiting:
+        box = waiting.pop()
+        if box.cells and is_hit(path := _best_within(planner, texts, box)):
+            yield path
+            waiting += box.around(path)
 
 
 def runners_up(planner: Planner, texts: Texts, cutoff: float, meter: Meter) -> list[Path]:

@@ -40,7 +40,7 @@ class ByteQuery(NamedTuple):
 class ByteLanes:
     """Thread-safe."""
 
-    def __init__(self, units: Units, subjects: Pool, queries: Pool) -> None:
+    def __init__(self, units: Units, subject_codes: Array, queries: Pool) -> None:
         self._queries = queries
         self._best_units = int(units.pairs.max())
         self._best_pair = min(self._best_units, _LARGEST_PAIR)
@@ -59,7 +59,7 @@ class ByteLanes:
         columns = columns.ravel().clip(max=PAST_THE_END - 1)
         self._pairs = np.full((len(units.pairs), PAST_THE_END), ZERO + 1)
         np.maximum.at(self._pairs, np.ix_(queries.used_codes, columns), pairs)
-        self._letters = translated(subjects.codes, columns).view(np.int8)
+        self._letters = translated(subject_codes, columns).view(np.int8)
 
     def _rounded_up(self, scores: Array) -> Array:
         whole = scores.astype(object)  # a product may pass 64 bits

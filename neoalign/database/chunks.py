@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from neoalign.core.alphabet import Alphabet
 from neoalign.core.pool import Pool
-from neoalign.core.record import SequenceLike, collection, named_text
+from neoalign.core.record import Record, SequenceLike, collection, named_text
 from neoalign.core.translation import FRAMES, six_frames
 from neoalign.support.batching import in_batches
 
@@ -13,8 +15,8 @@ CHUNK_LETTERS = 1 << 22
 _CHUNK_RECORDS = 1 << 16
 """A chunk ends at either limit. It is what a search holds at a time, and what a worker is sent."""
 
-_Entry = tuple[str, str, str]
-"""A record's id, text and description."""
+_Entry = tuple[str, str, str, bool]
+"""A record's id, text and description, and whether it is a circle."""
 
 
 class _Encoded(NamedTuple):
@@ -26,15 +28,19 @@ class _Encoded(NamedTuple):
 class Chunk:
     """Some records, which remember their codes for one alphabet and genetic code."""
 
-    def __init__(self, ids: list[str], texts: list[str], descriptions: list[str]) -> None:
+    def __init__(
+        self, ids: list[str], texts: list[str], descriptions: list[str], circles: list[int]
+    ) -> None:
         self.ids = ids
         self.texts = texts
         self.descriptions = descriptions
+        self.circles = circles
+        """The numbers of the records that are circular."""
         self.letters = sum(map(len, texts))
         self._latest: _Encoded | None = None
 
-    def __reduce__(self) -> tuple[type["Chunk"], tuple[list[str], ...]]:
-        return Chunk, (self.ids, self.texts, self.descriptions)
+    def __reduce__(self) -> tuple[type["Chunk"], tuple[object, ...]]:
+        return Chunk, (self.ids, self.texts, self.descriptions, self.circles)
 
     def subjects(self, alphabet: Alphabet, genetic_code: int | None) -> Pool:
         """The records, or with a genetic code the six frames of each."""
@@ -76,11 +82,11 @@ def _entries(records: Iterable[SequenceLike]) -> Iterator[_Entry]:
     for number, record in enumerate(collection(records, "the database")):
         id, text = named_text(record, f"database[{number}]")
         description = str(getattr(record, "description", "") or "")
-        yield id, text, description
+        yield id, text, description, isinstance(record, Record) and record.circular
 
 
 def _length(entry: _Entry) -> int:
-    _, text, _ = entry
+    _, text, _, _ = entry
     return len(text)
 
 
@@ -91,11 +97,8 @@ def chunks_of(records: Database | Iterable[SequenceLike]) -> Iterator[Chunk]:
         return
     batches = in_batches(_entries(records), _length, CHUNK_LETTERS, _CHUNK_RECORDS)
     for batch in batches:
-        chunk = Chunk(
-            ids=[id for id, _, _ in batch],
-            texts=[text for _, text, _ in batch],
-            descriptions=[description for _, _, description in batch],
-        )
+        ids, texts, descriptions, are_circles = map(list, zip(*batch, strict=True))
+        chunk = Chunk(ids, texts, descriptions, np.flatnonzero(are_circles).tolist())
         if chunk.letters < CHUNK_LETTERS and len(batch) < _CHUNK_RECORDS:
             # It is the last. If a bad record cut it short, that error comes before any search.
             next(batches, None)

@@ -7,14 +7,16 @@ import numpy as np
 
 from neoalign.compiler.kernels import have_kernels
 from neoalign.core.alignment import Path
+from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
+from neoalign.core.scheme import Scheme
 from neoalign.database.boxes import Texts, runners_up, unmasked
 from neoalign.database.evalues import size_classes
 from neoalign.database.rating import rate_needs_path, rated
 from neoalign.database.sifting import contenders
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.routes.batches import score_each_with_each, solve_batch
-from neoalign.routes.planner import Planner
+from neoalign.routes.planner import Planner, planner_for
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError
@@ -37,6 +39,17 @@ def traced(planner: Planner, batch: Batch) -> list[Path]:
     scores = planner.request.scheme.true_scores(in_units, letters)
     columns = [column.tolist() for column in (scores, *spans, solutions.cigars)]
     return list(map(Path, *columns))
+
+
+def traced_in_step(
+    planner: Planner, scheme: Scheme, subjects: list[str], queries: list[str], meter: Meter
+) -> list[Path]:
+    """The best global path of each subject with the query of its number."""
+    no_ids = [""] * len(subjects)
+    pools = Pool(no_ids, subjects, scheme.alphabet), Pool(no_ids, queries, scheme.alphabet)
+    in_step = np.arange(len(subjects))
+    global_planner = planner_for(planner.request._replace(scheme=scheme, mode=Mode()))
+    return traced(global_planner, Batch(*pools, in_step, in_step, meter.quiet()))
 
 
 def exact(
@@ -71,7 +84,7 @@ def exact(
         if task.is_masked(row):
             texts = Texts(subjects.texts[subject], task.texts[row])
             paths = list(dict.fromkeys(unmasked(planner, texts, path) for path in paths))
-        found += [Found(row, subject, path) for path in paths]
+        found += [Found(row, subject, path, is_polished=True) for path in paths]
     return found
 
 

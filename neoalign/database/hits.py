@@ -1,12 +1,15 @@
 """A result of a search."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.record import Record
 from neoalign.core.translation import in_bases
 from neoalign.core.units import Number
+
+if TYPE_CHECKING:
+    from neoalign.database.task import Standard
 
 
 class Origin(NamedTuple):
@@ -17,6 +20,8 @@ class Origin(NamedTuple):
     record_number: int
     record_length: int
     description: str
+    unlisted: "Standard | None" = None
+    """If only the best hit of the pair is listed, what any other would have to meet."""
 
 
 @dataclass(frozen=True, slots=True)

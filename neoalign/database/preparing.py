@@ -13,9 +13,10 @@ from neoalign.core.scoring import Scoring, as_blastn, matrix_in, with_matrix
 from neoalign.core.short import is_degenerate_primer, is_surely_dna
 from neoalign.core.translation import FRAMES, six_frames
 from neoalign.database.published import as_built_in
+from neoalign.database.sites.whole import Tolerance
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, warn
-from neoalign.support.options import choice
+from neoalign.support.options import choice, whole_number
 
 Translate = Literal["query", "database", "both"]
 ProgramName = Literal["blastn", "blastp", "blastx", "tblastn", "tblastx"]
@@ -26,6 +27,8 @@ _TRANSLATING: dict[Translate, ProgramName] = {
 }
 CODON = 3
 
+_SHORTEST_SEEDED = 40
+"""A site of a longer query has a seed of 11 bases unless it has three or more differences."""
 _SAMPLED_SEQUENCES = 500
 _SAMPLED_LETTERS = 2000
 _LEAST_SAMPLED_OF_EACH = 200
@@ -99,6 +102,16 @@ def _suitable(query: str, database: str, alphabet: AlphabetName) -> ProgramName:
     return "blastn" if dna else "blastp"
 
 
+def tolerance_of(max_edits: int | None, max_mismatches: int | None) -> Tolerance | None:
+    if max_edits is not None and max_mismatches is not None:
+        raise OptionError("max_edits and max_mismatches do not go together: choose one")
+    if max_edits is not None:
+        return Tolerance(whole_number("max_edits", max_edits, 0), allows_gaps=True)
+    if max_mismatches is not None:
+        return Tolerance(whole_number("max_mismatches", max_mismatches, 0), allows_gaps=False)
+    return None
+
+
 def search_scoring(scoring: Scoring | None, dna: bool) -> Scoring:
     """With BLAST's scores for the ambiguous letters."""
     if scoring is None:
@@ -139,15 +152,21 @@ def rows_of(
     return [Orientation(strand, 0) for strand in strands], rows
 
 
-def exact_rows(rows: list[str], method: str, program: Program, word_size: int) -> Array:
-    """Which rows go by the exact method.
+def _needs_no_seed(query: Record) -> bool:
+    """A significant site of a short or a degenerate primer may hold none. Reads are too many."""
+    is_short = len(query) < _SHORTEST_SEEDED and not query.quality
+    return is_short or is_degenerate_primer(query.sequence, may_be_read=True)
 
-    By default all those of blastp do, and a degenerate primer, which may have no seed.
-    """
+
+def exact_rows(
+    queries: list[Record], rows: list[str], method: str, program: Program, word_size: int
+) -> Array:
+    """Which rows go by the exact method. By default all those of blastp do, and primers."""
     if method != "auto":
         exact = np.full(len(rows), method == "exact")
     elif program.dna:
-        exact = np.array([is_degenerate_primer(text, may_be_read=True) for text in rows], bool)
+        rows_a_query = len(rows) // max(len(queries), 1)
+        exact = np.array(list(map(_needs_no_seed, queries)), bool).repeat(rows_a_query)
     else:
         exact = np.full(len(rows), program.name == "blastp")
     seeded_rows = itertools.compress(rows, ~exact)

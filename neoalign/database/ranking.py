@@ -22,13 +22,15 @@ from neoalign.database.evalues import SIZE_CLASSES, least_scores
 from neoalign.database.hits import Hit, Origin
 from neoalign.database.preparing import CODON, Orientation
 from neoalign.database.sifting import contenders
-from neoalign.database.task import ChunkResult, Cutoffs, Found, Rank, Standing, Task
+from neoalign.database.task import ChunkResult, Cutoffs, Found, Rank, Standard, Standing, Task
 from neoalign.support.arrays import Array
 
 _CUTOFF_MARGIN = 1e-6
 """Taken off a cutoff, so that rounding cannot lose a hit with just that score."""
 _HIGHEST_LOG_RATE = 50.0
 """Every hit passes this already, and `least_scores` needs a bound."""
+_HIGHEST_EXPONENT = 500.0
+"""A long site with many edits can score far below zero, and its E-value must stay finite."""
 _SECONDS_A_CUTOFF = 1e-4
 """Uncompiled."""
 _PRUNED_FROM = 64
@@ -74,6 +76,8 @@ class Ranking:
         self._frames = task.subject_frames
         self.letters = self.records = 0
         """The size of the database so far."""
+        self.full_queries = 0
+        """How many of those that have been given their hits have `max_hits` of them."""
         # Statistics are worked out once for each distinct length of a row.
         row_lengths = np.array([len(text) for text in task.texts], np.int64)
         self._lengths, self._length_number = np.unique(row_lengths, return_inverse=True)
@@ -122,6 +126,8 @@ class Ranking:
                 record = found.subject // frame_count
                 text = chunk.texts[record]
                 subject_text = result.translations.get(found.subject, text)
+                if found.path.end1 > len(subject_text):  # a site across a circle's origin
+                    subject_text += subject_text[: found.path.end1 - len(subject_text)]
                 if first_record:
                     found = found._replace(subject=first_record * frame_count + found.subject)
                 description = chunk.descriptions[record]
@@ -157,7 +163,7 @@ class Ranking:
         if statistics.step:
             score -= score % statistics.step
         space = float(self._spaces[self._length_number[found.row]])
-        return statistics.k * space * math.exp(-statistics.lambda_ * score)
+        return statistics.k * space * math.exp(min(-statistics.lambda_ * score, _HIGHEST_EXPONENT))
 
     def hits(self, query_number: int) -> list[Hit]:
         """A query's hits by rank, when all chunks have been added."""
@@ -165,7 +171,31 @@ class Ranking:
         if ranked and (cull := self._task.cull):
             spans = [self._query_span(each.found) for each in ranked]
             ranked = list(itertools.compress(ranked, uncovered(spans, cull)))
-        return [self._hit(query_number, each) for each in ranked[: self._max_hits]]
+        self.full_queries += self._max_hits is not None and len(ranked) >= self._max_hits
+        unlisted = self._standard_of_unlisted(ranked[0].found.row) if ranked else None
+        return [self._hit(query_number, each, unlisted) for each in ranked[: self._max_hits]]
+
+    def _standard_of_unlisted(self, row: int) -> Standard | None:
+        """None unless the row's method lists only each record's best hit, unasked."""
+        task, statistics = self._task, self._task.statistics
+        is_best_alone = task.exact[row] and not (task.tolerance or task.gets_every_site(row))
+        if not is_best_alone or task.max_hsps is not None:
+            return None
+        one_row = slice(row, row + 1)
+        without_rows = task._replace(
+            ids=[],
+            texts=[],
+            masked=[],
+            exact=task.exact[one_row],
+            least_spans=task.least_spans[one_row],
+        )
+        log_evalue = math.log(self._evalue)
+        space = float(self._spaces[self._length_number[row]])
+        least_score = (math.log(statistics.k * space) - log_evalue) / statistics.lambda_
+        if statistics.step:
+            least_score += -least_score % statistics.step
+        highest_log_rate = log_evalue - self._log_residues(self.letters)
+        return Standard(without_rows, task.masked is not task.texts, least_score, highest_log_rate)
 
     def _query_span(self, found: Found) -> tuple[int, int]:
         """On the query as it was given."""
@@ -176,7 +206,7 @@ class Ranking:
             return length - end, length - start
         return in_bases(start, end, frame, length)
 
-    def _hit(self, query_number: int, kept: _Kept) -> Hit:
+    def _hit(self, query_number: int, kept: _Kept, unlisted: Standard | None) -> Hit:
         task, found = self._task, kept.found
         request = task.planner.request
         query = self._queries[query_number]
@@ -194,7 +224,9 @@ class Ranking:
             scoring=request.scheme.scoring,
             mode=request.mode,
         )
-        origin = Origin(query, query_number, record_number, kept.record_length, kept.description)
+        origin = Origin(
+            query, query_number, record_number, kept.record_length, kept.description, unlisted
+        )
         return Hit(
             query_id=query.id,
             subject_id=kept.record_id,

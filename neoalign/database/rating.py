@@ -102,7 +102,7 @@ def rated(task: Task, subjects: Pool, queries: Pool, found: list[Found]) -> list
     subject_lengths = subjects.lengths[subject_numbers]
     run(log_rates)(task.statistics, scores, queries.lengths[rows], subject_lengths, rates)
     return [
-        Found(each.row, each.subject, each.path, rate)
+        Found(each.row, each.subject, each.path, rate, each.is_polished)
         for each, rate in zip(found, rates.tolist(), strict=True)
     ]
 

@@ -3,7 +3,8 @@
 import functools
 import inspect
 import itertools
-from collections.abc import Callable, Generator, Iterable, Iterator
+import math
+from collections.abc import Generator, Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -12,7 +13,7 @@ from neoalign.core.alignment import STRANDS, Strands
 from neoalign.core.nucleotides import AlphabetName
 from neoalign.core.pool import Pool
 from neoalign.core.record import Record, SequenceLike, each_record
-from neoalign.core.scoring import Scoring
+from neoalign.core.scoring import Scoring, with_wildcards
 from neoalign.core.translation import checked_code
 from neoalign.database.chunks import Chunk, Database, chunks_of
 from neoalign.database.exact import exact
@@ -27,11 +28,14 @@ from neoalign.database.preparing import (
     program_for,
     rows_of,
     search_scoring,
+    tolerance_of,
 )
 from neoalign.database.ranking import Ranking
 from neoalign.database.rating import rated
 from neoalign.database.seeded import polished, seeded
 from neoalign.database.sifting import ROUNDING_ERROR, sifted, still_wanted
+from neoalign.database.sites.chance import check_patterns
+from neoalign.database.sites.hits import local_site_hits, whole_site_hits
 from neoalign.database.statistics import statistics_of
 from neoalign.database.task import ChunkResult, Cutoffs, Found, Standing, Task
 from neoalign.routes.planner import planner_for
@@ -44,10 +48,16 @@ from neoalign.support.options import choice, real_number, share, whole_number, y
 from neoalign.support.progress import SILENT, Meter, Progress
 
 Method = Literal["auto", "exact", "seeded", "fast"]
-_Method = Callable[[Task, Pool, Pool, Array, Cutoffs, Meter], list[Found]]
 _WORD_SIZES = range(4, 65)
 _LARGEST_EVALUE = 1e300
 """An infinite limit is lowered to this, so that its logarithm is finite."""
+
+
+class _Default(int):
+    """A number that the caller has not chosen."""
+
+
+DEFAULT_MAX_HITS = _Default(500)
 
 
 def search(
@@ -57,7 +67,7 @@ def search(
     *,
     method: Method = "auto",
     evalue: float = 10,
-    max_hits: int | None = 500,
+    max_hits: int | None = DEFAULT_MAX_HITS,
     alphabet: AlphabetName = "auto",
     strand: Strands = "both",
     word_size: int = 11,
@@ -69,6 +79,9 @@ def search(
     min_identity: float = 0,
     min_coverage: float = 0,
     cull: int | None = None,
+    max_edits: int | None = None,
+    max_mismatches: int | None = None,
+    circular: bool = False,
     threads: int | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -80,11 +93,11 @@ def search(
     Args:
         database: a `Database`, or any iterable of records, which is read once, in chunks.
         scoring: by default the preset `"blastp"` for proteins, and `"blastn"` for DNA.
-        method: `"exact"`, the default for protein against protein, gives the best alignment with
-            every record and strand. `"seeded"`, the default otherwise, is a heuristic: it is
-            quicker and gives several hits to a record, but it can miss some. `"fast"` is for many
-            protein or translated queries, and misses more of the weak hits; for DNA against DNA
-            it is `"seeded"`.
+        method: `"exact"`, the default for protein against protein and for primers, gives the best
+            alignment with every record and strand, and every site of DNA of up to 100 bases.
+            `"seeded"`, the default otherwise, is a heuristic: it is quicker and gives several hits
+            to a record, but it can miss some. `"fast"` is for many protein or translated queries,
+            and misses more of the weak hits; for DNA against DNA it is `"seeded"`.
         max_hits: keep each query's best N, after everything else; None keeps all.
         strand: which strands of a DNA query to search with.
         word_size: the length of a DNA seed, from 4 to 64.
@@ -98,6 +111,12 @@ def search(
         min_coverage: the least share of the query that a hit spans, from 0 to 1.
         cull: drop a hit if so many better ones each cover more than half of its stretch of the
             query. Each gene of a contig then keeps its best hits.
+        max_edits: list every site at which the whole of a DNA query lies with at most so many
+            mismatches and gap letters. IUPAC codes in the query match their bases. `method`,
+            `evalue`, `mask` and the default `max_hits` then have no effect.
+        max_mismatches: the same without gaps.
+        circular: take every record for a circle, as one is whose file says so. A site may then
+            cross its origin, and ends past its length.
         executor: a `concurrent.futures.Executor` or a Dask `Client` to search the chunks on.
     """
     choice("method", method, ("auto", "exact", "seeded", "fast"))
@@ -107,6 +126,10 @@ def search(
         raise OptionError(f"word_size is {word_size}: give a number from 4 to 64")
     strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
     genetic_code = checked_code(genetic_code)
+    tolerance = tolerance_of(max_edits, max_mismatches)
+    if tolerance:
+        method, evalue, mask = "exact", math.inf, False
+        max_hits = None if max_hits is DEFAULT_MAX_HITS else max_hits
     max_hits = None if max_hits is None else whole_number("max_hits", max_hits)
     cull = None if cull is None else whole_number("cull", cull)
     if checked_executor(executor) is not None and threads is None:
@@ -114,9 +137,16 @@ def search(
 
     records = list(each_record(queries, "query", "queries"))
     chunks = chunks_of(database)
-    first = next(chunks, Chunk([], [], []))
+    first = next(chunks, Chunk([], [], [], []))
     program = program_for([each.sequence for each in records], first.texts, alphabet, translate)
     scoring = search_scoring(scoring, program.dna)
+    if tolerance:
+        if not program.dna:
+            raise OptionError(
+                f"{tolerance.option} finds DNA in DNA, but this search is of proteins: leave it out"
+            )
+        check_patterns(records, tolerance, first.letters)
+        scoring = with_wildcards(scoring)
     request = Request.checked(scoring, mode="local", threads=threads, max_cells=MAX_CELLS)
     orientations, rows = rows_of(records, program, strands, genetic_code)
     ids = [each.id for each in records for _ in orientations]
@@ -127,10 +157,12 @@ def search(
         ids=ids,
         texts=rows,
         masked=[masked(text, program.dna) for text in rows] if yes_or_no("mask", mask) else rows,
-        exact=exact_rows(rows, method, program, word_size),
+        tolerance=tolerance,
+        exact=exact_rows(records, rows, method, program, word_size),
         fast=method == "fast" and not program.dna,
-        rows_a_query=len(orientations),
+        strands=tuple(each.strand for each in orientations),
         dna=program.dna,
+        circular=yes_or_no("circular", circular),
         genetic_code=genetic_code if program.translates_database else None,
         word_size=word_size,
         composition=yes_or_no("composition", composition),
@@ -190,6 +222,36 @@ class Search(Iterator[Hit]):
         self._hits.close()
 
 
+def _paths_in(
+    task: Task,
+    chunk: Chunk,
+    pools: tuple[Pool, Pool],
+    cutoffs: Cutoffs,
+    standing: Standing,
+    meter: Meter,
+) -> Iterator[list[Found]]:
+    """Those of each method that some rows go by."""
+    subjects, queries = pools
+    if not len(subjects.codes):
+        return
+    circles = range(len(subjects)) if task.circular else chunk.circles
+    exact_rows = np.flatnonzero(task.exact & (queries.lengths > 0))
+    if task.tolerance:
+        yield whole_site_hits(task, subjects, circles, exact_rows, meter)
+        return
+
+    is_primer: Array = np.fromiter(map(task.gets_every_site, exact_rows.tolist()), np.bool_)
+    if len(rows := exact_rows[is_primer]):
+        yield local_site_hits(task, subjects, circles, rows, cutoffs, standing, meter)
+    if len(rows := exact_rows[~is_primer]):
+        yield exact(task, subjects, queries, rows, cutoffs, meter)
+    if len(rows := np.flatnonzero(~task.exact)):
+        if task.fast:
+            yield fast(task, subjects, queries, rows, cutoffs, meter)
+        else:
+            yield seeded(task, subjects, queries, rows, cutoffs, meter, standing)
+
+
 def _search_chunk(
     task: Task, chunk: Chunk, cutoffs: Cutoffs, standing: Standing, meter: Meter | None
 ) -> ChunkResult:
@@ -199,12 +261,8 @@ def _search_chunk(
     subjects = chunk.subjects(alphabet, task.genetic_code)
     queries = Pool(task.ids, task.texts, alphabet)
 
-    found: list[Found] = []
-    heuristic: _Method = fast if task.fast else functools.partial(seeded, standing=standing)
-    for method, is_chosen in (exact, task.exact), (heuristic, ~task.exact):
-        rows = np.flatnonzero(is_chosen)
-        if len(rows) and len(subjects.codes):
-            found += method(task, subjects, queries, rows, cutoffs, meter)
+    by_method = _paths_in(task, chunk, (subjects, queries), cutoffs, standing, meter)
+    found = list(itertools.chain.from_iterable(by_method))
     found = still_wanted(task, standing, found)
     found = rated(task, subjects, queries, found)
     found = sifted(task, found)

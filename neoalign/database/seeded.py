@@ -1,16 +1,12 @@
 """The seeded method: anchors, their gapped extensions, and exact alignments of what those span."""
 
-import numpy as np
-
-from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
 from neoalign.database.evalues import size_classes
-from neoalign.database.exact import traced
+from neoalign.database.exact import traced, traced_in_step
 from neoalign.database.overlaps import TakenPairs, rectangles_meet
 from neoalign.database.seeding import Seeding
 from neoalign.database.similar.best_first import best_extensions
 from neoalign.database.task import Cutoffs, Found, Standing, Task
-from neoalign.routes.planner import planner_for
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array, even_slices
 from neoalign.support.progress import Meter
@@ -24,13 +20,6 @@ _MOST_CELLS_POLISHED = 1 << 28
 
 ByPair = dict[tuple[int, int], list[Found]]
 """By subject and row."""
-
-
-def _row_batches(task: Task, queries: Pool, rows: Array) -> list[Array]:
-    """The rows that are indexed together. Those of one query are never parted."""
-    by_query = rows.reshape(-1, task.rows_a_query)
-    letters = (queries.lengths[by_query] + 1).sum(axis=1)
-    return [by_query[some].ravel() for some in even_slices(letters, _QUERY_LETTERS_AT_ONCE)]
 
 
 def seeded(
@@ -48,8 +37,8 @@ def seeded(
         return distinct_hits(task, subjects, queries, extended, cutoffs, meter)
 
     extended: list[Found] = []
-    for batch in _row_batches(task, queries, rows):
-        seeding = Seeding(task, subjects, batch, cutoffs, meter)
+    for some in even_slices(queries.lengths[rows] + 1, _QUERY_LETTERS_AT_ONCE):
+        seeding = Seeding(task, subjects, rows[some], cutoffs, meter)
         for anchors in seeding.anchors():
             if task.dna:
                 extended += best_extensions(seeding, anchors, standing, distinct)
@@ -129,7 +118,7 @@ def _needs_polish(task: Task, found: Found) -> bool:
     if found.is_polished or ("I" not in path.cigar and "D" not in path.cigar):
         return False
     cells = (path.end1 - path.start1) * (path.end2 - path.start2)
-    return not task.exact[found.row] and cells <= _MOST_CELLS_POLISHED
+    return cells <= _MOST_CELLS_POLISHED
 
 
 def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> list[Found]:
@@ -147,15 +136,10 @@ def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> li
         subject_parts.append(subjects.texts[subject][path.start1 : path.end1])
         query_parts.append(task.texts[row][path.start2 : path.end2])
 
-    no_ids = [""] * len(chosen)
-    subject_pool = Pool(no_ids, subject_parts, subjects.alphabet)
-    query_pool = Pool(no_ids, query_parts, subjects.alphabet)
-    in_step = np.arange(len(chosen))
-    batch = Batch(subject_pool, query_pool, in_step, in_step, meter.quiet())
-    global_planner = planner_for(task.planner.request._replace(mode=Mode()))
-
+    scheme = task.planner.request.scheme
+    best_paths = traced_in_step(task.planner, scheme, subject_parts, query_parts, meter)
     found = found.copy()
-    for number, best in zip(chosen, traced(global_planner, batch), strict=True):
+    for number, best in zip(chosen, best_paths, strict=True):
         path = found[number].path
         if best.score == path.score:
             found[number] = found[number]._replace(path=path._replace(cigar=best.cigar))

@@ -123,7 +123,7 @@ class Seeding:
 
     @functools.cached_property
     def byte_lanes(self) -> ByteLanes:
-        return ByteLanes(self.units, self.subjects, self.queries)
+        return ByteLanes(self.units, self.subjects.codes, self.queries)
 
     def _dna_anchors(self, rows: range) -> Iterator[Array]:
         """If the rows turn out to have too many, they start again in several parts."""

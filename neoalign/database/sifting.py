@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
@@ -16,7 +17,7 @@ ROUNDING_ERROR = 1e-9
 Item = TypeVar("Item")
 
 
-def _passes_filters(task: Task, found: Found) -> bool:
+def passes_filters(task: Task, found: Found) -> bool:
     """Whether a hit has the coverage and the identity that were asked for."""
     path = found.path
     if path.end2 - path.start2 < task.least_spans[found.row]:
@@ -50,7 +51,7 @@ def _allowed(task: Task, ranked: Iterable[Found]) -> Iterator[Found]:
     frame_count = len(task.subject_frames)
     hits_by_record = Counter[int]()
     for each in ranked:
-        if _passes_filters(task, each):
+        if passes_filters(task, each):
             record = each.subject // frame_count
             hits_by_record[record] += 1
             if not task.max_hsps or hits_by_record[record] <= task.max_hsps:
@@ -62,7 +63,7 @@ def still_wanted(task: Task, standing: Standing, found: list[Found]) -> list[Fou
     if not standing.best_scores:
         return found
     to_beat = {query: float(scores[-1]) for query, scores in standing.best_scores.items()}
-    return [each for each in found if each.path.score > to_beat.get(task.query_of(each), 0)]
+    return [each for each in found if each.path.score > to_beat.get(task.query_of(each), -math.inf)]
 
 
 def sifted(task: Task, found: list[Found]) -> list[Found]:

@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
-from neoalign.core.alignment import Path
+from neoalign.core.alignment import Path, Strand
+from neoalign.core.short import is_primer_sized
 from neoalign.core.translation import FRAMES
 from neoalign.database.evalues import Statistics
+from neoalign.database.sites.whole import Tolerance
 from neoalign.routes.planner import Planner
 from neoalign.support.arrays import Array
 
@@ -23,12 +25,17 @@ class Task(NamedTuple):
     """The rows."""
     masked: list[str]
     """What of each row may lead to a hit. Without masking, this is `texts` itself."""
+    tolerance: Tolerance | None
+    """If every whole site is sought, and nothing else."""
     exact: Array
     """Which rows go by the exact method."""
     fast: bool
     """Whether the others go by the fast method, and not by the seeded one."""
-    rows_a_query: int
+    strands: tuple[Strand, ...]
+    """That of each of a query's rows."""
     dna: bool
+    circular: bool
+    """Whether every record is a circle, and not just those whose files say so."""
     genetic_code: int | None
     """For the database, if it is to be translated."""
     word_size: int
@@ -41,6 +48,10 @@ class Task(NamedTuple):
     min_identity: float
     least_spans: Array
     """How many letters of each row a hit must cover."""
+
+    @property
+    def rows_a_query(self) -> int:
+        return len(self.strands)
 
     @property
     def translates_query(self) -> bool:
@@ -68,6 +79,14 @@ class Task(NamedTuple):
 
     def query_of(self, found: "Found") -> int:
         return found.row // self.rows_a_query
+
+    def gets_every_site(self, row: int) -> bool:
+        """Whether the exact method gives a row all its sites in a record, and not just the best.
+
+        It takes a primer, and a scheme in which a gap's length costs: a site is then short.
+        """
+        is_primer = self.dna and is_primer_sized(self.texts[row]) and not self.is_masked(row)
+        return is_primer and bool(self.planner.request.scheme.gap_scores.max() < 0)
 
     def is_masked(self, row: int) -> bool:
         return self.masked[row] != self.texts[row]
@@ -99,6 +118,17 @@ class Standing(NamedTuple):
     best_scores: dict[int, Array]
     """For each query of DNA that has `max_hits` hits already, their falling scores. On a cluster
     they lag behind, which costs time but changes no hit."""
+
+
+class Standard(NamedTuple):
+    """What one query's hits must meet, in the whole database."""
+
+    task: Task
+    """Without its rows, but for the least span of one."""
+    masks: bool
+    least_score: float
+    highest_log_rate: float
+    """The first is for DNA, and the second for proteins."""
 
 
 class ChunkResult(NamedTuple):

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from neoalign.core.record import Record
 from neoalign.database.hits import Hit
-from neoalign.writers.shared.facts import covered_length
 from neoalign.writers.shared.hsps import (
     BLAST_VERSION,
     Frames,
@@ -37,10 +36,13 @@ def _subject_id(hsp: Hsp) -> str:
     return cell(word(hsp.hit.subject_id))
 
 
-def _query_coverage(hsps: list[Hsp]) -> int:
-    """The percentage of a query that lies in some of its HSPs."""
-    covered = covered_length(each.hit.query_span for each in hsps)
-    return percent(covered, len(hsps[0].origin.query))
+def _hsp_coverage(hsp: Hsp) -> int:
+    start, end = hsp.hit.query_span
+    return percent(end - start, len(hsp.origin.query))
+
+
+def _subject_coverage(hsp: Hsp) -> int:
+    return percent(hsp.siblings[0].covered_by_subject, len(hsp.origin.query))
 
 
 def _frames(hsp: Hsp) -> Frames:
@@ -89,8 +91,8 @@ COLUMNS = {
     "sacc": Column("subject acc.", _subject_id),
     "qlen": Column("query length", lambda hsp: len(hsp.origin.query)),
     "slen": Column("subject length", lambda hsp: hsp.origin.record_length),
-    "qcovs": Column("% query coverage per subject", lambda hsp: _query_coverage(hsp.siblings)),
-    "qcovhsp": Column("% query coverage per hsp", lambda hsp: _query_coverage([hsp])),
+    "qcovs": Column("% query coverage per subject", _subject_coverage),
+    "qcovhsp": Column("% query coverage per hsp", _hsp_coverage),
     "score": Column("score", lambda hsp: hsp.hit.score),
     "nident": Column("identical", lambda hsp: hsp.counts.matches),
     "positive": Column("positives", lambda hsp: hsp.positives),

@@ -59,6 +59,21 @@ def _labelled(hit: Hit) -> Alignment:
     return Alignment(context, path_of(hit.alignment))
 
 
+def _on_records(hits: list[Hit]) -> list[Alignment]:
+    """For a format that gives a record's length: a site across a circle's origin is cut there."""
+    alignments = []
+    for hit in hits:
+        length = origin_of(hit).record_length
+        if hit.alignment.end1 > length:
+            from neoalign.mapping.circles import on_one_turn
+
+            circle = Record(hit.subject_id, "", context_of(hit.alignment).text1[:length])
+            alignments += on_one_turn(hit.alignment, circle)
+        else:
+            alignments.append(hit.alignment)
+    return alignments
+
+
 def _blast(results: ByQuery, style: Style) -> Iterator[str]:
     from neoalign.writers.blast_table import standard_rows
 
@@ -85,7 +100,7 @@ def _sam(results: ByQuery, style: Style) -> Iterator[str]:
     reads = []
     for query, hits in results:
         check_format("sam", any(map(is_translated, hits)))
-        reads.append(read_of(query, [hit.alignment for hit in hits]))
+        reads.append(read_of(query, _on_records(hits)))
     yield from read_document(reads)
 
 
@@ -97,7 +112,7 @@ def _paf(results: ByQuery, style: Style) -> Iterator[str]:
         if any(map(is_translated, hits)):
             yield translated_lines(hits)
         elif hits:
-            yield read_lines(read_of(query, [hit.alignment for hit in hits]))
+            yield read_lines(read_of(query, _on_records(hits)))
 
 
 def _tsv(results: ByQuery, style: Style) -> Iterator[str]:

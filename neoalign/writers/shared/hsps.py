@@ -12,7 +12,7 @@ from neoalign.core.scheme import scheme_of
 from neoalign.database.hits import Hit, origin_of
 from neoalign.support.errors import plain
 from neoalign.writers.shared.column_counts import counts_of_each
-from neoalign.writers.shared.facts import similar_pairs
+from neoalign.writers.shared.facts import covered_length, similar_pairs
 
 BLAST_VERSION = "2.12.0+"
 """The release whose formats these are. Parsers look for it."""
@@ -126,6 +126,13 @@ class Hsp:
     @property
     def title(self) -> str:
         return plain(f"{self.hit.subject_id} {self.origin.description}".strip())
+
+    @cached_property
+    def covered_by_subject(self) -> int:
+        """How many of the query's letters lie in some match with this subject, listed or not."""
+        from neoalign.database.coverage import query_spans
+
+        return covered_length(span for each in self.siblings for span in query_spans(each.hit))
 
     @cached_property
     def positives(self) -> int:

@@ -1,15 +1,13 @@
 """One read of a comparison, in words: how much of it was read, and where it lies."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from neoalign.comparison import spans
+from neoalign.comparison.primer_sites import other_places
 from neoalign.comparison.results import Basis, Read
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.cigar import runs_of
-from neoalign.core.nucleotides import reverse_complement
-from neoalign.core.short import LONGEST_PRIMER
 from neoalign.support.errors import plain
 from neoalign.writers.shared.wording import counted, first_few, from_to, percentage, unit_of
 
@@ -88,19 +86,7 @@ def identity_text(parts: Sequence[Alignment]) -> str:
 
 def other_sites(basis: Basis, read: Read) -> str:
     """The other places of a primer's site."""
-    if len(read.parts) != 1 or not basis.dna or read.reading.record.quality:
-        return ""
-    (part,) = read.parts
-    if part.end1 - part.start1 > LONGEST_PRIMER or read.method.command[:1] == ("map",):
-        return ""
-    site = context_of(part).text1[part.start1 : part.end1].upper()
-    sites: set[tuple[str, int]] = set()
-    for record in basis.records:
-        text = record.sequence.upper()
-        for letters in {site, reverse_complement(site)}:
-            found = re.finditer(f"(?={re.escape(letters)})", text)
-            sites.update((record.id, each.start()) for each in found)
-    sites.discard((part.id1, part.start1))
+    sites = {(each.reference, each.start) for each in other_places(basis, read)}
     return first_few([position_text(basis, *each) for each in sorted(sites)], _MOST_NAMED)
 
 
