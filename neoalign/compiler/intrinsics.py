@@ -360,8 +360,7 @@ def _shuffled_bytes(builder: Any, table: Any, picks: Any) -> Any:
     return result
 
 
-@intrinsic
-def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
+def _look_up(table: Any, index: Any, by_low_bits: bool) -> Any:
     vector = Vector(table.dtype)
 
     def emit(context: Any, builder: Any, _signature: Any, operands: Any) -> Any:
@@ -378,6 +377,10 @@ def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
             highest = _llvm(builder, "vector.reduce.umax", picks, result=vector.llvm.element)
             pick = builder.zext(highest, I64)
             check_span(context, builder, "a look-up", pick, I64(1), I64(_TABLE_ENTRIES))
+        if by_low_bits and target.SHUFFLE_BYTES:
+            return _shuffled_bytes(builder, entries(0), picks)
+        if by_low_bits:
+            picks = builder.and_(picks, _broadcast(builder, vector, I64(_SHUFFLE_ENTRIES - 1)))
         if target.PERMUTES_BYTES:
             return call(builder, "llvm.x86.avx512.permvar.qi.512", vector.llvm, entries(0), picks)
         if target.SHUFFLE_BYTES:
@@ -398,6 +401,16 @@ def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
         return result
 
     return vector(table, types.int64, index), emit
+
+
+@intrinsic
+def look_up(_: Any, table: Any, row: Any, index: Any) -> Any:
+    return _look_up(table, index, by_low_bits=False)
+
+
+@intrinsic
+def look_up_folded(_: Any, table: Any, row: Any, index: Any) -> Any:
+    return _look_up(table, index, by_low_bits=True)
 
 
 def _named(name: str) -> Any:

@@ -49,8 +49,10 @@ _EITHER = {frozenset("DN"): "B", frozenset("EQ"): "Z", frozenset("IL"): "J"}
 """The letters that stand for either of two amino acids."""
 _CODON = 3
 _SET_BITS = ANY_BASE.bit_length()
-_SETS = base_sets(map(chr, range(256))).astype(np.uint16)
-"""By byte, and wide enough for a `_codon_key`."""
+_SETS = base_sets(map(chr, range(256))).tobytes()
+"""For `bytes.translate`."""
+_BASES_AT_ONCE = 1 << 15
+"""Few enough for the steps of a translation to stay in the processor's cache."""
 
 
 def checked_code(genetic_code: int) -> int:
@@ -92,9 +94,13 @@ def _amino_acids(genetic_code: int) -> Array:
 
 def _at_each_base(text: str, genetic_code: int) -> str:
     """The amino acid of the codon that starts at each place."""
-    sets = _SETS[np.frombuffer(text.encode("ascii", "replace"), np.uint8)]
-    keys = _codon_key(sets[:-2], sets[1:-1], sets[2:])
-    return _amino_acids(genetic_code)[keys].tobytes().decode()
+    all_sets = np.frombuffer(text.encode("ascii", "replace").translate(_SETS), np.uint8)
+    parts = []
+    for start in range(0, len(text), _BASES_AT_ONCE):
+        sets = all_sets[start : start + _BASES_AT_ONCE + _CODON - 1].astype(np.uint16)
+        keys = _codon_key(sets[:-2], sets[1:-1], sets[2:])
+        parts.append(_amino_acids(genetic_code).take(keys).tobytes())
+    return b"".join(parts).decode()
 
 
 def translated(text: str, genetic_code: int = 1) -> str:

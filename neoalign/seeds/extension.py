@@ -26,6 +26,9 @@ LARGEST_PAIR = 27
 LARGEST_DROP = 127
 """X is scaled to this or less, so that a dead cell stays dead when a pair's score is added."""
 
+_USUAL_CLASSES = "ARNDCQGHILFPSTW*" + "UKBOJE ZVMY   X"
+"""The letter of each class. Those that lie 16 apart are alike, or one is rare, so that a table of
+16 scores can bound them both."""
 _DEAREST_GAP = -60
 """For a gap's opening, and for each of its letters: the two together must fit a byte."""
 _PADDING_ROWS = 3
@@ -44,17 +47,22 @@ class Rounded(NamedTuple):
     scale: float
 
 
+def _classes_of(letters: str) -> Array:
+    classes = np.array([_USUAL_CLASSES.find(each) if each != " " else -1 for each in letters])
+    others = np.flatnonzero(classes < 0)
+    free = np.array([number for number in range(FENCE) if number not in classes])
+    classes[others] = free[np.arange(len(others)).clip(max=len(free) - 1)]
+    return classes.astype(np.int8)
+
+
 def _rounded(units: Units, letters: str, drop: int) -> Rounded:
     scale = min(1.0, LARGEST_DROP / drop, LARGEST_PAIR / units.pairs.max())
 
-    is_rare = [not (letter.isupper() or letter == "*") for letter in letters]
-    usual_first = np.argsort(is_rare, kind="stable")
-    classes = np.argsort(usual_first).clip(0, FENCE - 1).astype(np.int8)
-    code_of_class = usual_first[:FENCE]
-
-    scores = units.pairs[np.ix_(code_of_class, code_of_class)]
+    classes = _classes_of(letters)
+    used_classes, first_codes = np.unique(classes, return_index=True)
+    scores = units.pairs[np.ix_(first_codes, first_codes)]
     pairs = np.full((CLASS_COUNT + _PADDING_ROWS, CLASS_COUNT), DEAD, np.int8)
-    pairs[: len(scores), : len(scores)] = np.round(scores * scale).clip(DEAD)
+    pairs[np.ix_(used_classes, used_classes)] = np.round(scores * scale).clip(DEAD)
 
     opening = max(round(units.opening * scale), _DEAREST_GAP)
     gap = max(round(units.gaps.max() * scale), _DEAREST_GAP)

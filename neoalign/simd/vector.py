@@ -149,6 +149,11 @@ def look_up(table: Array, row: int, index: Vector) -> Vector:
 
 
 @native
+def look_up_folded(table: Array, row: int, index: Vector) -> Vector:
+    """As `look_up`, but for `table[row + k % 16]`. With AVX2 it is one operation for four."""
+
+
+@native
 def touch(array: Array, index: int) -> None:
     """Start to fetch an item into the cache. It never faults."""
 

@@ -18,8 +18,10 @@ from neoalign.database.seeds.windows import (
     WINDOWS_BYTES,
     Copies,
     Windows,
+    folded_pairs,
     good_windows,
     lay_out,
+    may_have_good_windows,
     take_windows,
 )
 from neoalign.seeds.extension import (
@@ -36,6 +38,7 @@ from neoalign.simd.scratch import scratch_of, take
 from neoalign.simd.sorting import count_key, empty_buckets, next_place, owner, sum_counts
 from neoalign.simd.vector import lane_count, lowest_bit
 from neoalign.support.arrays import Array
+from neoalign.support.text import translated
 
 K = 3
 _MOST_REACH = 64
@@ -78,6 +81,9 @@ class _Scan(NamedTuple):
     subjects: SortedKmers
     queries: SortedKmers
     thresholds: Thresholds
+    folded_pairs: Array
+    best_pairs: Array
+    """The highest score of each class."""
 
 
 @inline
@@ -117,7 +123,7 @@ def sorted_kmers(codes: Array, class_of: Array, start: int, end: int) -> SortedK
     offset = start - _PADDING
     # The padding has the real residues, as far as there are any and windows reach.
     known_from = max(offset, 0)
-    known = class_of[codes[known_from : end + MOST_LANES]]
+    known = translated(codes[known_from : end + MOST_LANES], class_of)
     classes = np.full(end - start + 2 * _PADDING, FENCE, np.int8)
     classes[known_from - offset :][: len(known)] = known
 
@@ -138,13 +144,14 @@ def _list_neighbours(scan: _Scan, kmer: int, neighbours: Array) -> int:
     threshold = min(usual, max(own_score, int(usual * _SELF_SHARE)))
 
     last = _class_in(kmer, 2)
-    best_third = 0
-    for third in range(FENCE):
-        best_third = max(best_third, _pair_score(pairs, last, third))
+    best_second = scan.best_pairs[_class_in(kmer, 1)]
+    best_third = scan.best_pairs[last]
 
     count = 0
     for first in range(FENCE):
         after_first = threshold - _pair_score(pairs, _class_in(kmer, 0), first)
+        if after_first > best_second + best_third:
+            continue
         for second in range(FENCE):
             missing = after_first - _pair_score(pairs, _class_in(kmer, 1), second)
             if missing > best_third:
@@ -207,15 +214,20 @@ def _meet(
     scan: _Scan, copies: Copies, windows: Windows, seed: int, anchors: Array, count: int
 ) -> int:
     """Try the queries' 3-mer at `seed` against these copies; returns the new number of anchors."""
-    sides, limits, subjects, queries, thresholds = scan
+    sides, limits, subjects, queries, thresholds, folded, _ = scan
     pairs = sides.rounded.pairs
-    for first in range(copies.first, copies.end, lane_count(pairs)):
-        good = good_windows(windows, copies, first, pairs, queries.classes, seed, thresholds.window)
-        while good:
-            i = subjects.positions[first + lowest_bit(good)] + subjects.offset
-            j = seed + queries.offset
-            count = _extend_seed(sides, limits, i, j, thresholds.neighbour, anchors, count)
-            good &= good - 1
+    least = thresholds.window
+    lanes = lane_count(pairs)
+    for two in range(copies.first, copies.end, 2 * lanes):
+        if not may_have_good_windows(windows, copies, two, folded, queries.classes, seed, least):
+            continue
+        for first in range(two, min(two + 2 * lanes, copies.end), lanes):
+            good = good_windows(windows, copies, first, pairs, queries.classes, seed, least)
+            while good:
+                i = subjects.positions[first + lowest_bit(good)] + subjects.offset
+                j = seed + queries.offset
+                count = _extend_seed(sides, limits, i, j, thresholds.neighbour, anchors, count)
+                good &= good - 1
     return count
 
 
@@ -241,6 +253,14 @@ def _scan_kmers(scan: _Scan, anchors: Array, scratch: Array) -> int:
     return count
 
 
+def _classes_in(kmers: SortedKmers) -> Array:
+    """For each class, whether a 3-mer starts with it or the padding has it."""
+    has_class = np.diff(kmers.buckets[: _KMER_COUNT + 1 : _KMER_COUNT // CLASS_COUNT]) > 0
+    has_class[kmers.classes[:_PADDING]] = True
+    has_class[kmers.classes[-_PADDING:]] = True
+    return has_class
+
+
 def find_anchors(
     sides: Sides,
     limits: Limits,
@@ -251,5 +271,8 @@ def find_anchors(
 ) -> int:
     """Fill in the anchors between these two stretches; returns how many."""
     scratch = scratch_of(WINDOWS_BYTES + _NEIGHBOUR_BYTES)
-    scan = _Scan(sides, limits, subjects, queries, thresholds)
+    pairs = sides.rounded.pairs
+    folded = folded_pairs(pairs, _classes_in(subjects))
+    best_pairs = pairs.reshape(-1, CLASS_COUNT).max(axis=1)
+    scan = _Scan(sides, limits, subjects, queries, thresholds, folded, best_pairs)
     return compiled(_scan_kmers)(scan, anchors, scratch)

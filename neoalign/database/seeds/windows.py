@@ -21,6 +21,7 @@ from neoalign.simd.vector import (
     lane_count,
     load,
     look_up,
+    look_up_folded,
     maximum,
     splat,
     store,
@@ -111,3 +112,40 @@ def good_windows(
     good = best >= splat(pairs, DEAD + threshold)
     count = copies.end - first
     return good if count >= lanes else good & ((1 << count) - 1)
+
+
+@inline
+def may_have_good_windows(
+    windows: Windows,
+    copies: Copies,
+    first: int,
+    folded: Array,
+    query_classes: Array,
+    seed: int,
+    threshold: int,
+) -> bool:
+    """Whether `good_windows` might find any in the two vectors from `first` on, at half its cost.
+
+    `folded` is from `folded_pairs`.
+    """
+    lanes = lane_count(folded)
+    second = first + lanes if first + lanes < copies.end else first
+    vectors = windows.vectors[_vectors_start(copies, first) :]
+    next_vectors = windows.vectors[_vectors_start(copies, second) :]
+    window = query_classes[seed - windows.before_seed :]
+    score = next_score = best = splat(folded, DEAD)
+    for residue in range(WINDOW):
+        row = CLASS_COUNT * window[unsigned(residue)]
+        pairs = look_up_folded(folded, row, load(vectors, residue * lanes))
+        next_pairs = look_up_folded(folded, row, load(next_vectors, residue * lanes))
+        score = add_saturating(score, pairs)
+        next_score = add_saturating(next_score, next_pairs)
+        best = maximum(best, maximum(score, next_score))
+    return bool(best >= splat(folded, DEAD + threshold))
+
+
+def folded_pairs(pairs: Array, has_class: Array) -> Array:
+    """For each two classes that lie 16 apart, the better score of those that the subjects have."""
+    by_class = np.where(has_class, pairs.reshape(-1, CLASS_COUNT), np.int8(DEAD))
+    lower, upper = np.hsplit(by_class, 2)
+    return np.tile(np.maximum(lower, upper), 2).ravel()
