@@ -32,8 +32,8 @@ _Job = Callable[[], object]
 _GENOME_LENGTH = 40_000
 _PROTEIN_LENGTH = 200
 _PROTEIN_COUNT = 600
-_CROWD_SIZE = 200
-"""So many copies of a query are searched by bounds, as amplicons are."""
+_COPY_COUNT = 200
+"""So many copies of a query are scored side by side, as amplicons are."""
 _FAMILY_SIZE = 5
 _BASES_AN_ERROR = 12
 
@@ -128,12 +128,14 @@ def _mapping_jobs(samples: _Samples) -> Iterator[_Job]:
 def _search_jobs(samples: _Samples) -> Iterator[_Job]:
     dna, copy, proteins = samples
     yield lambda: neoalign.score_all(proteins[:2], proteins, mode="local")
-    yield lambda: neoalign.score_all([dna[:300]], [dna[:300]] * _CROWD_SIZE, mode="local")
+    yield lambda: neoalign.score_all([dna[:300]], [dna[:300]] * _COPY_COUNT, mode="local")
     yield lambda: list(neoalign.search(proteins[0], proteins, evalue=1e-5))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="seeded"))
     yield lambda: list(neoalign.search(proteins[0], proteins, method="fast"))
     yield lambda: list(neoalign.search(dna[:500], [copy], max_hsps=0))
-    yield lambda: list(neoalign.search(dna[:300], [dna[:300]] * _CROWD_SIZE, max_hits=1))
+    yield lambda: list(neoalign.search(dna[:300], [dna[:300]] * _COPY_COUNT, max_hits=1))
+    yield lambda: list(neoalign.search(dna[:20], [dna]))
+    yield lambda: neoalign.render(neoalign.search(dna[:20], [dna], max_edits=2), "blast")
     yield lambda: list(neoalign.search(dna[:900], proteins))
     yield lambda: list(neoalign.search(proteins[0], [dna], translate="database"))
     yield lambda: neoalign.compare(proteins[0], proteins[0][:150])

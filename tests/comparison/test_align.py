@@ -236,6 +236,12 @@ def test_a_short_inversion_is_no_cluster_of_substitutions(cli, length):
     assert "with 1 difference" in out and "inversion of" in out
 
 
+def test_a_degenerate_primers_other_sites_may_have_its_other_base(cli):
+    text = TEXT[:500] + "AGAGTTTGATCATGGCTCAG" + TEXT[500:900] + "AGAGTTTGATCCTGGCTCAG" + TEXT[900:]
+    out = cli("align", save("t.fa", Record("t", "", text)), "asis:AGAGTTTGATCMTGGCTCAG").out
+    assert "at 921 to 940" in out and "Also at:     501" in out
+
+
 def test_tails_other_sites_and_poor_reads(cli):
     tailed = (
         Record("p", "", "CGCGGATCC" + TEXT[2000:2020]),

@@ -56,6 +56,8 @@ def test_results_equal_the_local_ones(client, cli):
     dna = [gene(), "ACGT" * 3000, gene(6)]
     assert list(search(GLOBIN, iter(dna), executor=client)) == list(search(GLOBIN, dna)) != []
     assert list(map_reads(dna, dna[::2], executor=client)) == list(map_reads(dna, dna[::2]))
+    sites = list(search(gene()[30:53], dna, max_edits=3))
+    assert list(search(gene()[30:53], iter(dna), max_edits=3, executor=client)) == sites != []
     pairs = [(QUERIES[0], record) for record in RECORDS[:9]]
     assert list(align_pairs(pairs, executor=client)) == list(align_pairs(pairs))
     Path("db.fa").write_text("".join(f">{each.id}\n{each.sequence}\n" for each in RECORDS))

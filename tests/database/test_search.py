@@ -233,7 +233,7 @@ def test_rna_is_identical_to_its_dna_and_short_queries_get_a_warning():
     assert next(search(dna.replace("T", "U"), [dna])).alignment.cigar == "60="
     assert next(search(dna, [dna.replace("T", "U")])).alignment.cigar == "60="
     with pytest.warns(NeoalignWarning, match="no seed"):
-        assert render(search("ACGT", ["ACGT"]), "blast") == ""
+        assert render(search("ACGT", ["ACGT"], method="seeded"), "blast") == ""
 
 
 def test_a_protein_that_looks_like_dna_gets_no_warning_among_others():

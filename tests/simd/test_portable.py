@@ -79,6 +79,17 @@ def test_dna_search(reads):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("option", ["--max-edits=3", "--max-hits=20"])
+def test_sites_and_similar_records(tmp_path, option):
+    rng = random.Random(0)
+    gene = example("mito_human")[:400].upper()
+    queries = saved(tmp_path / "queries.fa", [gene, gene[20:43], gene[100:150]])
+    relatives = [diverged(rng, DNA, gene, percent / 1000, 0.005) for percent in range(150)]
+    database = saved(tmp_path / "relatives.fa", relatives)
+    check_same_output("search", queries, database, option, "--outfmt", "6 std btop")
+
+
+@pytest.mark.slow
 def test_translated_search():
     genomes = EXAMPLES / "mito_orang.fa", EXAMPLES / "mito_human.fa"
     check_same_output("search", *genomes, "--translate=both", "--outfmt", "6 std btop")

@@ -69,9 +69,10 @@ class Banding:
 
     def traced(self, chosen: Array) -> list[Found]:
         """The paths that some bands' tracebacks give. Those spend their anchors."""
-        if not self.seeding.byte_lanes.is_exact:
-            return []
         seeding = self.seeding
+        # Extension steers by rounded scores if X is too large for a byte, and may go another way.
+        if not seeding.byte_lanes.is_exact or seeding.sides.rounded.scale < 1:
+            return []
         found: list[Found] = []
         table, members = self.shapes.groups_of(chosen)
         fits = table["length"] * table["width"] * VECTOR_BYTES <= _MOST_BYTES_TRACED

@@ -106,7 +106,8 @@ def _lanes_of(patterns: Patterns, ends: Array, lengths: Array, most_edits: Array
     is_match = (patterns.pairs == 0)[:, letters] | ~is_letter
 
     def words(bits: Array) -> Array:
-        return np.packbits(bits, axis=-1, bitorder="little").view("<i4")[..., 0]
+        packed = np.ascontiguousarray(np.packbits(bits, axis=-1, bitorder="little"))
+        return packed.view("<i4")[..., 0]
 
     spare = 0, -len(ends) % _LANES
     matches = np.pad(words(is_match), ((0, 0), spare)).reshape(len(is_match), -1, _LANES)
