@@ -9,7 +9,6 @@ from pathlib import Path
 
 from benchmarks import (
     agreement,
-    amplicons,
     blast,
     clz,
     everyday,
@@ -27,6 +26,8 @@ from benchmarks import (
     scaling,
     searches,
     sequencing,
+    similar,
+    sites,
     trees,
     variants,
 )
@@ -34,11 +35,11 @@ from benchmarks.data import ROOT, MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
-    for number in range(1, 48)
+    for number in range(1, 50)
     for module in (
         *(pairs, clz, genomes, searches, blast, mapping, real_reads),
-        *(families, fragments, outbreaks, trees, many_proteins, amplicons, local, first_run),
-        everyday,
+        *(families, fragments, outbreaks, trees, many_proteins, similar, local, first_run),
+        *(everyday, sites),
     )
     if hasattr(module, f"w{number}")
 }

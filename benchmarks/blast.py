@@ -76,8 +76,11 @@ def w23() -> Iterator[Row]:
 
 
 def w24() -> Iterator[Row]:
-    part = data.saved("part.fa", {"part": data.texts(data.CHOLERAE[0])[0][:20_000]})
-    yield _race("20 kb of cholerae against E. coli, both translated", "tblastx", part, _e_coli(), 1)
+    names = {"cholerae": "O395", "E. coli": "MG1655-K12", "aureus": "N315", "pylori": "G27"}
+    for query, genome in ("cholerae", "E. coli"), ("pylori", "aureus"), ("aureus", "pylori"):
+        part = data.saved("part.fa", {"part": data.texts(f"{names[query]}.fasta")[0][:20_000]})
+        what = f"20 kb of {query} against {genome}, both translated"
+        yield _race(what, "tblastx", part, data.path(f"{names[genome]}.fasta"), 1.2)
 
 
 def w25() -> Iterator[Row]:

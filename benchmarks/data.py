@@ -23,7 +23,8 @@ _PACKAGES = {
     "mummer-doc": "H_pylori26695_Bslice.fasta H_pyloriJ99_Bslice.fasta "
     "H_pylori26695_Eslice.fasta H_pyloriJ99_Eslice.fasta",
     "mmseqs2-examples": "DB.fasta QUERY.fasta",
-    "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta mg1655_contigs.fasta",
+    "ragout-examples": "MG1655-K12.fasta DH1.fasta O395.fasta O1_biovar.fasta mg1655_contigs.fasta "
+    "N315.fasta G27.fasta",
     "bowtie2-examples": "lambda_virus.fa reads_1.fq",
     "ncbi-data": "BLOSUM62",
     "emboss-test": "globins.fasta seq.dat",

@@ -29,12 +29,14 @@ class Row(NamedTuple):
     ours: Timed
     peer: Timed
     target: float
+    """Or 0, for a row that only shows a shape beside those with targets."""
     remark: str = ""
 
     def __str__(self) -> str:
         ratio = self.peer.seconds / self.ours.seconds
         cells = self.what, duration(self.ours.seconds), self.peer.name, duration(self.peer.seconds)
         verdict = f"{self.target:.3g}x" + ("" if ratio >= self.target else ", missed")
+        verdict = verdict if self.target else ""
         return " | ".join([*cells, f"{ratio:.2f}x", verdict, self.remark])
 
 
