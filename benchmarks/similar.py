@@ -83,6 +83,6 @@ def w48() -> Iterator[Row]:
     yield _race(f"{_QUERIES} 16S genes against {len(rest):,}", queries, data.saved("16S.fa", rest))
     yield from w42()
     for percent in (75, 85, 95, 99):
-        yield _family(percent, 1500, 5000)
-    yield _family(90, 150, 30_000)
-    yield _family(90, 15_000, 1000)
+        yield _family(percent, 1000, 5000)
+    yield _family(90, 100, 50_000)
+    yield _family(90, 10_000, 1000)

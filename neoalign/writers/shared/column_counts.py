@@ -9,7 +9,7 @@ from neoalign.core.cigar import Counts, counts_of
 from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME
 from neoalign.support.arrays import Array, Text, named_tuples
 
-_SECONDS_A_CHARACTER = 4e-8
+_SECONDS_A_CHARACTER = 2e-7
 """Without the kernel."""
 _ZERO = ord("0")
 _BASE = 10
