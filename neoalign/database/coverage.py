@@ -12,14 +12,14 @@ from neoalign.database.boxes import Texts, paths_around
 from neoalign.database.hits import Hit, origin_of
 from neoalign.database.masking import masked
 from neoalign.database.rating import rated
-from neoalign.database.sifting import passes_filters
+from neoalign.database.sifting import passing_filters
 from neoalign.database.task import Found, Standard
 
 
 def _meets(standard: Standard, texts: Texts, path: Path) -> bool:
     found = Found(0, 0, path)
     task = standard.task
-    if found.path.score <= 0 or not passes_filters(task, found):
+    if found.path.score <= 0 or not passing_filters(task, [found]):
         return False
     if task.dna:
         return found.path.score >= standard.least_score

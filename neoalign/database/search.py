@@ -265,8 +265,10 @@ def _search_chunk(
     found = list(itertools.chain.from_iterable(by_method))
     found = still_wanted(task, standing, found)
     found = rated(task, subjects, queries, found)
-    found = sifted(task, found)
-    found = polished(task, subjects, found, meter)
+    if task.min_identity:  # where the gaps lie can change it
+        found = sifted(task, polished(task, subjects, found, meter))
+    else:
+        found = polished(task, subjects, sifted(task, found), meter)
 
     translations = {}
     if task.translates_database:

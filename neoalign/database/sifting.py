@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from neoalign.core.cigar import counts_of
+from neoalign.database.column_counts import counts_of_each
 from neoalign.database.culling import unenclosed
 from neoalign.database.task import Found, Standing, Task
 
@@ -17,16 +17,23 @@ ROUNDING_ERROR = 1e-9
 Item = TypeVar("Item")
 
 
-def passes_filters(task: Task, found: Found) -> bool:
-    """Whether a hit has the coverage and the identity that were asked for."""
-    path = found.path
-    if path.end2 - path.start2 < task.least_spans[found.row]:
-        return False
+def passing_filters(task: Task, found: list[Found]) -> list[Found]:
+    """The hits that have the coverage and the identity that were asked for."""
+    least_spans = task.least_spans[[each.row for each in found]].tolist()
+    spanning = [
+        each
+        for each, least in zip(found, least_spans, strict=True)
+        if each.path.end2 - each.path.start2 >= least
+    ]
     if not task.min_identity:
-        return True
-    counts = counts_of(path.cigar)
-    columns = counts.matches + counts.mismatches + counts.insertions + counts.deletions
-    return counts.matches >= task.min_identity * columns - ROUNDING_ERROR
+        return spanning
+    passing = []
+    all_counts = counts_of_each([each.path.cigar for each in spanning])
+    for each, counts in zip(spanning, all_counts, strict=True):
+        columns = counts.matches + counts.mismatches + counts.insertions + counts.deletions
+        if counts.matches >= task.min_identity * columns - ROUNDING_ERROR:
+            passing.append(each)
+    return passing
 
 
 def contenders(ranked: Iterable[tuple[float, Item]], most: int | None) -> Iterator[Item]:
@@ -46,16 +53,15 @@ def contenders(ranked: Iterable[tuple[float, Item]], most: int | None) -> Iterat
         yield item
 
 
-def _allowed(task: Task, ranked: Iterable[Found]) -> Iterator[Found]:
+def _allowed(task: Task, ranked: list[Found]) -> Iterator[Found]:
     """Of a query's hits by rank, those that pass the filters: up to `max_hsps` for each record."""
     frame_count = len(task.subject_frames)
     hits_by_record = Counter[int]()
-    for each in ranked:
-        if passes_filters(task, each):
-            record = each.subject // frame_count
-            hits_by_record[record] += 1
-            if not task.max_hsps or hits_by_record[record] <= task.max_hsps:
-                yield each
+    for each in passing_filters(task, ranked):
+        record = each.subject // frame_count
+        hits_by_record[record] += 1
+        if not task.max_hsps or hits_by_record[record] <= task.max_hsps:
+            yield each
 
 
 def still_wanted(task: Task, standing: Standing, found: list[Found]) -> list[Found]:

@@ -16,9 +16,6 @@ from neoalign.database.seeds.anchors import Limits
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
-_MARGIN = 16
-"""A band has so many diagonals on each side of its anchors. Among 16S genes, amplicons and
-relatives of 75% identity, 12 lost no hit its place, and 8 lost one in 4,000."""
 _MOST_CELLS = 1 << 26
 """In one lane of a group: a narrow band of a million bases, whose fill takes 200 MB."""
 _CELLS_A_COLUMN = 40
@@ -139,11 +136,12 @@ def bands_of(limits: Limits, anchors: Array, reach: int) -> tuple[Array, Array]:
 class Shapes:
     """Where some bands lie along their queries, and what filling or extending them would cost."""
 
-    def __init__(self, limits: Limits, bands: Array, best_pair: int) -> None:
+    def __init__(self, limits: Limits, bands: Array, margin: int, best_pair: int) -> None:
+        """A band has `margin` more diagonals on each side of its anchors."""
         self._queries = bands["query"].astype(np.int64)
         query_lengths = np.diff(limits.query_starts).take(self._queries)
         record_lengths = np.diff(limits.subject_starts).take(bands["record"])
-        self._widths = bands["highest"] - bands["lowest"] + 1 + 2 * _MARGIN
+        self._widths = bands["highest"] - bands["lowest"] + 1 + 2 * margin
         self._starts = np.maximum(-bands["highest"], 0)
         self._ends = np.minimum(record_lengths - bands["lowest"], query_lengths)
         lengths = self._ends - self._starts
@@ -153,6 +151,9 @@ class Shapes:
         cells = (lengths + self._widths) * (self._widths + _CELLS_A_COLUMN)
         self.suit_lanes = (cells <= _MOST_CELLS) & (cells < VECTOR_BYTES * self._extending)
         """Whether each would be quicker in a full group than by extension."""
+        enough = np.minimum(lengths * best_pair // 2, limits.final_drop)
+        self.are_strong = bands["anchored"] >= enough
+        """Whether its anchors score X, or half of what it can. Most of the others are chance."""
 
     def groups_of(self, chosen: Array) -> Groups:
         """Of some bands, those that are quicker in groups.

@@ -13,11 +13,17 @@ from neoalign.database.similar.anchor_bands import Groups, Shapes, bands_of
 from neoalign.database.similar.band_fill import Problem, score_groups, table_bytes
 from neoalign.database.similar.band_traceback import Tracing, trace_group
 from neoalign.database.task import Found
+from neoalign.seeds.xdrop_table import WORKSPACE_BYTES
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array, even_slices
 
 UNSCORED = -1
 
+_LEAST_MARGIN = 16
+_MARGIN_A_SEED_BASE = 1.5
+"""A band's diagonals on each side of its anchors, for the gaps that no anchor shows. Longer seeds
+leave more of those. Among 16S genes, amplicons and relatives of 75% identity, and with seeds of 11
+bases, a margin of 12 lost no hit its place, and one of 8 lost one in 4,000."""
 _GAPS_BRIDGED = 2
 """Anchors share a band if so many of the longest gaps that X allows would lead from one to the
 other. Extension crosses more than that only with anchors in between."""
@@ -36,7 +42,8 @@ class Banding:
         units, limits = seeding.units, seeding.limits
         longest_gap = limits.final_drop // max(-int(units.gaps.max()), 1)
         self.bands, self.band_of_anchor = bands_of(limits, anchors, _GAPS_BRIDGED * longest_gap)
-        self.shapes = Shapes(limits, self.bands, int(units.pairs.max()))
+        margin = max(_LEAST_MARGIN, int(_MARGIN_A_SEED_BASE * seeding.task.word_size))
+        self.shapes = Shapes(limits, self.bands, margin, int(units.pairs.max()))
 
     def _by_row(self, groups: Groups) -> Iterator[tuple[Problem, Groups]]:
         seeding = self.seeding
@@ -74,7 +81,7 @@ class Banding:
         if not seeding.byte_lanes.is_exact or seeding.sides.rounded.scale < 1:
             return []
         found: list[Found] = []
-        table, members = self.shapes.groups_of(chosen)
+        table, members = self.shapes.groups_of(chosen[self.shapes.are_strong[chosen]])
         fits = table["length"] * table["width"] * VECTOR_BYTES <= _MOST_BYTES_TRACED
         for problem, groups in self._by_row(Groups(table.compress(fits), members)):
             most_runs = 2 * int((groups.table["length"] + 2 * groups.table["width"]).max())
@@ -84,7 +91,9 @@ class Banding:
             tracing = Tracing(
                 seeding.sides, seeding.comparable, seeding.limits, self.anchors, runs, output
             )
-            scratch = scratch_of(table_bytes(problem.query, groups.table, keeps_cells=True))
+            scratch = scratch_of(
+                WORKSPACE_BYTES + table_bytes(problem.query, groups.table, keeps_cells=True)
+            )
             for number in range(len(groups.table)):
                 written = compiled(trace_group)(problem, groups, number, tracing, scratch)
                 found += seeding.read(output, Written._make(written), is_polished=True)

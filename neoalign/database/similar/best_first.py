@@ -20,7 +20,7 @@ from neoalign.support.arrays import Array
 from neoalign.support.threads import run_all
 
 _FEWEST_BANDS = 32
-"""A query with fewer does not repay its steps through Python."""
+"""A query with fewer strong ones does not repay its steps through Python."""
 _EARLIER_RECORD = -1
 """Stands for a record of an earlier chunk."""
 
@@ -113,7 +113,7 @@ def best_extensions(
     banding = Banding(seeding, anchors)
     query_of_row = seeding.rows // seeding.task.rows_a_query
     query_of_band = query_of_row.take(banding.bands["query"])
-    band_counts = np.bincount(query_of_band, banding.shapes.suit_lanes)
+    band_counts = np.bincount(query_of_band, banding.shapes.suit_lanes & banding.shapes.are_strong)
     has_contest = band_counts >= _FEWEST_BANDS
 
     def contested(query: int) -> list[Found]:

@@ -9,9 +9,9 @@ from neoalign.core.cigar import Counts
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
+from neoalign.database.column_counts import counts_of_each
 from neoalign.database.hits import Hit, origin_of
 from neoalign.support.errors import plain
-from neoalign.writers.shared.column_counts import counts_of_each
 from neoalign.writers.shared.facts import covered_length, similar_pairs
 
 BLAST_VERSION = "2.12.0+"
