@@ -66,7 +66,9 @@ def _race(genome: str, count: int, edits: int, target: float) -> Row:
     for key, sites in mine.items():
         for (start, fewest), (their_start, their_fewest) in zip(sites, theirs[key], strict=True):
             agree((abs(start - their_start) <= 2 * edits, fewest), (True, their_fewest))
-    what = f"{count:,} guides against {len(genome) / 1e6:.2g} Mb, with {edits} edits"
+    what = (
+        f"{count:,} guide{'s' * (count > 1)} against {len(genome) / 1e6:.2g} Mb, with {edits} edits"
+    )
     return Row(what, ours, peer, target, f"the same {sum(map(len, mine.values())):,} sites")
 
 

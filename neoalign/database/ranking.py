@@ -34,7 +34,7 @@ _HIGHEST_EXPONENT = 500.0
 _SECONDS_A_CUTOFF = 1e-4
 """Uncompiled."""
 _PRUNED_FROM = 64
-"""Without `max_hits`, a query's hits are pruned by E-value once there are so many."""
+"""Without `max_hits`, a query's hits are pruned once there are so many, and when they double."""
 
 
 class _Admitted(NamedTuple):
@@ -84,6 +84,7 @@ class Ranking:
         self._spaces = np.ones(len(self._lengths))
         self._waiting: deque[_Admitted] = deque()
         self._kept: defaultdict[int, list[_Kept]] = defaultdict(list)
+        self._next_pruning: dict[int, int] = {}
         self._best_scores: dict[int, Array] = {}
 
     def standing(self) -> Standing:
@@ -132,8 +133,9 @@ class Ranking:
                     found = found._replace(subject=first_record * frame_count + found.subject)
                 description = chunk.descriptions[record]
                 kept.append(_Kept(found, subject_text, chunk.ids[record], len(text), description))
-            if len(kept) >= (task.max_hits or _PRUNED_FROM):
+            if len(kept) >= (task.max_hits or self._next_pruning.get(query, _PRUNED_FROM)):
                 kept = self._kept[query] = self._pruned(kept)
+                self._next_pruning[query] = max(2 * len(kept), _PRUNED_FROM)
                 if task.dna and len(kept) == task.max_hits:
                     self._best_scores[query] = np.array([each.found.path.score for each in kept])
         return chunk.letters

@@ -1,5 +1,6 @@
 """The sites of primers and guides, against a naive DP."""
 
+import itertools
 import math
 import pickle
 import random
@@ -121,12 +122,15 @@ def test_sites_with_edits_are_those_of_a_naive_dp(case):
             own = [h for h in hits if (h.subject_id, h.alignment.strand) == (name, strand)]
             sites = [(*as_read(hit, len(text)), edits_of(hit)) for hit in own]
             edits = [*edits_by_end(query, text), math.inf]
-            assert len({start for start, _, _ in sites}) == len(sites)
             for _, end, count in sites:
-                assert count == edits[end] == min(edits[end - 1 : end + 2]) <= most
+                assert count == edits[end] <= most
+            for first, second in itertools.combinations(sites, 2):
+                (start1, end1, count1), (start2, end2, count2) = first, second
+                if 2 * (min(end1, end2) - max(start1, start2)) > min(end1 - start1, end2 - start2):
+                    assert (end1 - start1, count1) == (end2 - start2, count2) and first != second
             for end, count in enumerate(edits):
-                if count <= most:  # it is a site, or another end of one that is no worse
-                    assert any(abs(end - each) <= 2 * most and n <= count for _, each, n in sites)
+                if count <= most:  # it is a site, or it overlaps one that is no worse
+                    assert any(abs(end - each) < len(query) and n <= count for _, each, n in sites)
                 if count == 0:
                     assert (end - len(query), end, 0) in sites
     for hit in hits:

@@ -1,4 +1,4 @@
-"""Where many patterns may lie with K edits, by Myers's bit vectors (1999), a pattern to a lane.
+"""Where many patterns may lie with K edits, by Myers's bit vectors, a pattern to a lane.
 
 A lane of 32 bits holds a column of the table of edit distances, as the differences between its
 rows. A letter of the template moves all lanes on in 20 operations, whatever K is. A longer pattern

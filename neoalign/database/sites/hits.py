@@ -118,8 +118,7 @@ def local_site_hits(
     def filter_for(chosen: Array) -> ScoreFilter:
         return ScoreFilter(patterns, chosen, byte_lanes())
 
-    are_sites = functools.partial(are_best_of_their_starts, patterns)
     threads = thread_count(task.planner.request.threads)
     most = None if task.is_filtered else task.max_hits
-    sites = sites_in(patterns, template, filter_for, are_sites, threads, meter, most)
+    sites = sites_in(patterns, template, filter_for, are_best_of_their_starts, threads, meter, most)
     return _found(task, subjects, rows, sites, scheme, meter)

@@ -1,8 +1,7 @@
-"""The sites within some windows, by a DP in which each cell knows where its best path starts.
+"""The alignments within some windows, by a DP in which each cell knows where its best path starts.
 
-Two best paths that meet go on as one, back to the same start. So the alignments of one site are
-those with one start (Sellers 1980; Altschul et al. 2001), and the best of them stands for it.
-Time O(window x pattern), or for whole patterns O(window x band of diagonals).
+So an alignment's span needs no traceback. Two best paths that meet go on as one, back to the same
+start. Time O(window x pattern), or for whole patterns O(window x band of diagonals).
 """
 
 from typing import NamedTuple
@@ -187,12 +186,10 @@ def alignments_in(patterns: Patterns, template: Template, windows: Array) -> Arr
     return ends[:count]
 
 
-def are_best_of_their_starts(patterns: Patterns, alignments: Array) -> Array:
-    """On a tie, the first is."""
-    is_reversed = patterns.are_reversed[alignments["pattern"]]
-    starts = np.where(is_reversed, alignments["end"] - 1, alignments["start"])
-    sources = np.array([alignments["pattern_start"], starts, alignments["pattern"]])
-    order = np.lexsort((-alignments["score"], *sources))
+def are_best_of_their_starts(alignments: Array) -> Array:
+    """Local alignments with one start are one site, and the first best one stands for it."""
+    starts = np.array([alignments["pattern_start"], alignments["start"], alignments["pattern"]])
+    order = np.lexsort((-alignments["score"], *starts))
     is_best = np.empty(len(alignments), bool)
-    is_best[order] = np.diff(sources[:, order], prepend=-1).any(axis=0)
+    is_best[order] = np.diff(starts[:, order], prepend=-1).any(axis=0)
     return is_best

@@ -1,8 +1,8 @@
 """Every site at which the whole of a pattern lies with at most K edits, or K mismatches.
 
 IUPAC codes in a pattern match their bases, and an N in a record matches nothing. Of two alignments
-the better has fewer edits, or else fewer gaps. An alignment stands for a site if it is the best
-with its start, and if none that ends one base away has fewer edits. Without gaps, each one does.
+the better has fewer edits, or else fewer gaps, or else is shorter. An alignment stands for a site
+unless a better one mostly overlaps it. Without gaps, each one does.
 """
 
 import functools
@@ -17,7 +17,7 @@ from neoalign.core.scoring import Scoring
 from neoalign.database.sites.edit_filter import EditFilter
 from neoalign.database.sites.problem import Patterns, Template
 from neoalign.database.sites.scanning import margin_for, sites_in
-from neoalign.database.sites.settling import Site, are_best_of_their_starts
+from neoalign.database.sites.settling import Site
 from neoalign.support.arrays import Array
 from neoalign.support.progress import SILENT, Meter
 
@@ -55,18 +55,24 @@ class Tolerance(NamedTuple):
         return Patterns.of(pool, units, least_scores, np.array(are_reversed, bool), self.most)
 
 
-def _are_sites(patterns: Patterns, tolerance: Tolerance, alignments: Array) -> Array:
-    if not tolerance.allows_gaps:
-        return np.ones(len(alignments), bool)
-    is_reversed = patterns.are_reversed[alignments["pattern"]]
-    ends = np.where(is_reversed, -alignments["start"], alignments["end"])
-    is_same_table = (np.diff(alignments["pattern"]) == 0) & (np.diff(alignments["record"]) == 0)
-    rises = (
-        np.diff(-alignments["score"] // tolerance.edit_cost) * is_same_table * (np.diff(ends) == 1)
-    )
-    is_site = are_best_of_their_starts(patterns, alignments)
-    is_site[1:] &= rises <= 0
-    is_site[:-1] &= rises >= 0
+def _are_sites(tolerance: Tolerance, alignments: Array) -> Array:
+    """Those that overlap lie near each other in the table."""
+    is_site = np.ones(len(alignments), bool)
+    for distance in range(1, len(alignments) if tolerance.allows_gaps else 0):
+        first, second = alignments[:-distance], alignments[distance:]
+        shared = np.minimum(first["end"], second["end"]) - np.maximum(
+            first["start"], second["start"]
+        )
+        overlap = (shared > 0) & (first["pattern"] == second["pattern"])
+        if not overlap.any():
+            break
+        first_lengths = first["end"] - first["start"]
+        second_lengths = second["end"] - second["start"]
+        is_one_site = overlap & (2 * shared > np.minimum(first_lengths, second_lengths))
+        lead = first["score"] - second["score"]
+        lead = np.where(lead == 0, second_lengths - first_lengths, lead)
+        is_site[:-distance] &= ~(is_one_site & (lead < 0))
+        is_site[distance:] &= ~(is_one_site & (lead > 0))
     return is_site
 
 
@@ -85,5 +91,5 @@ def whole_sites(
     patterns = tolerance.patterns(texts, are_reversed)
     template = Template.of(records, circles, margin_for(patterns))
     filter_for = functools.partial(EditFilter, patterns)
-    are_sites = functools.partial(_are_sites, patterns, tolerance)
+    are_sites = functools.partial(_are_sites, tolerance)
     return sites_in(patterns, template, filter_for, are_sites, threads, meter)
