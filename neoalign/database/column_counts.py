@@ -6,7 +6,7 @@ import numpy as np
 
 from neoalign.compiler.kernels import compiled, either_way, runner
 from neoalign.core.cigar import Counts, counts_of
-from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME
+from neoalign.core.runs import DELETED, DIFFERENT, INSERTED, SAME, is_gap
 from neoalign.support.arrays import Array, Text, named_tuples
 
 _SECONDS_A_CHARACTER = 2e-7
@@ -21,13 +21,14 @@ def _count_columns(cigars: Text, counts: Array) -> None:
     number = length = 0
     matches = mismatches = insertions = deletions = gaps = 0
     for character in cigars:
-        matches += length * (character == SAME)
-        mismatches += length * (character == DIFFERENT)
-        insertions += length * (character == INSERTED)
-        deletions += length * (character == DELETED)
-        gaps += (character == INSERTED) | (character == DELETED)
+        # Choices of values, which compile to no branches: those could not be predicted.
+        matches += length if character == SAME else 0
+        mismatches += length if character == DIFFERENT else 0
+        insertions += length if character == INSERTED else 0
+        deletions += length if character == DELETED else 0
+        gaps += is_gap(character)
         digit = character - _ZERO
-        length = (_BASE * length + digit) * (digit < _BASE)
+        length = _BASE * length + digit if digit < _BASE else 0
         if character == _END:
             for field, total in enumerate((matches, mismatches, insertions, deletions, gaps)):
                 counts[number, field] = total

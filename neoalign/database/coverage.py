@@ -24,7 +24,8 @@ def _meets(standard: Standard, texts: Texts, path: Path) -> bool:
     if task.dna:
         return found.path.score >= standard.least_score
     alphabet = task.planner.request.scheme.alphabet
-    subject, row = (Pool([""], [text], alphabet) for text in texts)
+    subject = Pool([""], [texts.subject], alphabet)
+    row = Pool([""], [texts.query], alphabet)
     (found,) = rated(task, subject, row, [found])
     return found.log_rate <= standard.highest_log_rate
 

@@ -5,6 +5,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,11 +54,11 @@ Scan = Callable[[Array], int]
 """Fills a table with the anchors of a stretch of the subjects, and returns their number."""
 
 
-def _anchors_of(scan: Scan) -> Array:
-    anchors = Anchor.table(_FIRST_ANCHOR_TABLE)
-    while (count := scan(anchors)) > len(anchors):
-        anchors = Anchor.table(count)
-    return anchors[:count].copy()
+class _Scanned(NamedTuple):
+    parts: list[Array]
+    """The anchors of each scan, or nothing if there were too many."""
+    expected: float
+    """How many all the scans have, to judge by those that ran."""
 
 
 def _split_between_queries(anchors: Array, count: int) -> list[Array]:
@@ -104,7 +105,7 @@ class Seeding:
         if self.task.dna:
             yield from self._dna_anchors(range(len(self.rows)))
         else:
-            parts = self._scanned(self._protein_scans(), self.queries.letters, math.inf)
+            parts, _ = self._scanned(self._protein_scans(), self.queries.letters, math.inf)
             yield without_repeats(by_query([by_position(parts)], len(self.rows)))
 
     def extensions(self, anchors: Array) -> list[Found]:
@@ -125,14 +126,12 @@ class Seeding:
     def byte_lanes(self) -> ByteLanes:
         return ByteLanes(self.units, self.subjects.codes, self.queries)
 
-    def _dna_anchors(self, rows: range) -> Iterator[Array]:
-        """If the rows turn out to have too many, they start again in several parts."""
+    def _dna_scans(self, span: range) -> list[Scan]:
+        """For the rows that lie in a span of them all."""
         sides = self._masked_sides
-        starts = self.queries.starts
-        span = range(starts[rows.start], starts[rows.stop])
         index = kmer_lookup.index_kmers(
             sides.queries,
-            starts,
+            self.queries.starts,
             span,
             self.subjects.alphabet.letters,
             self.task.word_size,
@@ -141,17 +140,20 @@ class Seeding:
         scan = kmer_lookup.Scan(sides, self.comparable, self.limits, index)
         letters = range(self.subjects.letters)
         spans = [letters[first : first + _BASES_A_SCAN] for first in letters[::_BASES_A_SCAN]]
-        scans: list[Scan] = [
-            functools.partial(kmer_lookup.find_anchors, scan, each) for each in spans
-        ]
+        return [functools.partial(kmer_lookup.find_anchors, scan, each) for each in spans]
+
+    def _dna_anchors(self, rows: range) -> Iterator[Array]:
+        """If the rows turn out to have too many, they start again in several parts."""
+        span = range(self.queries.starts[rows.start], self.queries.starts[rows.stop])
         query_count = len(rows) // self.task.rows_a_query
-        parts = self._scanned(scans, len(span), _MOST_ANCHORS if query_count > 1 else math.inf)
-        expected = sum(map(len, parts)) * len(scans) / len(parts)
-        if len(parts) == len(scans):
-            yield by_query(parts, len(self.rows))
+        most = _MOST_ANCHORS if query_count > 1 else math.inf
+        parts, expected = self._scanned(self._dna_scans(span), len(span), most)
+        if parts:
+            anchors = by_query(parts, len(self.rows))
+            parts.clear()  # They would stay in memory while the anchors are extended.
+            yield anchors
             return
-        del parts, scans, scan, index
-        queries_at_once = math.ceil(query_count / (_SPARE_ROOM * expected / _MOST_ANCHORS))
+        queries_at_once = max(int(query_count * most / (_SPARE_ROOM * expected)), 1)
         rows_at_once = queries_at_once * self.task.rows_a_query
         for first in range(0, len(rows), rows_at_once):
             yield from self._dna_anchors(rows[first : first + rows_at_once])
@@ -170,21 +172,28 @@ class Seeding:
         starts = range(0, len(sides.subjects), _RESIDUES_A_SCAN)
         return [functools.partial(scan, start) for start in starts]
 
-    def _scanned(self, scans: list[Scan], query_letters: int, most: float) -> list[Array]:
-        """The anchors of each scan. No more are started once there are over `most`."""
+    def _scanned(self, scans: list[Scan], query_letters: int, most: float) -> _Scanned:
+        """No more scans are started once they have over `most` anchors."""
         cells = self.subjects.letters * query_letters
         progress_a_scan = int(cells * _SCANS_SHARE_OF_PROGRESS) // len(scans)
         counts: list[int] = []
 
-        def run(scan: Scan) -> Array | None:
+        def run(scan: Scan) -> Array:
             if sum(counts) > most:
-                return None
-            anchors = _anchors_of(scan)
-            counts.append(len(anchors))
+                return Anchor.table(0)
+            anchors = Anchor.table(_FIRST_ANCHOR_TABLE)
+            count = scan(anchors)
+            counts.append(count)
+            if len(anchors) < count <= most:
+                anchors = Anchor.table(count)
+                scan(anchors)
             self.meter.advance(progress_a_scan)
-            return anchors
+            return anchors[:count].copy()
 
-        return [each for each in run_all(run, scans, self.threads) if each is not None]
+        parts = run_all(run, scans, self.threads)
+        if len(counts) < len(scans) or max(counts) > most:
+            parts = []
+        return _Scanned(parts, sum(counts) * len(scans) / len(counts))
 
     def extended(self, anchors: Array, chosen: Array, least_score: float = 0) -> list[Found]:
         """The extensions of the `chosen` anchors, but for those that score under `least_score`.

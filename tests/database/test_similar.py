@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 
 from neoalign import Record, Scoring, score_all, search
 from neoalign.compiler.kernels import compiled
+from neoalign.core.cigar import cigar_of_runs, counts_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.pool import Pool
 from neoalign.core.scheme import scheme_of
+from neoalign.database.column_counts import counts_of_each
 from neoalign.database.seeds.match_runs import Comparable, over_matches
 from neoalign.database.similar.banding import Banding
 from neoalign.seeds.extension import Reach, Sides, backwards_from, forwards_from, ungapped
@@ -119,6 +121,15 @@ def test_the_best_hits_are_the_first_of_all_hits(amplicons, options):
             assert list(found) == expected
 
 
+@pytest.mark.parametrize("most_anchors", [1, 700, 1500, 3000])
+def test_queries_with_too_many_anchors_are_parted(amplicons, monkeypatch, most_anchors):
+    queries, records = amplicons
+    expected = list(search(queries[1:3], records, max_hits=20))
+    monkeypatch.setattr("neoalign.database.seeding._MOST_ANCHORS", most_anchors)
+    monkeypatch.setattr("neoalign.database.seeding._FIRST_ANCHOR_TABLE", 10)
+    assert list(search(queries[1:3], records, max_hits=20)) == expected
+
+
 def test_few_records_are_traced(amplicons, monkeypatch):
     queries, records = amplicons
     traced = []
@@ -132,6 +143,14 @@ def test_few_records_are_traced(amplicons, monkeypatch):
     monkeypatch.setattr(Banding, "traced", counting)
     assert len(list(search(queries[1], records, max_hits=10))) == 10
     assert 10 <= len(traced) < len(records) / 5
+
+
+@given(st.lists(st.lists(st.tuples(st.integers(1, 10**6), st.sampled_from("=XID")))))
+def test_cigars_counted_together_have_their_own_counts(paths):
+    cigars = list(map(cigar_of_runs, paths))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("neoalign.database.column_counts.runner", lambda _: compiled)
+        assert counts_of_each(cigars) == list(map(counts_of, cigars))
 
 
 def extend_both_ways(sides, codes, i, j, drop):

@@ -53,8 +53,11 @@ def _differences(codes: Comparable, start: Start, offset: int, most: int) -> int
     differ = ~(subject_letters == load(codes.queries, start.query + lowest))
     last = min(most - offset, VECTOR_BYTES) - 1
     if start.step > 0:
-        return differ & ~(-2 << last)
-    return differ << _WORD_BITS - VECTOR_BYTES & -1 << _WORD_BITS - 1 - last
+        up_to_last = ~(-2 << last)
+        return differ & up_to_last
+    at_top = differ << _WORD_BITS - VECTOR_BYTES
+    down_to_last = -1 << _WORD_BITS - 1 - last
+    return at_top & down_to_last
 
 
 @inline

@@ -200,9 +200,8 @@ def _ties_without_gaps(lane: _Lane, sides: Sides, start: _Cell, end: _Cell) -> b
     diagonal = forwards_from(lane.record_start + start.i, lane.query_start + start.j)
     score = start.score
     for offset in range(end.i - start.i):
-        score += sides.pairs[
-            subject_code(sides, diagonal, offset), query_code(sides, diagonal, offset)
-        ]
+        subject_letter = subject_code(sides, diagonal, offset)
+        score += sides.pairs[subject_letter, query_code(sides, diagonal, offset)]
     return score == end.score
 
 
