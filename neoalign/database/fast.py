@@ -82,7 +82,7 @@ class _Joining(Seeding):
         """Those of the masked queries."""
         rounded = self.sides.rounded
         subjects = self._fenced_subjects
-        queries = fenced(self._masked_sides.queries, self.queries.starts, rounded.classes)
+        queries = fenced(self.masked_sides.queries, self.queries.starts, rounded.classes)
         marks = self._marks(subjects, queries)
         return segments_of(subjects, queries, rounded.pairs, marks)
 

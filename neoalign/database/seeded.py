@@ -5,7 +5,7 @@ from neoalign.database.evalues import size_classes
 from neoalign.database.exact import traced, traced_in_step
 from neoalign.database.overlaps import TakenPairs, rectangles_meet
 from neoalign.database.seeding import Seeding
-from neoalign.database.similar.best_first import best_extensions
+from neoalign.database.similar.rounds import dna_extensions
 from neoalign.database.task import Cutoffs, Found, Standing, Task
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array, even_slices
@@ -39,11 +39,12 @@ def seeded(
     extended: list[Found] = []
     for some in even_slices(queries.lengths[rows] + 1, _QUERY_LETTERS_AT_ONCE):
         seeding = Seeding(task, subjects, rows[some], cutoffs, meter)
-        for anchors in seeding.anchors():
-            if task.dna:
-                extended += best_extensions(seeding, anchors, standing, distinct)
-            else:
-                extended += seeding.extensions(anchors)
+        if not seeding.queries.letters:
+            continue
+        if task.dna:
+            extended += dna_extensions(seeding, range(len(seeding.rows)), standing, distinct)
+        else:
+            extended += seeding.extensions(seeding.protein_anchors())
     return distinct(extended)
 
 

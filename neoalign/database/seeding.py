@@ -3,9 +3,8 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import repeat
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,13 +22,14 @@ from neoalign.database.seeds.hsps import (
     extend_anchors,
     runs_for_both_ways,
 )
+from neoalign.database.seeds.kmer_lookup import KmerIndex
 from neoalign.database.seeds.match_runs import Comparable
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.database.thresholds import least_flank_matches, limits_of, protein_thresholds
 from neoalign.seeds.extension import Sides
 from neoalign.seeds.xdrop_table import WORKSPACE_BYTES
 from neoalign.simd.scratch import scratch_of
-from neoalign.support.arrays import Array, named_tuples
+from neoalign.support.arrays import Array, even_slices, named_tuples
 from neoalign.support.progress import Meter
 from neoalign.support.threads import run_all, thread_count
 
@@ -38,10 +38,6 @@ _RESIDUES_A_SCAN = 1 << 21
 """More than for DNA, so that the copies of a 3-mer fill a vector."""
 _FIRST_ANCHOR_TABLE = 1 << 22
 """Generous, for untouched pages cost nothing, and a scan that overflows is repeated."""
-_MOST_ANCHORS = 1 << 21
-"""Of several DNA queries at once. It bounds the memory where every record is a hit."""
-_SPARE_ROOM = 1.5
-"""Queries that have too many are parted as if they had so many times more."""
 _FIRST_CIGAR_BYTES = 1 << 20
 _CIGAR_GROWTH = 4
 _ANCHORS_A_CALL = 2048
@@ -54,11 +50,21 @@ Scan = Callable[[Array], int]
 """Fills a table with the anchors of a stretch of the subjects, and returns their number."""
 
 
-class _Scanned(NamedTuple):
-    parts: list[Array]
-    """The anchors of each scan, or nothing if there were too many."""
-    expected: float
-    """How many all the scans have, to judge by those that ran."""
+class TooManyAnchorsError(Exception):
+    """The scans so far show that all of them would have about `expected`."""
+
+    def __init__(self, expected: float) -> None:
+        self.expected = expected
+
+
+def _spans_of(record_starts: Array, is_wanted: Array) -> tuple[Array, Array]:
+    """Where the runs of wanted records start and end, cut at each multiple of `_BASES_A_SCAN`."""
+    edges = record_starts[np.flatnonzero(np.diff(is_wanted, prepend=False, append=False))]
+    cuts = np.arange(0, record_starts[-1], _BASES_A_SCAN)
+    inner_cuts = cuts[edges.searchsorted(cuts) % 2 == 1]
+    starts = np.sort(np.concatenate([edges[::2], inner_cuts]))
+    ends = np.sort(np.concatenate([edges[1::2], inner_cuts]))
+    return starts[starts < ends], ends[starts < ends]
 
 
 def _split_between_queries(anchors: Array, count: int) -> list[Array]:
@@ -96,17 +102,7 @@ class Seeding:
             subjects.codes, queries.codes, self.units, alphabet.letters, self.limits.final_drop
         )
         # Anchors come from the masked queries, but an extension with gaps sees the real letters.
-        self._masked_sides = self.sides._replace(queries=masked_queries.codes)
-
-    def anchors(self) -> Iterator[Array]:
-        """Those of some queries at a time: by row, and then by position in the subjects."""
-        if not self.queries.letters:
-            return
-        if self.task.dna:
-            yield from self._dna_anchors(range(len(self.rows)))
-        else:
-            parts, _ = self._scanned(self._protein_scans(), self.queries.letters, math.inf)
-            yield without_repeats(by_query([by_position(parts)], len(self.rows)))
+        self.masked_sides = self.sides._replace(queries=masked_queries.codes)
 
     def extensions(self, anchors: Array) -> list[Found]:
         """Those of some anchors, which are sorted by query and then by position in the subjects."""
@@ -120,46 +116,49 @@ class Seeding:
 
     @functools.cached_property
     def comparable(self) -> Comparable:
-        return Comparable.of(self._masked_sides)
+        return Comparable.of(self.masked_sides)
 
     @functools.cached_property
     def byte_lanes(self) -> ByteLanes:
         return ByteLanes(self.units, self.subjects.codes, self.queries)
 
-    def _dna_scans(self, span: range) -> list[Scan]:
-        """For the rows that lie in a span of them all."""
-        sides = self._masked_sides
-        index = kmer_lookup.index_kmers(
-            sides.queries,
-            self.queries.starts,
-            span,
+    def index_of(self, rows: range) -> KmerIndex:
+        """For DNA: of some of the rows."""
+        starts = self.queries.starts
+        return kmer_lookup.index_kmers(
+            self.masked_sides.queries,
+            starts,
+            range(starts[rows.start], starts[rows.stop]),
             self.subjects.alphabet.letters,
             self.task.word_size,
             self._least_flank_matches,
         )
-        scan = kmer_lookup.Scan(sides, self.comparable, self.limits, index)
-        letters = range(self.subjects.letters)
-        spans = [letters[first : first + _BASES_A_SCAN] for first in letters[::_BASES_A_SCAN]]
-        return [functools.partial(kmer_lookup.find_anchors, scan, each) for each in spans]
 
-    def _dna_anchors(self, rows: range) -> Iterator[Array]:
-        """If the rows turn out to have too many, they start again in several parts."""
-        span = range(self.queries.starts[rows.start], self.queries.starts[rows.stop])
-        query_count = len(rows) // self.task.rows_a_query
-        most = _MOST_ANCHORS if query_count > 1 else math.inf
-        parts, expected = self._scanned(self._dna_scans(span), len(span), most)
-        if parts:
-            anchors = by_query(parts, len(self.rows))
-            parts.clear()  # They would stay in memory while the anchors are extended.
-            yield anchors
-            return
-        queries_at_once = max(int(query_count * most / (_SPARE_ROOM * expected)), 1)
-        rows_at_once = queries_at_once * self.task.rows_a_query
-        for first in range(0, len(rows), rows_at_once):
-            yield from self._dna_anchors(rows[first : first + rows_at_once])
+    def dna_anchors(self, index: KmerIndex, rows: range, pairs: Array | None, most: float) -> Array:
+        """Those of an index's rows: by row, and then by position in the subjects.
+
+        `pairs` may say which are wanted, by record and row. Over `most` are an error.
+        """
+        is_wanted = np.full(len(self.subjects), True if pairs is None else pairs.any(axis=1))
+        pairs = np.zeros((0, 0), bool) if pairs is None else pairs
+        scan = kmer_lookup.Scan(
+            self.masked_sides, self.comparable, self.limits, index, pairs, rows.start
+        )
+        starts, ends = _spans_of(self.subjects.starts, is_wanted)
+        scans: list[Scan] = [
+            functools.partial(kmer_lookup.find_anchors, scan, starts[some], ends[some])
+            for some in even_slices(ends - starts, _BASES_A_SCAN)
+        ]
+        query_letters = int(self.queries.lengths[rows.start : rows.stop].sum())
+        return by_query(self._scanned(scans, query_letters, most), len(self.rows))
+
+    def protein_anchors(self) -> Array:
+        """By row, and then by position in the subjects."""
+        parts = self._scanned(self._protein_scans(), self.queries.letters, math.inf)
+        return without_repeats(by_query([by_position(parts)], len(self.rows)))
 
     def _protein_scans(self) -> list[Scan]:
-        sides, limits = self._masked_sides, self.limits
+        sides, limits = self.masked_sides, self.limits
         thresholds = protein_thresholds(self.task, self.units, limits, sides.rounded.scale)
         classes = sides.rounded.classes
         queries = neighbours.sorted_kmers(sides.queries, classes, 0, len(sides.queries))
@@ -172,28 +171,24 @@ class Seeding:
         starts = range(0, len(sides.subjects), _RESIDUES_A_SCAN)
         return [functools.partial(scan, start) for start in starts]
 
-    def _scanned(self, scans: list[Scan], query_letters: int, most: float) -> _Scanned:
-        """No more scans are started once they have over `most` anchors."""
+    def _scanned(self, scans: list[Scan], query_letters: int, most: float) -> list[Array]:
+        """The anchors of each scan."""
         cells = self.subjects.letters * query_letters
-        progress_a_scan = int(cells * _SCANS_SHARE_OF_PROGRESS) // len(scans)
         counts: list[int] = []
 
         def run(scan: Scan) -> Array:
-            if sum(counts) > most:
-                return Anchor.table(0)
             anchors = Anchor.table(_FIRST_ANCHOR_TABLE)
             count = scan(anchors)
             counts.append(count)
-            if len(anchors) < count <= most:
+            if (expected := sum(counts) / len(counts) * len(scans)) > most:
+                raise TooManyAnchorsError(expected)
+            if count > len(anchors):
                 anchors = Anchor.table(count)
                 scan(anchors)
-            self.meter.advance(progress_a_scan)
+            self.meter.advance(int(cells * _SCANS_SHARE_OF_PROGRESS) // len(scans))
             return anchors[:count].copy()
 
-        parts = run_all(run, scans, self.threads)
-        if len(counts) < len(scans) or max(counts) > most:
-            parts = []
-        return _Scanned(parts, sum(counts) * len(scans) / len(counts))
+        return run_all(run, scans, self.threads)
 
     def extended(self, anchors: Array, chosen: Array, least_score: float = 0) -> list[Found]:
         """The extensions of the `chosen` anchors, but for those that score under `least_score`.

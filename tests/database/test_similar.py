@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from neoalign import Record, Scoring, score_all, search
 from neoalign.compiler.kernels import compiled
+from neoalign.core.alignment import context_of
 from neoalign.core.cigar import cigar_of_runs, counts_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.pool import Pool
@@ -16,6 +17,7 @@ from neoalign.core.scheme import scheme_of
 from neoalign.database.column_counts import counts_of_each
 from neoalign.database.seeds.match_runs import Comparable, over_matches
 from neoalign.database.similar.banding import Banding
+from neoalign.database.similar.kmer_bounds import bounds_of
 from neoalign.seeds.extension import Reach, Sides, backwards_from, forwards_from, ungapped
 from tests.oracle import mutated, random_text
 
@@ -85,11 +87,38 @@ def test_each_score_is_the_best_local_one(length, rate):
     assert [hit.score for hit in hits] == sorted(scores, reverse=True)[:10]
 
 
+@settings(max_examples=40)
+@given(
+    st.integers(0, 1000),
+    st.sampled_from([*SCHEMES, Scoring.preset("blastn", wildcards=True)]),
+    st.sampled_from([41, 64, 300]),
+    st.sampled_from([4, 11, 20]),
+)
+def test_no_score_is_above_its_bound_by_shared_kmers(seed, scoring, length, word_size):
+    rng = random.Random(seed)
+    gene = random_text(rng, length)
+    query = mutated(rng, gene, 0.01, "ACGTNR")
+    records = relatives(rng, gene, 70)
+    seen = []
+
+    def keeping(seeding, rows, index):
+        bounds = bounds_of(seeding, rows, index)
+        seen.append(bounds.highest[:, 0] / float(seeding.units.scale))
+        return bounds
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("neoalign.database.similar.rounds.bounds_of", keeping)
+        (hit,) = search(query, records, scoring, max_hits=1, word_size=word_size, strand="forward")
+    used = context_of(hit.alignment).scoring
+    scores = score_all(records, [query], used, mode="local").ravel()
+    assert (seen[0] >= scores * (1 - 1e-6)).all()
+
+
 @pytest.fixture
 def amplicons(monkeypatch):
     monkeypatch.setattr("neoalign.database.chunks.CHUNK_LETTERS", 60_000)
     monkeypatch.setattr("neoalign.database.seeding._BASES_A_SCAN", 5000)
-    monkeypatch.setattr("neoalign.database.seeding._MOST_ANCHORS", 2000)
+    monkeypatch.setattr("neoalign.database.similar.rounds._MOST_ANCHORS", 2000)
     rng = random.Random(0)
     gene = random_text(rng, 100) + "CA" * 15 + random_text(rng, 170)
     texts = [gene, mutated(rng, gene, 0.1), gene[40:120], random_text(rng, 99) + gene]
@@ -125,7 +154,7 @@ def test_the_best_hits_are_the_first_of_all_hits(amplicons, options):
 def test_queries_with_too_many_anchors_are_parted(amplicons, monkeypatch, most_anchors):
     queries, records = amplicons
     expected = list(search(queries[1:3], records, max_hits=20))
-    monkeypatch.setattr("neoalign.database.seeding._MOST_ANCHORS", most_anchors)
+    monkeypatch.setattr("neoalign.database.similar.rounds._MOST_ANCHORS", most_anchors)
     monkeypatch.setattr("neoalign.database.seeding._FIRST_ANCHOR_TABLE", 10)
     assert list(search(queries[1:3], records, max_hits=20)) == expected
 

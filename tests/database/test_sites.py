@@ -24,6 +24,7 @@ from neoalign import (
     search,
 )
 from neoalign.compiler.kernels import compiled, interpreted
+from neoalign.core.alignment import context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.support.errors import OptionError
 from tests.oracle import mutated, random_text
@@ -292,7 +293,7 @@ def test_local_sites_are_true_and_none_is_missing(case, scoring):
         own = [hit for hit in hits if hit.subject_id == f"database[{number}]"]
         if not own:
             continue
-        used = own[0].alignment._context.scoring
+        used = context_of(own[0].alignment).scoring
         assert own[0].alignment == align(record, query, used, mode="local")
         rest = list(record)
         for hit in own:

@@ -40,7 +40,7 @@ _FEWEST_BUCKET_BITS = 12
 _MOST_BUCKET_BITS = 24
 _SPARSENESS_BITS = 2
 """Within those bounds there are 4 to 8 buckets for each k-mer, so that most are empty."""
-_NO_BUCKET = -1
+NO_BUCKET = -1
 _LEAD = 9
 """If so many bases before a seed match, the seed before it has flanks that agree."""
 _NO_LEAD = -1
@@ -55,7 +55,7 @@ class _Kmer(Struct):
     """The k-mer that ends with some base."""
 
     bucket: np.int32
-    """`_NO_BUCKET` if it holds an ambiguous letter, or would start before its sequence."""
+    """`NO_BUCKET` if it holds an ambiguous letter, or would start before its sequence."""
     lead: np.int32
     """The `_LEAD` bases before it, or `_NO_LEAD` unless those are all plain."""
     flank_before: np.int32
@@ -94,6 +94,9 @@ class Scan(NamedTuple):
     codes: Comparable
     limits: Limits
     kmer_index: KmerIndex
+    pairs: Array
+    """By record and by row of the index, which are wanted; or empty, if all are."""
+    first_row: int
 
 
 class _Stretch(NamedTuple):
@@ -136,6 +139,18 @@ def _bucket_of(index: KmerIndex, packed_kmer: int) -> int:
     return (packed_kmer * _HASH_MULTIPLIER >> _HASH_SHIFT) & (bucket_count - 1)
 
 
+@inline
+def bucket_at(index: KmerIndex, codes: Array, start: int) -> int:
+    """That of the k-mer that starts there, or `NO_BUCKET`."""
+    packed = lowest = 0
+    for position in range(start, start + index.k):
+        base = index.bases[codes[unsigned(position)]]
+        packed = _with_base(packed, base)
+        lowest = min(lowest, base)
+    bucket = _bucket_of(index, _last_bases(packed, min(index.k, _MOST_HASHED_BASES)))
+    return bucket if lowest >= 0 else NO_BUCKET
+
+
 def _list_kmers(index: KmerIndex, codes: Array, starts: Array, first: int, kmers: Array) -> None:
     """Fill in the k-mer that ends with each base from `first` on."""
     behind = ahead = 0  # Packed: the bases up to the i-th, and those up to the end of its flank.
@@ -156,7 +171,7 @@ def _list_kmers(index: KmerIndex, codes: Array, starts: Array, first: int, kmers
         if i >= first:
             kmer = kmers[unsigned(i - first)]
             bucket = _bucket_of(index, _last_bases(behind, hashed_bases))
-            kmer.bucket = bucket if plain_bases >= index.k else _NO_BUCKET
+            kmer.bucket = bucket if plain_bases >= index.k else NO_BUCKET
             has_lead = plain_bases >= index.k + _LEAD and i > first
             kmer.lead = _last_bases(before, _LEAD) if has_lead else _NO_LEAD
             kmer.flank_before = _without_last_bases(behind, hashed_bases)
@@ -182,14 +197,14 @@ def _fill_index(index: KmerIndex, stretch: _Stretch) -> None:
     buckets, entries, kmers = index.buckets, index.entries, stretch.kmers
     for j in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, j, _PREFETCH_AHEAD))
-        if kmers[j].bucket != _NO_BUCKET:
+        if kmers[j].bucket != NO_BUCKET:
             count_key(buckets, kmers[j].bucket)
     sum_counts(buckets)
     for j in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, j, 2 * _PREFETCH_AHEAD))
         prefetch(entries, buckets[_bucket_ahead(kmers, j, _PREFETCH_AHEAD) + 1])
         kmer = kmers[j]
-        if kmer.bucket != _NO_BUCKET:
+        if kmer.bucket != NO_BUCKET:
             entry = entries[next_place(buckets, kmer.bucket)]
             entry.end = stretch.start + j + 1
             entry.lead = _NO_LEAD_IN_QUERY if kmer.lead == _NO_LEAD else kmer.lead
@@ -237,7 +252,7 @@ def _same_kmer(sides: Sides, index: KmerIndex, i: int, j: int) -> bool:
 @inline
 def _extend_seed(scan: Scan, end: Cell, diagonal: _Diagonal, anchors: Array, count: int) -> int:
     """Extend from the end of a seed. If that scores enough, the seed's middle is an anchor."""
-    sides, codes, limits, index = scan
+    sides, codes, limits, index, _, _ = scan
     i, j = end.subject_position, end.query_position
     drop = limits.ungapped_drop
     behind = over_matches(sides, codes, backwards_from(i, j), reach_before(limits, end), drop)
@@ -250,16 +265,16 @@ def _extend_seed(scan: Scan, end: Cell, diagonal: _Diagonal, anchors: Array, cou
     return append_anchor(anchors, count, end, -(index.k // 2), score)
 
 
-def _scan(scan: Scan, stretch: _Stretch, diagonals: Array, anchors: Array) -> int:
-    sides, _, limits, index = scan
+@inline
+def _scan(scan: Scan, stretch: _Stretch, diagonals: Array, anchors: Array, count: int) -> int:
+    sides, _, limits, index, pairs, first_row = scan
     buckets, entries, kmers = index.buckets, index.entries, stretch.kmers
     record = stretch.first_sequence
-    count = 0
     for offset in range(len(kmers)):
         prefetch(buckets, _bucket_ahead(kmers, offset, 2 * _PREFETCH_AHEAD))
         prefetch(entries, buckets[_bucket_ahead(kmers, offset, _PREFETCH_AHEAD)])
         kmer = kmers[offset]
-        if kmer.bucket == _NO_BUCKET:
+        if kmer.bucket == NO_BUCKET:
             continue
         i = stretch.start + offset + 1
         lead = kmer.lead
@@ -270,15 +285,36 @@ def _scan(scan: Scan, stretch: _Stretch, diagonals: Array, anchors: Array) -> in
             diagonal = diagonals[unsigned((i - j) & (_DIAGONAL_SLOTS - 1))]
             if diagonal.number == i - j and i <= diagonal.extended_to:
                 continue
-            if _same_kmer(sides, index, i, j):
-                while limits.subject_starts[record + 1] < i:
-                    record += 1
-                end = Cell(owner(limits.query_starts, j - 1), record, i, j)
-                count = _extend_seed(scan, end, diagonal, anchors, count)
+            while limits.subject_starts[record + 1] < i:
+                record += 1
+            row = owner(limits.query_starts, j - 1)
+            if len(pairs) and not pairs[record, row - first_row]:
+                diagonal.number = i - j  # The rest of the pair's diagonal is passed over.
+                to_query_end = limits.query_starts[row + 1] - j
+                diagonal.extended_to = min(limits.subject_starts[record + 1], i + to_query_end)
+            elif _same_kmer(sides, index, i, j):
+                count = _extend_seed(scan, Cell(row, record, i, j), diagonal, anchors, count)
     return count
 
 
-def find_anchors(scan: Scan, span: range, anchors: Array) -> int:
-    """Fill in those whose seeds end within a span of the subjects, in order; returns how many."""
-    stretch = _stretch_of(scan.kmer_index, scan.sides.subjects, scan.limits.subject_starts, span)
-    return compiled(_scan)(scan, stretch, _Diagonal.zeros(_DIAGONAL_SLOTS), anchors)
+def _scan_spans(
+    scan: Scan, starts: Array, ends: Array, kmers: Array, diagonals: Array, anchors: Array
+) -> int:
+    record_starts = scan.limits.subject_starts
+    count = 0
+    for span in range(len(starts)):
+        start = starts[span]
+        record = owner(record_starts, start)
+        stretch = _Stretch(kmers[: ends[span] - start], start, record)
+        _list_kmers(
+            scan.kmer_index, scan.sides.subjects, record_starts[record:], start, stretch.kmers
+        )
+        count = _scan(scan, stretch, diagonals, anchors, count)
+    return count
+
+
+def find_anchors(scan: Scan, starts: Array, ends: Array, anchors: Array) -> int:
+    """Fill in those whose seeds end in some spans of the subjects, in order; returns how many."""
+    kmers = _Kmer.table(int((ends - starts).max()))
+    diagonals = _Diagonal.zeros(_DIAGONAL_SLOTS)
+    return compiled(_scan_spans)(scan, starts, ends, kmers, diagonals, anchors)
