@@ -108,7 +108,8 @@ def test_no_score_is_above_its_bound_by_shared_kmers(seed, scoring, length, word
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("neoalign.database.similar.rounds.bounds_of", keeping)
-        (hit,) = search(query, records, scoring, max_hits=1, word_size=word_size, strand="forward")
+        options = {"method": "seeded", "word_size": word_size, "strand": "forward"}
+        (hit,) = search(query, records, scoring, max_hits=1, **options)
     used = context_of(hit.alignment).scoring
     scores = score_all(records, [query], used, mode="local").ravel()
     assert (seen[0] >= scores * (1 - 1e-6)).all()

@@ -46,14 +46,15 @@ def _count_shared(
 
 
 def _least_loss(seeding: Seeding, index: KmerIndex) -> float:
-    """What a k-mer that a query lacks costs at least: a mismatch, or its part of a gap."""
+    """What a k-mer that a query lacks costs at least: a mismatch, a gap, or being left out."""
     units = seeding.units
     bases = index.bases
     is_mismatch = (bases[:, np.newaxis] != bases) & (bases[:, np.newaxis] >= 0) & (bases >= 0)
     mismatch = int(units.pairs.max() - units.pairs[is_mismatch].max())
     gap = -int(units.gaps.max())
     across_two_kmers = (2 * gap - units.opening) / 2
-    return max(min(mismatch, across_two_kmers, index.k * gap), 0)
+    whole_kmer = index.k * min(gap, int(units.pairs.max()))
+    return max(min(mismatch, across_two_kmers, whole_kmer), 0)
 
 
 def bounds_of(seeding: Seeding, rows: range, index: KmerIndex) -> Bounds:
