@@ -8,7 +8,7 @@ from neoalign.core.alignment import context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.pool import Pool
 from neoalign.core.short import LONGEST_PRIMER
-from neoalign.database.sites.whole import Tolerance, whole_sites
+from neoalign.database.sites.tolerance import Tolerance
 
 
 class Place(NamedTuple):
@@ -23,6 +23,8 @@ def places_of(
     basis: Basis, primers: Sequence[str], tolerances: Sequence[Tolerance]
 ) -> list[list[Place]]:
     """Those of each primer within its tolerance, by record, strand and position."""
+    from neoalign.database.sites.whole import whole_sites
+
     ids = [each.id for each in basis.records]
     texts = [each.sequence for each in basis.records]
     circles = [number for number, id in enumerate(ids) if id in basis.circles]

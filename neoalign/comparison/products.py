@@ -14,7 +14,7 @@ from neoalign.comparison.results import Basis, Comparison, Read, basis_of, reads
 from neoalign.comparison.slides import Molecule
 from neoalign.core.nucleotides import base_sets
 from neoalign.core.short import is_primer_sized
-from neoalign.database.sites.whole import Tolerance
+from neoalign.database.sites.tolerance import Tolerance
 from neoalign.support.errors import plain
 
 _MOST_PRIMERS = 200

@@ -13,7 +13,7 @@ from neoalign.core.scoring import Scoring, as_blastn, matrix_in, with_matrix
 from neoalign.core.short import is_degenerate_primer, is_surely_dna
 from neoalign.core.translation import FRAMES, six_frames
 from neoalign.database.published import as_built_in
-from neoalign.database.sites.whole import Tolerance
+from neoalign.database.sites.tolerance import Tolerance
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, warn
 from neoalign.support.options import choice, whole_number

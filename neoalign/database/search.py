@@ -17,7 +17,6 @@ from neoalign.core.scoring import Scoring, with_wildcards
 from neoalign.core.translation import checked_code
 from neoalign.database.chunks import Chunk, Database, chunks_of
 from neoalign.database.exact import exact
-from neoalign.database.fast import fast
 from neoalign.database.hits import Hit
 from neoalign.database.masking import masked
 from neoalign.database.preparing import (
@@ -34,8 +33,6 @@ from neoalign.database.ranking import Ranking
 from neoalign.database.rating import rated
 from neoalign.database.seeded import polished, seeded
 from neoalign.database.sifting import ROUNDING_ERROR, sifted, still_wanted
-from neoalign.database.sites.chance import check_patterns
-from neoalign.database.sites.hits import local_site_hits, whole_site_hits
 from neoalign.database.statistics import statistics_of
 from neoalign.database.task import ChunkResult, Cutoffs, Found, Standing, Task
 from neoalign.routes.planner import planner_for
@@ -141,6 +138,8 @@ def search(
     program = program_for([each.sequence for each in records], first.texts, alphabet, translate)
     scoring = search_scoring(scoring, program.dna)
     if tolerance:
+        from neoalign.database.sites.chance import check_patterns
+
         if not program.dna:
             raise OptionError(
                 f"{tolerance.option} finds DNA in DNA, but this search is of proteins: leave it out"
@@ -230,23 +229,29 @@ def _paths_in(
     standing: Standing,
     meter: Meter,
 ) -> Iterator[list[Found]]:
-    """Those of each method that some rows go by."""
+    """Those of each method that some rows go by. A short search imports no other."""
     subjects, queries = pools
     if not len(subjects.codes):
         return
     circles = range(len(subjects)) if task.circular else chunk.circles
     exact_rows = np.flatnonzero(task.exact & (queries.lengths > 0))
     if task.tolerance:
+        from neoalign.database.sites.hits import whole_site_hits
+
         yield whole_site_hits(task, subjects, circles, exact_rows, meter)
         return
 
     is_primer: Array = np.fromiter(map(task.gets_every_site, exact_rows.tolist()), np.bool_)
     if len(rows := exact_rows[is_primer]):
+        from neoalign.database.sites.hits import local_site_hits
+
         yield local_site_hits(task, subjects, circles, rows, cutoffs, standing, meter)
     if len(rows := exact_rows[~is_primer]):
         yield exact(task, subjects, queries, rows, cutoffs, meter)
     if len(rows := np.flatnonzero(~task.exact)):
         if task.fast:
+            from neoalign.database.fast import fast
+
             yield fast(task, subjects, queries, rows, cutoffs, meter)
         else:
             yield seeded(task, subjects, queries, rows, cutoffs, meter, standing)

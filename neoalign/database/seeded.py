@@ -5,7 +5,6 @@ from neoalign.database.evalues import size_classes
 from neoalign.database.exact import traced, traced_in_step
 from neoalign.database.overlaps import TakenPairs, rectangles_meet
 from neoalign.database.seeding import Seeding
-from neoalign.database.similar.rounds import dna_extensions
 from neoalign.database.task import Cutoffs, Found, Standing, Task
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array, even_slices
@@ -42,6 +41,8 @@ def seeded(
         if not seeding.queries.letters:
             continue
         if task.dna:
+            from neoalign.database.similar.rounds import dna_extensions
+
             extended += dna_extensions(seeding, range(len(seeding.rows)), standing, distinct)
         else:
             extended += seeding.extensions(seeding.protein_anchors())

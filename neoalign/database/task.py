@@ -6,7 +6,7 @@ from neoalign.core.alignment import Path, Strand
 from neoalign.core.short import is_primer_sized
 from neoalign.core.translation import FRAMES
 from neoalign.database.evalues import Statistics
-from neoalign.database.sites.whole import Tolerance
+from neoalign.database.sites.tolerance import Tolerance
 from neoalign.routes.planner import Planner
 from neoalign.support.arrays import Array
 

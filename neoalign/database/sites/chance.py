@@ -12,7 +12,8 @@ from neoalign.core.record import Record
 from neoalign.database.sites.edit_filter import EditFilter
 from neoalign.database.sites.problem import Template
 from neoalign.database.sites.scanning import sites_in
-from neoalign.database.sites.whole import Tolerance
+from neoalign.database.sites.tolerance import Tolerance
+from neoalign.database.sites.whole import whole_patterns
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, OptionError, plain
 from neoalign.support.progress import SILENT
@@ -32,7 +33,7 @@ _MOST_CHANCE_SITES = 50_000
 def _chance_shares(queries: Sequence[Record], tolerance: Tolerance) -> Array:
     """For each query, the share of the places in random DNA at which it can end."""
     texts = [each.sequence for each in queries]
-    patterns = tolerance.patterns(texts, [False] * len(texts))
+    patterns = whole_patterns(texts, [False] * len(texts), tolerance)
     run_up = max(map(len, texts))
     bases = "".join(random.Random(0).choices("ACGT", k=run_up + _PLACES_TRIED))
     template = Template.of(Pool([""], [bases], tolerance.scheme.alphabet), (), 0)

@@ -7,52 +7,28 @@ unless a better one mostly overlaps it. Without gaps, each one does.
 
 import functools
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from neoalign.core.pool import Pool
-from neoalign.core.scheme import Scheme, scheme_of
-from neoalign.core.scoring import Scoring
 from neoalign.database.sites.edit_filter import EditFilter
 from neoalign.database.sites.problem import Patterns, Template
 from neoalign.database.sites.scanning import margin_for, sites_in
 from neoalign.database.sites.settling import Site
+from neoalign.database.sites.tolerance import Tolerance
 from neoalign.support.arrays import Array
 from neoalign.support.progress import SILENT, Meter
 
 
-class Tolerance(NamedTuple):
-    """How far a site may differ from its pattern."""
-
-    most: int
-    allows_gaps: bool
-
-    @property
-    def option(self) -> str:
-        return "max_edits" if self.allows_gaps else "max_mismatches"
-
-    @property
-    def edit_cost(self) -> int:
-        """In `scheme`. A gap costs 1 more, and all of a site's gaps add up to less than an edit."""
-        return self.most + 1
-
-    @property
-    def least_score(self) -> int:
-        return -self.most * (self.edit_cost + 1)
-
-    @property
-    def scheme(self) -> Scheme:
-        """The one under which the better alignment scores more."""
-        gap = -self.edit_cost - 1 if self.allows_gaps else self.least_score - self.edit_cost
-        return scheme_of(Scoring(0, -self.edit_cost, gap, wildcards=True))
-
-    def patterns(self, texts: list[str], are_reversed: Sequence[bool]) -> Patterns:
-        """Each must be longer than `most`."""
-        pool = Pool([""] * len(texts), texts, self.scheme.alphabet)
-        least_scores = np.full(len(texts), self.least_score)
-        units = self.scheme.units(0)
-        return Patterns.of(pool, units, least_scores, np.array(are_reversed, bool), self.most)
+def whole_patterns(
+    texts: list[str], are_reversed: Sequence[bool], tolerance: Tolerance
+) -> Patterns:
+    """Each must be longer than the most edits."""
+    scheme = tolerance.scheme
+    pool = Pool([""] * len(texts), texts, scheme.alphabet)
+    least_scores = np.full(len(texts), tolerance.least_score)
+    reversals = np.array(are_reversed, bool)
+    return Patterns.of(pool, scheme.units(0), least_scores, reversals, tolerance.most)
 
 
 def _are_sites(tolerance: Tolerance, alignments: Array) -> Array:
@@ -88,7 +64,7 @@ def whole_sites(
     """A table of `Site`s. The records must have the alphabet of the tolerance's scheme."""
     if not texts:
         return Site.table(0)
-    patterns = tolerance.patterns(texts, are_reversed)
+    patterns = whole_patterns(texts, are_reversed, tolerance)
     template = Template.of(records, circles, margin_for(patterns))
     filter_for = functools.partial(EditFilter, patterns)
     are_sites = functools.partial(_are_sites, tolerance)
