@@ -9,7 +9,6 @@ from neoalign.compiler.kernels import have_kernels
 from neoalign.core.alignment import Path
 from neoalign.core.modes import Mode
 from neoalign.core.pool import Pool
-from neoalign.core.scheme import Scheme
 from neoalign.database.boxes import Texts, runners_up, unmasked
 from neoalign.database.evalues import size_classes
 from neoalign.database.rating import rate_needs_path, rated
@@ -17,6 +16,7 @@ from neoalign.database.sifting import contenders
 from neoalign.database.task import Cutoffs, Found, Task
 from neoalign.routes.batches import score_each_with_each, solve_batch
 from neoalign.routes.planner import Planner, planner_for
+from neoalign.routes.request import Request
 from neoalign.routes.route import Batch
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError
@@ -42,13 +42,18 @@ def traced(planner: Planner, batch: Batch) -> list[Path]:
 
 
 def traced_in_step(
-    planner: Planner, scheme: Scheme, subjects: list[str], queries: list[str], meter: Meter
+    request: Request,
+    subjects: list[str],
+    queries: list[str],
+    meter: Meter,
+    without: str | None = None,
 ) -> list[Path]:
-    """The best global path of each subject with the query of its number."""
+    """The best global path of each subject with the query of its number, `without` a route."""
     no_ids = [""] * len(subjects)
-    pools = Pool(no_ids, subjects, scheme.alphabet), Pool(no_ids, queries, scheme.alphabet)
+    alphabet = request.scheme.alphabet
+    pools = Pool(no_ids, subjects, alphabet), Pool(no_ids, queries, alphabet)
     in_step = np.arange(len(subjects))
-    global_planner = planner_for(planner.request._replace(scheme=scheme, mode=Mode()))
+    global_planner = planner_for(request._replace(mode=Mode()), without)
     return traced(global_planner, Batch(*pools, in_step, in_step, meter.quiet()))
 
 

@@ -138,8 +138,7 @@ def polished(task: Task, subjects: Pool, found: list[Found], meter: Meter) -> li
         subject_parts.append(subjects.texts[subject][path.start1 : path.end1])
         query_parts.append(task.texts[row][path.start2 : path.end2])
 
-    scheme = task.planner.request.scheme
-    best_paths = traced_in_step(task.planner, scheme, subject_parts, query_parts, meter)
+    best_paths = traced_in_step(task.planner.request, subject_parts, query_parts, meter)
     found = found.copy()
     for number, best in zip(chosen, best_paths, strict=True):
         path = found[number].path

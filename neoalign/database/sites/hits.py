@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from neoalign.compiler.kernels import if_stored
 from neoalign.core.alignment import Path
 from neoalign.core.cigar import cigar_columns, columns_in, path_cells
 from neoalign.core.pool import Pool
@@ -19,12 +20,15 @@ from neoalign.database.sites.score_filter import ScoreFilter
 from neoalign.database.sites.settling import are_best_of_their_starts
 from neoalign.database.sites.whole import whole_sites
 from neoalign.database.task import Cutoffs, Found, Standing, Task
+from neoalign.routes.request import Request
 from neoalign.support.arrays import Array, even_slices, starts_of
 from neoalign.support.progress import Meter
 from neoalign.support.threads import thread_count
 
 _LETTERS_AT_ONCE = 1 << 20
 """Of the sites that are traced together."""
+_MOST_LETTERS_UNCOMPILED = 1000
+"""NumPy traces so many in some hundredths of a second."""
 
 
 def _letters_of(site_texts: list[str], starts: Array, ends: Array) -> list[str]:
@@ -49,6 +53,20 @@ def _scores_of(units: Units, subjects: Pool, queries: Pool, cigars: list[str]) -
     return units.true_scores(np.add.reduceat(scores, firsts))
 
 
+def _aligned(request: Request, subjects: list[str], queries: list[str], meter: Meter) -> list[Path]:
+    """The sites' spans, from end to end. They are too short to repay compiling the wavefront."""
+
+    def traced(request: Request) -> list[Path]:
+        return traced_in_step(request, subjects, queries, meter, without="wavefront")
+
+    if sum(map(len, subjects)) > _MOST_LETTERS_UNCOMPILED:
+        return traced(request)
+    return if_stored(
+        lambda: traced(request._replace(threads=1)),
+        lambda: traced(request._replace(engine="numpy")),
+    )
+
+
 def _found(
     task: Task, subjects: Pool, rows: Array, sites: Array, scheme: Scheme, meter: Meter
 ) -> list[Found]:
@@ -62,7 +80,9 @@ def _found(
         spans = part["start"], part["end"], part["pattern_start"], part["pattern_end"]
         subject_parts = _letters_of([subjects.texts[each] for each in records], *spans[:2])
         query_parts = _letters_of([task.texts[each] for each in its_rows], *spans[2:])
-        paths = traced_in_step(task.planner, scheme, subject_parts, query_parts, meter)
+        paths = _aligned(
+            task.planner.request._replace(scheme=scheme), subject_parts, query_parts, meter
+        )
         cigars = [path.cigar for path in paths]
 
         subject_pool = Pool([subjects.ids[each] for each in records], subject_parts, own.alphabet)
