@@ -66,6 +66,15 @@ def _tell_of_translation(program: Program) -> None:
         console.note(f"{side} DNA, and will be translated in six frames, as by {program.name}")
 
 
+def _tell_of_full_lists(count: int) -> None:
+    if count:
+        queries_have = "1 query has" if count == 1 else f"{count:,} queries have"
+        console.note(
+            f"{queries_have} the most hits that are listed, {DEFAULT_MAX_HITS}, and may have "
+            "more: raise --max-hits"
+        )
+
+
 def _nothing_found(found: Search) -> str:
     if tolerance := found.task.tolerance:
         kind = "edits" if tolerance.allows_gaps else "mismatches"
@@ -219,9 +228,5 @@ def search(
             pieces = hit_document(found.by_query, format, console.style(output))
         if not console.write(pieces, output) and console.on_terminal(output):
             console.note(_nothing_found(found))
-        if max_hits is None and (full := found.ranking.full_queries):
-            queries_have = "1 query has" if full == 1 else f"{full:,} queries have"
-            console.note(
-                f"{queries_have} the most hits that are listed, {DEFAULT_MAX_HITS}, and may have "
-                "more: raise --max-hits"
-            )
+        if max_hits is None:
+            _tell_of_full_lists(found.ranking.full_queries)

@@ -18,7 +18,7 @@ from neoalign.simd.lines import unsigned
 from neoalign.simd.squares import transpose
 from neoalign.simd.vector import load, splat, store
 from neoalign.support.arrays import Array
-from neoalign.support.text import translated
+from neoalign.support.text import looked_up
 
 SQUARE_BYTES = VECTOR_BYTES * VECTOR_BYTES
 _LARGEST_PAIR = 8
@@ -59,7 +59,7 @@ class ByteLanes:
         columns = columns.ravel().clip(max=PAST_THE_END - 1)
         self._pairs = np.full((len(units.pairs), PAST_THE_END), ZERO + 1)
         np.maximum.at(self._pairs, np.ix_(queries.used_codes, columns), pairs)
-        self._letters = translated(subject_codes, columns).view(np.int8)
+        self._letters = looked_up(subject_codes, columns).view(np.int8)
 
     def _rounded_up(self, scores: Array) -> Array:
         whole = scores.astype(object)  # a product may pass 64 bits

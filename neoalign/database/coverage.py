@@ -36,7 +36,8 @@ def query_spans(hit: Hit) -> list[tuple[int, int]]:
     spans = [hit.query_span]
     if (standard := origin.unlisted) is None or spans == [(0, len(origin.query))]:
         return spans
-    context, best = context_of(hit.alignment), path_of(hit.alignment)
+    context = context_of(hit.alignment)
+    best = path_of(hit.alignment)
     row = masked(context.text2, standard.task.dna) if standard.masks else context.text2
     is_hit = functools.partial(_meets, standard, Texts(context.text1, context.text2))
     for path in paths_around(standard.task.planner, Texts(context.text1, row), best, is_hit):

@@ -103,13 +103,18 @@ class Ranking:
             chunk_spaces = statistics.spaces(self._lengths, chunk.letters, len(chunk.ids))
             spaces_so_far = statistics.spaces(self._lengths, self.letters, self.records)
             self._spaces = np.maximum.reduce([self._spaces, chunk_spaces, spaces_so_far])
-            least = (np.log(statistics.k * chunk_spaces) - log_evalue) / statistics.lambda_
+            least = self._least_dna_scores(chunk_spaces)
             cutoffs[:] = least[:, np.newaxis] - _CUTOFF_MARGIN
         else:
             rate = min(log_evalue - self._log_residues(chunk.letters), _HIGHEST_LOG_RATE)
             run = runner(cutoffs.size * _SECONDS_A_CUTOFF)
             run(least_scores)(statistics, rate, self._lengths, cutoffs)
         return cutoffs[self._length_number]
+
+    def _least_dna_scores(self, spaces: Array) -> Array:
+        """Those whose E-value is the limit, in these search spaces."""
+        statistics = self._task.statistics
+        return (np.log(statistics.k * spaces) - math.log(self._evalue)) / statistics.lambda_
 
     def _log_residues(self, letters: int) -> float:
         """As in BLAST, a database that is translated counts for one frame."""
@@ -191,12 +196,10 @@ class Ranking:
             exact=task.exact[one_row],
             least_spans=task.least_spans[one_row],
         )
-        log_evalue = math.log(self._evalue)
-        space = float(self._spaces[self._length_number[row]])
-        least_score = (math.log(statistics.k * space) - log_evalue) / statistics.lambda_
+        least_score = float(self._least_dna_scores(self._spaces[self._length_number[row]]))
         if statistics.step:
             least_score += -least_score % statistics.step
-        highest_log_rate = log_evalue - self._log_residues(self.letters)
+        highest_log_rate = math.log(self._evalue) - self._log_residues(self.letters)
         return Standard(without_rows, task.masked is not task.texts, least_score, highest_log_rate)
 
     def _query_span(self, found: Found) -> tuple[int, int]:

@@ -33,6 +33,7 @@ from neoalign.database.ranking import Ranking
 from neoalign.database.rating import rated
 from neoalign.database.seeded import polished, seeded
 from neoalign.database.sifting import ROUNDING_ERROR, sifted, still_wanted
+from neoalign.database.sites.tolerance import Tolerance
 from neoalign.database.statistics import statistics_of
 from neoalign.database.task import ChunkResult, Cutoffs, Found, Standing, Task
 from neoalign.routes.planner import planner_for
@@ -127,8 +128,8 @@ def search(
     if tolerance:
         method, evalue, mask = "exact", math.inf, False
         max_hits = None if max_hits is DEFAULT_MAX_HITS else max_hits
-    max_hits = None if max_hits is None else whole_number("max_hits", max_hits)
-    cull = None if cull is None else whole_number("cull", cull)
+    max_hits = _count_or_none("max_hits", max_hits)
+    cull = _count_or_none("cull", cull)
     if checked_executor(executor) is not None and threads is None:
         threads = 1
 
@@ -138,13 +139,7 @@ def search(
     program = program_for([each.sequence for each in records], first.texts, alphabet, translate)
     scoring = search_scoring(scoring, program.dna)
     if tolerance:
-        from neoalign.database.sites.chance import check_patterns
-
-        if not program.dna:
-            raise OptionError(
-                f"{tolerance.option} finds DNA in DNA, but this search is of proteins: leave it out"
-            )
-        check_patterns(records, tolerance, first.letters)
+        _check_site_search(tolerance, program, records, first.letters)
         scoring = with_wildcards(scoring)
     request = Request.checked(scoring, mode="local", threads=threads, max_cells=MAX_CELLS)
     orientations, rows = rows_of(records, program, strands, genetic_code)
@@ -167,7 +162,7 @@ def search(
         composition=yes_or_no("composition", composition),
         max_hits=None if cull else max_hits,
         cull=cull,
-        max_hsps=None if max_hsps is None else whole_number("max_hsps", max_hsps, 0),
+        max_hsps=_count_or_none("max_hsps", max_hsps, least=0),
         min_identity=share("min_identity", min_identity),
         least_spans=_least_spans(records, program, min_coverage).repeat(len(orientations)),
     )
@@ -175,6 +170,22 @@ def search(
     ranking = Ranking(task, records, orientations, min(evalue, _LARGEST_EVALUE), max_hits)
     found = _by_query(task, records, itertools.chain([first], chunks), ranking, executor, meter)
     return Search(program, task, ranking, evalue, found)
+
+
+def _check_site_search(
+    tolerance: Tolerance, program: Program, queries: list[Record], letters: int
+) -> None:
+    from neoalign.database.sites.chance import check_patterns
+
+    if not program.dna:
+        raise OptionError(
+            f"{tolerance.option} finds DNA in DNA, but this search is of proteins: leave it out"
+        )
+    check_patterns(queries, tolerance, letters)
+
+
+def _count_or_none(option: str, value: int | None, least: int = 1) -> int | None:
+    return None if value is None else whole_number(option, value, least)
 
 
 def _least_spans(queries: list[Record], program: Program, min_coverage: float) -> Array:

@@ -4,7 +4,6 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
-from itertools import repeat
 
 import numpy as np
 
@@ -236,5 +235,7 @@ class Seeding:
             cigars,
         )
         rows = self.rows[hsps["query"]]
-        columns = rows.tolist(), hsps["record"].tolist(), paths, repeat(0.0), repeat(is_polished)
+        unrated = itertools.repeat(0.0)
+        polished = itertools.repeat(is_polished)
+        columns = rows.tolist(), hsps["record"].tolist(), paths, unrated, polished
         return list(named_tuples(Found, *columns))

@@ -68,8 +68,11 @@ def still_wanted(task: Task, standing: Standing, found: list[Found]) -> list[Fou
     """Without those that `max_hits` hits of earlier chunks beat, or tie with."""
     if not standing.best_scores:
         return found
-    to_beat = {query: float(scores[-1]) for query, scores in standing.best_scores.items()}
-    return [each for each in found if each.path.score > to_beat.get(task.query_of(each), -math.inf)]
+    return [
+        each
+        for each in found
+        if each.path.score > standing.score_to_beat(task.query_of(each), otherwise=-math.inf)
+    ]
 
 
 def sifted(task: Task, found: list[Found]) -> list[Found]:

@@ -93,7 +93,8 @@ class Task(NamedTuple):
 
 
 Rank = tuple[float, int, int, int, int]
-"""A key that sorts by falling score, and then by position in the database."""
+"""A key that sorts by falling score, and then by position in the database. As a named tuple, it
+cost a search with 10,000 hits some 30 ms more."""
 
 
 class Found(NamedTuple):
@@ -118,6 +119,11 @@ class Standing(NamedTuple):
     best_scores: dict[int, Array]
     """For each query of DNA that has `max_hits` hits already, their falling scores. On a cluster
     they lag behind, which costs time but changes no hit."""
+
+    def score_to_beat(self, query: int, otherwise: float = 0) -> float:
+        """That of a query's last place, if all its places are held."""
+        scores = self.best_scores.get(query)
+        return otherwise if scores is None else float(scores[-1])
 
 
 class Standard(NamedTuple):

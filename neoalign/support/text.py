@@ -31,7 +31,7 @@ def present(values: Array) -> Array:
     return found
 
 
-def translated(codes: Array, table: Array) -> Array:
+def looked_up(codes: Array, table: Array) -> Array:
     """`table[codes]`, from bytes to bytes, read-only. NumPy would widen each index first."""
     every_byte = table.astype(np.uint8).tobytes().ljust(256, b"\0")
     return np.frombuffer(codes.tobytes().translate(every_byte), np.uint8)

@@ -20,7 +20,7 @@ from neoalign.seeds.extension import (
 )
 from neoalign.simd.vector import leading_zeros, load, lowest_bit
 from neoalign.support.arrays import Array
-from neoalign.support.text import translated
+from neoalign.support.text import looked_up
 
 _NO_CODE = 255
 _WORD_BITS = 64
@@ -38,7 +38,7 @@ class Comparable(NamedTuple):
         match = int(sides.pairs.max())
         codes = np.arange(len(sides.pairs))
         matches_itself = (sides.pairs.diagonal() == match) & sides.same.diagonal()
-        queries = translated(sides.queries, np.where(matches_itself, codes, _NO_CODE))
+        queries = looked_up(sides.queries, np.where(matches_itself, codes, _NO_CODE))
         return cls(np.pad(sides.subjects, VECTOR_BYTES), np.pad(queries, VECTOR_BYTES), match)
 
 

@@ -38,7 +38,7 @@ from neoalign.simd.scratch import scratch_of, take
 from neoalign.simd.sorting import count_key, empty_buckets, next_place, owner, sum_counts
 from neoalign.simd.vector import lane_count, lowest_bit
 from neoalign.support.arrays import Array
-from neoalign.support.text import translated
+from neoalign.support.text import looked_up
 
 K = 3
 _MOST_REACH = 64
@@ -123,7 +123,7 @@ def sorted_kmers(codes: Array, class_of: Array, start: int, end: int) -> SortedK
     offset = start - _PADDING
     # The padding has the real residues, as far as there are any and windows reach.
     known_from = max(offset, 0)
-    known = translated(codes[known_from : end + MOST_LANES], class_of)
+    known = looked_up(codes[known_from : end + MOST_LANES], class_of)
     classes = np.full(end - start + 2 * _PADDING, FENCE, np.int8)
     classes[known_from - offset :][: len(known)] = known
 

@@ -30,9 +30,12 @@ class Bounds(NamedTuple):
 
 
 def _count_shared(
-    index: KmerIndex, codes: Array, starts: Array, row_at: Array, shared: Array
+    index: KmerIndex, codes: Array, starts: Array, row_at: Array, first: int, shared: Array
 ) -> None:
-    """`row_at` has the row of each letter of the queries. All share a k-mer with an odd letter."""
+    """`row_at` has the row of each letter of the queries from `first` on.
+
+    All rows share a k-mer that has an odd letter.
+    """
     for record in range(len(shared)):
         counts = shared[record]
         for start in range(starts[record], starts[record + 1] - index.k + 1, index.k):
@@ -42,7 +45,7 @@ def _count_shared(
                     counts[row] += 1
             else:
                 for entry in index.entries[index.buckets[bucket] : index.buckets[bucket + 1]]:
-                    counts[unsigned(row_at[unsigned(entry.end - 1)])] += 1
+                    counts[unsigned(row_at[unsigned(entry.end - 1 - first)])] += 1
 
 
 def _least_loss(seeding: Seeding, index: KmerIndex) -> float:
@@ -60,16 +63,16 @@ def _least_loss(seeding: Seeding, index: KmerIndex) -> float:
 def bounds_of(seeding: Seeding, rows: range, index: KmerIndex) -> Bounds:
     """For the rows of an index."""
     subjects, queries = seeding.subjects, seeding.queries
-    row_at = np.arange(-rows.start, len(queries) - rows.start, dtype=np.int32)
-    row_at = row_at.repeat(queries.lengths)
-    is_odd = index.bases[seeding.masked_sides.queries] < 0
-    odd_letters = np.bincount(row_at[is_odd] + rows.start, minlength=len(queries))
-    some = slice(rows.start, rows.stop)
+    row_lengths = queries.lengths[rows.start : rows.stop]
+    first, end = queries.starts[[rows.start, rows.stop]].tolist()
+    row_at = np.arange(len(rows), dtype=np.int32).repeat(row_lengths)
+    is_odd = index.bases[seeding.masked_sides.queries[first:end]] < 0
+    odd_letters = np.bincount(row_at[is_odd], minlength=len(rows))
     # An odd letter of a query may cost less than the loss, so it stands for a shared k-mer too.
-    shared = np.tile(odd_letters[some].astype(np.float32), (len(subjects), 1))
-    compiled(_count_shared)(index, subjects.codes, subjects.starts, row_at, shared)
+    shared = np.tile(odd_letters.astype(np.float32), (len(subjects), 1))
+    compiled(_count_shared)(index, subjects.codes, subjects.starts, row_at, first, shared)
 
-    lengths = np.minimum.outer(subjects.lengths, queries.lengths[some], dtype=np.float32)
+    lengths = np.minimum.outer(subjects.lengths, row_lengths, dtype=np.float32)
     perfect = lengths * float(seeding.units.pairs.max())
     loss = _least_loss(seeding, index)
     # An alignment may cut into a k-mer at each of its ends.

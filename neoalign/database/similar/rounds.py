@@ -47,7 +47,7 @@ class _Rounds:
 
     def _to_beat(self, standing: Standing) -> Array:
         """For each row, in whole units, and a little less."""
-        scores = [standing.best_scores.get(query, [0])[-1] for query in self._queries.tolist()]
+        scores = list(map(standing.score_to_beat, self._queries.tolist()))
         return np.multiply(scores, float(self._seeding.units.scale) * (1 - _ROUNDING_ERROR))
 
     def _guesses(self, likely: Array, places: int) -> Array:

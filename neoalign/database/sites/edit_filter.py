@@ -121,7 +121,7 @@ class EditFilter:
 
     def __init__(self, patterns: Patterns, chosen: Array) -> None:
         starts = patterns.starts[chosen]
-        lengths = patterns.starts[chosen + 1] - starts
+        lengths = patterns.lengths_of(chosen)
         piece_counts = -(-lengths // _LANE_BITS)
         owners = np.arange(len(chosen)).repeat(piece_counts)
         ranks = np.arange(len(owners)) - starts_of(piece_counts)[owners]

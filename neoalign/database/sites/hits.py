@@ -127,7 +127,7 @@ def local_site_hits(
     """
     scheme = task.planner.request.scheme
     units = scheme.units(0)
-    to_beat = [standing.best_scores.get(row // task.rows_a_query, [0])[-1] for row in rows]
+    to_beat = [standing.score_to_beat(row // task.rows_a_query) for row in rows]
     scale = float(units.scale)
     least = np.maximum(np.ceil(cutoffs[rows, 0] * scale), np.round(np.multiply(to_beat, scale)) + 1)
     pool = Pool([task.ids[row] for row in rows], [task.texts[row] for row in rows], scheme.alphabet)

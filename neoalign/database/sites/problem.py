@@ -39,6 +39,9 @@ class Patterns(NamedTuple):
     def codes_of(self, pattern: int) -> Array:
         return self.codes[self.starts[pattern] : self.starts[pattern + 1]]
 
+    def lengths_of(self, patterns: Array) -> Array:
+        return self.starts[patterns + 1] - self.starts[patterns]
+
     def longest_sites(self) -> Array:
         """For each, the most letters of the template that a site can span."""
         lengths = np.diff(self.starts)

@@ -171,15 +171,13 @@ def _fill_windows(
 
 def cells_of(patterns: Patterns, windows: Array) -> Array:
     """Roughly what each window costs."""
-    lengths = patterns.starts[windows["pattern"] + 1] - patterns.starts[windows["pattern"]]
-    return (windows["end"] - windows["start"]) * lengths
+    return (windows["end"] - windows["start"]) * patterns.lengths_of(windows["pattern"])
 
 
 def alignments_in(patterns: Patterns, template: Template, windows: Array) -> Array:
     """For each cell that ends an alignment of its pattern's least score, the best one, in order."""
     fill = runner(cells_of(patterns, windows).sum() * _SECONDS_A_CELL)(_fill_windows)
-    longest = (patterns.starts[windows["pattern"] + 1] - patterns.starts[windows["pattern"]]).max()
-    cells = _Cell.table(longest + 1)
+    cells = _Cell.table(patterns.lengths_of(windows["pattern"]).max() + 1)
     ends = Site.table(_FIRST_TABLE)
     while (count := fill(patterns, template, windows, cells, ends)) > len(ends):
         ends = Site.table(count)

@@ -36,9 +36,8 @@ def _are_sites(tolerance: Tolerance, alignments: Array) -> Array:
     is_site = np.ones(len(alignments), bool)
     for distance in range(1, len(alignments) if tolerance.allows_gaps else 0):
         first, second = alignments[:-distance], alignments[distance:]
-        shared = np.minimum(first["end"], second["end"]) - np.maximum(
-            first["start"], second["start"]
-        )
+        shared_start = np.maximum(first["start"], second["start"])
+        shared = np.minimum(first["end"], second["end"]) - shared_start
         overlap = (shared > 0) & (first["pattern"] == second["pattern"])
         if not overlap.any():
             break

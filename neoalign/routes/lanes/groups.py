@@ -58,13 +58,13 @@ def places_of(codes: Array, alphabet_size: int) -> Array:
 
 def scratch_bytes(table: Array, longest_query: int, longest_target: int) -> int:
     """What the kernels take."""
-    columns = padded_width(longest_target) * VECTOR_BYTES
+    columns = _padded_width(longest_target) * VECTOR_BYTES
     state_and_rows = (longest_query + 1) * (STATE_ROW_BYTES + _INT32_BYTES)
     return columns + profile_bytes(table) + PROFILE_ROW_BYTES + state_and_rows
 
 
 @inline
-def padded_width(length: int) -> int:
+def _padded_width(length: int) -> int:
     return (length + COLUMNS - 1) // COLUMNS * COLUMNS
 
 
@@ -80,9 +80,9 @@ def _start(sequences: Sequences, k: int) -> int:
 
 
 @inline
-def interleave(targets: Sequences, first: int, count: int, lanes: int, columns: Array) -> int:
+def _interleave(targets: Sequences, first: int, count: int, lanes: int, columns: Array) -> int:
     """Put a group's targets in their lanes; returns the number of columns."""
-    width = padded_width(_length(targets, first + count - 1))
+    width = _padded_width(_length(targets, first + count - 1))
     for at in range(0, width * lanes, VECTOR_BYTES):
         store(columns, at, splat(columns, PAST_THE_END))
     for lane in range(count):
@@ -93,7 +93,7 @@ def interleave(targets: Sequences, first: int, count: int, lanes: int, columns: 
 
 
 @inline
-def lay_rows(table: Array, queries: Sequences, k: int, lanes: int, rows: Array) -> int:
+def _lay_rows(table: Array, queries: Sequences, k: int, lanes: int, rows: Array) -> int:
     """Note where the scores of a query's letters, and then a blank's, are; returns its length."""
     codes = queries.codes[_start(queries, k) :]
     height = _length(queries, k)
@@ -141,14 +141,14 @@ def _kernel_for(
         """Set `scores[q, t]` for the chosen queries and targets, or make it `UNSCORED`."""
         lanes = lane_count(lane)
         most_rows = _length(queries, len(queries.chosen) - 1) + 1
-        most_columns = padded_width(_length(targets, len(targets.chosen) - 1))
+        most_columns = _padded_width(_length(targets, len(targets.chosen) - 1))
         columns, scratch = take(scratch, table, most_columns * lanes)
         profile, scratch = take(scratch, lane, (blank_letter(table) + 2) * COLUMNS * lanes)
         state, scratch = take(scratch, lane, 2 * most_rows * lanes)
         rows, scratch = take(scratch, np.int32, most_rows)
         for first in range(0, len(targets.chosen), lanes):
             count = min(lanes, len(targets.chosen) - first)
-            width = interleave(targets, first, count, lanes, columns)
+            width = _interleave(targets, first, count, lanes, columns)
             group = columns[: width * lanes]
             # Where one query fills the lanes, the next is likely to: try ever fewer of them.
             next_try = 0
@@ -156,7 +156,7 @@ def _kernel_for(
             for query in range(len(queries.chosen)):
                 is_scored = False
                 if query == next_try:
-                    height = lay_rows(table, queries, query, lanes, rows)
+                    height = _lay_rows(table, queries, query, lanes, rows)
                     if in_twos:
                         height += height % 2
                     its_state = state[: 2 * max(height, 1) * lanes]
