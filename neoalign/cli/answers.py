@@ -158,7 +158,7 @@ class Answer(NamedTuple):
 
     def _on_circle(self, pair: _Pair) -> list[Alignment]:
         """Gaps are shifted before the alignment is cut at the origin, which they may then cross."""
-        from neoalign.mapping.circles import on_one_turn, unrolled
+        from neoalign.mapping.unrolling import on_one_turn, unrolled
 
         reference, query = pair
         circle = record_of(reference, "seq1")

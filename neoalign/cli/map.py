@@ -14,7 +14,7 @@ from neoalign.cli.cluster import connected
 from neoalign.cli.mates import note_inserts, with_hint
 from neoalign.core.record import Record, record_of
 from neoalign.mapping.batches import ReadBatch
-from neoalign.mapping.mates import first_parts, templates_of
+from neoalign.mapping.pairing.mates import first_parts, templates_of
 from neoalign.mapping.reads import Mapped, Options, in_pairs, mapping_lists, placed_batches
 from neoalign.mapping.reference import Reference
 from neoalign.support.errors import OptionError, plain

@@ -7,8 +7,8 @@ from neoalign.cli import console
 from neoalign.cli.inputs import Entry
 from neoalign.core.record import Record
 from neoalign.mapping.batches import ReadBatch
-from neoalign.mapping.inserts import ANY_SHORT_INSERT, Inserts
-from neoalign.mapping.mates import NOT_MATES, shared_length
+from neoalign.mapping.pairing.inserts import ANY_SHORT_INSERT, Inserts
+from neoalign.mapping.pairing.mates import NOT_MATES, shared_length
 
 File = Iterator["Entry | ReadBatch"]
 

@@ -8,7 +8,7 @@ from neoalign.core.alignment import Alignment
 from neoalign.core.record import Record
 from neoalign.core.scoring import Scoring
 from neoalign.core.short import is_degenerate_primer
-from neoalign.mapping.circles import on_one_turn, unrolled
+from neoalign.mapping.unrolling import on_one_turn, unrolled
 from neoalign.pairwise.pair import align, score
 from neoalign.support.progress import Progress
 

@@ -1,75 +1,91 @@
-"""A circle is aligned to with its start again after its end. This brings that back to one turn."""
+"""The arithmetic of circular records. On a linear record it changes nothing.
 
-from collections.abc import Iterator
-from typing import NamedTuple
+A circle stands in the reference's text twice over, so that every stretch of it is in one piece.
+Positions that lie whole turns apart are one place.
+"""
 
-from neoalign.core.alignment import Alignment, Context, Path, context_of, path_of
-from neoalign.core.cigar import Run, cigar_of_runs, runs_of
-from neoalign.core.record import Record
-from neoalign.core.runs import cut_runs, pack_run, query_bases, run_length, run_operation
-from neoalign.core.scheme import scheme_of
+import numpy as np
 
+from neoalign.compiler.kernels import runner
+from neoalign.compiler.marks import inline
+from neoalign.mapping.seeds.minimizers import seed_key, seed_position
+from neoalign.mapping.setting import Setting
+from neoalign.simd.sorting import owner
+from neoalign.support.arrays import Array
 
-class _Side(NamedTuple):
-    """What lies before the origin, or after it."""
-
-    start1: int
-    start2: int
-    runs: list[Run]
-
-
-def _cut(path: Path, origin: int) -> list[_Side]:
-    """The sides that pair any bases. A gap at the origin stays: it is a difference all the same."""
-    runs = [pack_run(ord(operation), length) for length, operation in runs_of(path.cigar)]
-    cut = [0] * (len(runs) + 1)
-    before, count = cut_runs(runs, origin - path.start1, cut)
-    unpacked = [(run_length(run), chr(run_operation(run))) for run in cut[:count]]
-    first = _Side(path.start1, path.start2, unpacked[:before])
-    second = _Side(origin, path.start2 + query_bases(cut[:before]), unpacked[before:])
-    return [side for side in (first, second) if any(kind in "=X" for _, kind in side.runs)]
+_NOT_FOUND = -1
+_SECONDS_A_CIRCLE = 1e-4
+"""Without the compiler."""
 
 
-def _scored(context: Context, start1: int, start2: int, runs: list[Run]) -> Alignment:
-    scheme = scheme_of(context.scoring)
-    units = scheme.units(0)
-    score = 0
-    i, j = start1, start2
-    for length, operation in runs:
-        end1 = i if operation == "I" else i + length
-        end2 = j if operation == "D" else j + length
-        codes1 = list(scheme.alphabet.recode(context.text1[i:end1]))
-        codes2 = list(scheme.alphabet.recode(context.text2[j:end2]))
-        if operation in "ID":
-            letters = units.deletions[codes1].sum() + units.insertions[codes2].sum()
-            score += units.opening + int(letters)
-        else:
-            score += int(units.pairs[codes1, codes2].sum())
-        i, j = end1, end2
-    path = Path(units.true_score(score), start1, i, start2, j, cigar_of_runs(runs))
-    return Alignment(context, path)
+@inline
+def is_circle(setting: Setting, record: int) -> bool:
+    records = setting.coordinates.records
+    return records[record + 1] - records[record] > setting.periods[record]
 
 
-def _turns(alignment: Alignment) -> Iterator[Alignment]:
-    """The alignment as one for each turn of the circle that it lies on."""
-    context = context_of(alignment)
-    path = path_of(alignment)
-    size = len(context.text1)
-    if path.end1 <= size:
-        yield alignment
-    elif path.start1 >= size:
-        yield Alignment(context, path.moved(-size, 0))
-    else:
-        for side in _cut(path, size):
-            yield _scored(context, side.start1 % size, side.start2, side.runs)
+@inline
+def whole_turns(setting: Setting, record: int, position: int) -> int:
+    """The bases to take from a position of the text, to bring it into its record's first turn."""
+    if not is_circle(setting, record):
+        return 0
+    period = setting.periods[record]
+    return (position - setting.coordinates.records[record]) // period * period
 
 
-def unrolled(circle: Record, query: int) -> Record:
-    """With its start again after its end, as far as a query of this length can need."""
-    return Record(circle.id, circle.description, circle.sequence + circle.sequence[: 2 * query])
+@inline
+def at_least(setting: Setting, record: int, distance: int, least: int) -> int:
+    """A distance along a record, changed by whole turns to lie in the turn from `least` on."""
+    if not is_circle(setting, record):
+        return distance
+    return least + (distance - least) % setting.periods[record]
 
 
-def on_one_turn(alignment: Alignment, circle: Record) -> list[Alignment]:
-    """From an alignment to the circle or to its `unrolled` form, without its free end gaps."""
-    inner = alignment.trimmed()
-    moved = Alignment(context_of(inner)._replace(text1=circle.sequence), path_of(inner))
-    return list(_turns(moved)) if inner.cigar else []
+@inline
+def nearest_way(setting: Setting, record: int, distance: int) -> int:
+    """A distance along a record, or the one the other way round if that is shorter."""
+    return at_least(setting, record, distance, -(setting.periods[record] // 2))
+
+
+@inline
+def laps_itself(setting: Setting, record: int, bases: int) -> bool:
+    """Whether an alignment with so many bases of a record has some of them twice."""
+    return is_circle(setting, record) and bases > setting.periods[record]
+
+
+def longest_skips(starts: Array, lengths: Array) -> Array:
+    """For each record, the most that a chain may skip: half way round a circle is a step back."""
+    return np.where(np.diff(starts) > lengths, lengths // 2, lengths)
+
+
+def _find_landmarks(
+    seeds: Array, starts: Array, lengths: Array, wanted: int, landmarks: Array
+) -> None:
+    first = 0
+    while first < len(seeds) and wanted > 0:
+        position = seed_position(seeds[first])
+        record = owner(starts, position)
+        is_unique = True
+        end = first + 1
+        while end < len(seeds) and seed_key(seeds[end]) == seed_key(seeds[first]):
+            other = seed_position(seeds[end])
+            is_unique &= other >= starts[record + 1] or other == position + lengths[record]
+            end += 1
+        if is_unique and landmarks[record] == _NOT_FOUND:
+            landmarks[record] = position
+            wanted -= 1
+        first = end
+
+
+def landmarks_of(seeds: Array, starts: Array, lengths: Array) -> Array:
+    """A position in each record to count from, which does not depend on where a circle was cut.
+
+    In a circle it is that of the first k-mer of the index that the circle has only once.
+    """
+    are_circles = np.diff(starts) > lengths
+    landmarks = np.where(are_circles, _NOT_FOUND, starts[:-1])
+    wanted = int(np.count_nonzero(are_circles))
+    if wanted:
+        run = runner(wanted * _SECONDS_A_CIRCLE)
+        run(_find_landmarks)(seeds, starts, lengths, wanted, landmarks)
+    return landmarks

@@ -13,7 +13,7 @@ from neoalign.core.nucleotides import other_strands
 from neoalign.core.record import Record
 from neoalign.core.runs import MOST_RUN_BYTES, write_runs
 from neoalign.mapping.batches import ReadBatch
-from neoalign.mapping.mates import first_parts, templates_of
+from neoalign.mapping.pairing.mates import first_parts, templates_of
 from neoalign.mapping.reference import Reference, record_at
 from neoalign.mapping.result import Mapping, Mate, with_mate
 from neoalign.mapping.setting import SCORING

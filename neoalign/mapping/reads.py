@@ -23,13 +23,14 @@ from neoalign.core.record import (
     refuse_path,
 )
 from neoalign.mapping.batches import ReadBatch, as_batches, filled
-from neoalign.mapping.inserts import ENOUGH_PAIRS, Inserts, learnt_from, sure_inserts
-from neoalign.mapping.mates import pairs_in_one, pairs_in_two
 from neoalign.mapping.objects import mappings_of, paired_mappings_of
+from neoalign.mapping.pairing.inserts import ENOUGH_PAIRS, Inserts, learnt_from, sure_inserts
+from neoalign.mapping.pairing.mates import pairs_in_one, pairs_in_two
 from neoalign.mapping.reference import Reference, indexed
 from neoalign.mapping.result import Mapping
 from neoalign.mapping.rows import Queries, StrangeLetterError
 from neoalign.mapping.stages import Placed, placed
+from neoalign.mapping.ties import salts_of
 from neoalign.mapping.trimming import move_onto_whole_reads, poor_ends
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.progress import Meter, Progress
@@ -79,7 +80,7 @@ def _placed(batch: ReadBatch, trim: bool, inserts: Inserts | None, reference: Re
     starts = batch.reads["bases_start"] + ends.heads
     queries = Queries(batch.text, starts, batch.lengths - ends.heads - ends.tails)
     try:
-        found = placed(indexed(reference), queries, inserts)
+        found = placed(indexed(reference), queries, salts_of(batch), inserts, 0)
     except StrangeLetterError as error:
         (number,) = error.args
         (record,) = batch[number : number + 1].records()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.core.record import Record, SequenceLike, each_record, refuse_path
+from neoalign.mapping.circles import landmarks_of, longest_skips
 from neoalign.mapping.contents import Contents, contents_of, has_text, whole_record, without_strings
 from neoalign.mapping.index_file import (
     Stored,
@@ -35,7 +36,8 @@ class Indexed(NamedTuple):
     lengths: Array
     """Of each record, once."""
     longest_skips: Array
-    """For `link_matches`. More than half way round a circle is a step back."""
+    landmarks: Array
+    """These two are from `circles.py`."""
     kmers: Index
 
 
@@ -100,8 +102,8 @@ class Reference:
 
     def _with(self, kmers: Index) -> Indexed:
         _, text, starts, lengths = self._contents
-        longest_skips = np.where(np.diff(starts) > lengths, lengths // 2, lengths)
-        return Indexed(text, starts, lengths, longest_skips, kmers)
+        landmarks = landmarks_of(kmers.seeds, starts, lengths)
+        return Indexed(text, starts, lengths, longest_skips(starts, lengths), landmarks, kmers)
 
     def _adopt(self, stored: Stored, kmers: Index | None) -> None:
         """Use a file that has this reference's text, if the rest of it is sound."""

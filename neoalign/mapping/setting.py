@@ -63,11 +63,5 @@ def sides_of(reference: Array, rows: Array) -> Sides:
 
 
 @inline
-def is_circle(setting: Setting, record: int) -> bool:
-    records = setting.coordinates.records
-    return records[record + 1] - records[record] > setting.periods[record]
-
-
-@inline
 def row_is_plain(setting: Setting, row: int) -> bool:
     return setting.is_plain[query_of(setting.coordinates, row)]

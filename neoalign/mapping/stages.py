@@ -1,11 +1,11 @@
 """A batch of queries through the mapper's stages.
 
-match    exact matches, from minimizers          seeds/matches.py, seeds.seeding.py
-chain    matches that run the same way           seeds/chains.py, choosing.py
-align    a candidate for each chain              blocks.py, stitching.py, extending.py
-pair     for mates: rescue, and choose together  pairs.py
-split    each base to one candidate              splitting.py, claims.py
-join     claims that continue each other         parts.py
+match    exact matches, from minimizers          seeds/matches.py, seeds/seeding.py
+chain    matches that run the same way           seeds/chains.py, candidates/choosing.py
+align    a candidate for each chain              candidates/blocks.py, candidates/stitching.py
+pair     for mates: rescue, and choose together  pairing/pairs.py
+split    each base to one candidate              parts/splitting.py, parts/claims.py
+join     claims that earn the gaps between them  parts/joining.py, parts/building.py
 """
 
 from typing import NamedTuple
@@ -14,22 +14,40 @@ import numpy as np
 
 from neoalign.compiler.kernels import either_way, patient_runner
 from neoalign.core.pool import Pieces
-from neoalign.mapping.blocks import NARROW_PIECE, WIDE_PIECE, Block, lay_blocks
-from neoalign.mapping.choosing import Choosing, choose_chains
-from neoalign.mapping.claims import Claim
-from neoalign.mapping.inserts import Inserts
-from neoalign.mapping.pairs import LEAST_MATE_MERIT, Pairing, choose_pairs, find_windows
-from neoalign.mapping.parts import Joining, Part, join_claims, joining_bytes
-from neoalign.mapping.paths import NO_MAPQ, Candidate, most_runs
+from neoalign.mapping.candidates.blocks import NARROW_PIECE, WIDE_PIECE, Block, lay_blocks
+from neoalign.mapping.candidates.choosing import Choosing, choose_chains
+from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, most_runs
+from neoalign.mapping.candidates.stitching import Stitching, Tally, stitch_chains, stitching_bytes
+from neoalign.mapping.mapq import TIED_MAPQ
+from neoalign.mapping.pairing.inserts import Inserts
+from neoalign.mapping.pairing.pairs import LEAST_MATE_MERIT, Pairing, choose_pairs, find_windows
+from neoalign.mapping.parts.building import Building, Part, build_parts, building_bytes
+from neoalign.mapping.parts.claims import Claim
+from neoalign.mapping.parts.joining import Join, Joining, link_claims, trace_joins
+from neoalign.mapping.parts.secondary import Rivalry, choose_secondary
+from neoalign.mapping.parts.splitting import (
+    Sizes,
+    Splitting,
+    most_claims,
+    split_queries,
+    splitting_bytes,
+)
 from neoalign.mapping.reference import Indexed
 from neoalign.mapping.rows import Queries, rows_of
-from neoalign.mapping.seeds.chains import BANDS, NO_MATCH, Chain, Link, link_matches, trace_chains
+from neoalign.mapping.seeds.chains import (
+    BANDS,
+    NO_MATCH,
+    Chain,
+    Link,
+    drop_repeated_matches,
+    link_matches,
+    trace_chains,
+)
 from neoalign.mapping.seeds.coordinates import Coordinates
 from neoalign.mapping.seeds.matches import MATCHING_BYTES, Match, Matching
 from neoalign.mapping.seeds.seeding import find_matches
 from neoalign.mapping.setting import DROP, SCORING, Setting, sides_of
-from neoalign.mapping.splitting import Sizes, Splitting, most_claims, split_queries, splitting_bytes
-from neoalign.mapping.stitching import Stitching, Tally, stitch_chains, stitching_bytes
+from neoalign.mapping.ties import lots_of
 from neoalign.routes.batches import solve_batch
 from neoalign.routes.planner import planner_for
 from neoalign.routes.request import Request
@@ -49,14 +67,6 @@ _SECONDS_A_MATCH = 1e-3
 _LARGEST_RESCUE = 1 << 26
 """In cells: a read of 1,000 bases and the widest window, with some to spare."""
 
-_CONTINUED_BONUS = 20
-"""A candidate that goes on from another ranks above a copy that chance has made a little longer."""
-_HASHED_BASES = 8
-_HASH_MULTIPLIER = 48_271
-_HASH_MODULUS = 2**31 - 1
-"""Those of Park and Miller's generator."""
-_BASE_BITS = 6
-"""These two bits tell A, C, G and T apart in ASCII, in either case."""
 _SCORES = 1 << 34
 """More than any score, so that a query's number and a score make one key."""
 
@@ -65,8 +75,23 @@ class Placed(NamedTuple):
     """What the mapper makes of a batch: plain arrays, for the way home from a worker."""
 
     parts: Array
-    """A table of `Part`s, by query, with the primary one first."""
+    """A table of `Part`s, by query: the primary one first, and any secondary ones last."""
     runs: Array
+
+
+class _Effort(NamedTuple):
+    """How many of a repeat's copies are tried. The usual numbers are enough for MAPQ."""
+
+    sampled_copies: int = 12
+    secondary_chains: int = 6
+    times_over: int = 3
+
+    def raised_by(self, places: int) -> "_Effort":
+        """A circle has each place twice."""
+        return _Effort(*(usual + 2 * places for usual in self))
+
+
+_USUAL = _Effort()
 
 
 class _Chained(NamedTuple):
@@ -79,9 +104,15 @@ class _Aligned(NamedTuple):
     candidates: Array
     runs: Array
 
+    def followed_by(self, more: "_Aligned") -> "_Aligned":
+        candidates = np.concatenate([self.candidates, more.candidates])
+        candidates["first_run"][len(self.candidates) :] += len(self.runs)
+        return _Aligned(candidates, np.concatenate([self.runs, more.runs]))
+
 
 class _Stages:
-    def __init__(self, reference: Indexed, queries: Queries) -> None:
+    def __init__(self, reference: Indexed, queries: Queries, salts: Array) -> None:
+        self._salts = salts
         self._reference = reference
         self._rows = rows = rows_of(queries)
         self._count = len(queries.lengths)
@@ -99,34 +130,20 @@ class _Stages:
     def _queries_of(self, table: Array) -> Array:
         return np.minimum(table["row"], 2 * self._count - 1 - table["row"])
 
-    def _tie_hashes(self, places: Array) -> Array:
-        """So that the copies of a repeat share its reads, and the same way in every run.
-
-        They come from bases a third of the record further on: those differ from copy to copy, and
-        do not depend on where a circle was cut.
-        """
-        records = places["record"]
-        starts = self._reference.starts[records]
-        lengths = self._reference.lengths[records]
-        far_off = places["reference_start"] - starts + lengths // 3
-        hashes = lengths % _HASH_MODULUS
-        for offset in range(_HASHED_BASES):
-            letters = self._reference.text[starts + (far_off + offset) % lengths]
-            hashes = (hashes * _HASH_MULTIPLIER + (letters & _BASE_BITS)) % _HASH_MODULUS
-        return hashes
-
     def _best_first(self, places: Array, scores: Array) -> Array:
-        """The order of a table's rows by query and by falling score."""
-        keys = self._queries_of(places) * _SCORES - scores
+        """The order of a table's rows by query and by falling score, and then by lot."""
+        queries = self._queries_of(places)
+        keys = queries * _SCORES - scores
         order = np.argsort(keys, kind="stable")
         is_repeated = np.diff(keys[order]) == 0
         ranks = np.flatnonzero(np.r_[is_repeated, False] | np.r_[False, is_repeated])
         tied = order[ranks]
-        order[ranks] = tied[np.lexsort((self._tie_hashes(places.take(tied)), keys[tied]))]
+        lots = lots_of(self._reference, places.take(tied), self._salts[queries[tied]])
+        order[ranks] = tied[np.lexsort((lots, keys[tied]))]
         return order
 
-    def matches(self) -> Array:
-        """The exact matches, by row and then along the reference."""
+    def matches(self, queries: Array, effort: _Effort) -> Array:
+        """The exact matches of some queries, by row and then along the reference."""
         setting = self._setting
         size = self._bases // _BASES_A_MATCH
         while True:
@@ -136,6 +153,9 @@ class _Stages:
                 kmers=self._reference.kmers,
                 coordinates=setting.coordinates,
                 periods=setting.periods,
+                queries=queries,
+                salts=self._salts,
+                sampled_copies=effort.sampled_copies,
                 matches=matches,
                 repetitive=self._repetitive,
             )
@@ -145,9 +165,10 @@ class _Stages:
             size = 2 * count
         matches = matches[:count]
         keys = matches["row"] * len(self._reference.text) + matches["reference_start"]
-        return matches.take(np.argsort(keys, kind="stable"))
+        matches = matches.take(np.argsort(keys, kind="stable"))
+        return matches[: self._run(drop_repeated_matches)(matches)]
 
-    def chains(self, matches: Array) -> _Chained:
+    def chains(self, matches: Array, effort: _Effort) -> _Chained:
         """Those that are worth aligning, by query and falling score."""
         self._run = patient_runner(len(matches) * _SECONDS_A_MATCH)
         links = Link.table(len(matches))
@@ -165,6 +186,8 @@ class _Stages:
             owners=np.full(self._bases, -1, np.int32),
             is_matched=np.zeros(self._bases, bool),
             secondaries=np.zeros(len(chains), np.int32),
+            last_secondary=np.empty(len(chains), np.int32),
+            most_secondaries=effort.secondary_chains,
         )
         return _Chained(matches, links, chains[: self._run(choose_chains)(job)])
 
@@ -206,14 +229,19 @@ class _Stages:
         blocks["followed_by"][numbers[~is_related]] = WIDE_PIECE
         return np.frombuffer(" ".join([*found.cigars[is_related], ""]).encode(), np.uint8)
 
-    def aligned(self, blocks: Array) -> _Aligned:
+    def aligned(self, blocks: Array, effort: _Effort) -> _Aligned:
         """A candidate for each chain of blocks."""
         pieces = self._narrow_pieces(blocks)
         size = self._bases // 2 + 2 * most_runs(self._longest)
         while True:
             runs = np.empty(size, np.int64)
             job = Stitching(
-                self._setting, pieces, Candidate.table(len(blocks)), runs, Tally.zeros(1)
+                setting=self._setting,
+                pieces=pieces,
+                times_over=effort.times_over,
+                candidates=Candidate.table(len(blocks)),
+                runs=runs,
+                tally=Tally.zeros(1),
             )
             scratch = scratch_of(stitching_bytes(self._longest))
             if self._run(stitch_chains)(job, blocks, self._longest, scratch):
@@ -221,15 +249,17 @@ class _Stages:
                 return _Aligned(job.candidates[: tally.candidates], runs[: tally.runs])
             size *= 4
 
-    def ranked(self, candidates: Array) -> Array:
-        """By query, and the best first. One that fits the read's mate is the best.
+    def candidates(self, queries: Array, effort: _Effort) -> _Aligned:
+        """The first three stages, for the queries with these numbers."""
+        chained = self.chains(self.matches(queries, effort), effort)
+        return self.ranked(self.aligned(self.blocks(chained), effort))
 
-        Ties stay in the order of the chains.
-        """
+    def ranked(self, aligned: _Aligned) -> _Aligned:
+        """By query, and the best first. One that fits the read's mate is the best."""
+        candidates = aligned.candidates
         bonus = np.where(candidates["pair_mapq"] == NO_MAPQ, 0, _SCORES // 4)
-        bonus += np.where(candidates["is_continued"], _CONTINUED_BONUS, 0)
-        keys = self._queries_of(candidates) * _SCORES - candidates["merit"] - bonus
-        return candidates.take(np.argsort(keys, kind="stable"))
+        order = self._best_first(candidates, candidates["merit"] + bonus)
+        return _Aligned(candidates.take(order), aligned.runs)
 
     def _firsts(self, candidates: Array) -> Array:
         return np.searchsorted(self._queries_of(candidates), np.arange(self._count + 1))
@@ -256,18 +286,18 @@ class _Stages:
         windows["reference_start"] += found.column("start1")
         windows["query_start"] += found.column("start2")
         windows["length"] = 1
-        return self.aligned(windows.take(np.flatnonzero(found.scores >= LEAST_MATE_MERIT)))
+        windows = windows.take(np.flatnonzero(found.scores >= LEAST_MATE_MERIT))
+        return self.aligned(windows, _USUAL)
 
     def paired(self, own: _Aligned, inserts: Inserts) -> _Aligned:
         """With the rescued mates, and with each read pair's best proper placing marked."""
-        rescued = self._rescued(self.ranked(own.candidates), inserts)
-        rescued.candidates["first_run"] += len(own.runs)
-        candidates = self.ranked(np.concatenate([own.candidates, rescued.candidates]))
-        self._run(choose_pairs)(self._pairing(candidates, inserts))
-        return _Aligned(candidates, np.concatenate([own.runs, rescued.runs]))
+        both = self.ranked(own.followed_by(self._rescued(own.candidates, inserts)))
+        self._run(choose_pairs)(self._pairing(both.candidates, inserts))
+        return self.ranked(both)
 
-    def claims(self, candidates: Array, runs: Array) -> Array:
-        """In the order that `Joining` asks for."""
+    def claims(self, aligned: _Aligned) -> Array:
+        """By query."""
+        candidates = aligned.candidates
         firsts = self._firsts(candidates)
         covered = np.r_[0, np.cumsum(candidates["query_end"] - candidates["query_start"])]
         sizes = Sizes(
@@ -275,43 +305,103 @@ class _Stages:
             candidates=int(np.diff(firsts).max(initial=0)),
             covered_bases=int(np.diff(covered[firsts]).max(initial=0)),
         )
-        claims = Claim.table(most_claims(self._bases, self._count))
-        job = Splitting(self._setting, candidates, firsts, runs, self._repetitive, claims)
-        claims = claims[: self._run(split_queries)(job, sizes, scratch_of(splitting_bytes(sizes)))]
+        other_starts = len(self._rows.bases) - candidates["query_end"]
+        forward_starts = np.minimum(candidates["query_start"], other_starts)
+        job = Splitting(
+            setting=self._setting,
+            candidates=candidates,
+            firsts=firsts,
+            by_start=np.argsort(forward_starts, kind="stable")
+            - firsts[self._queries_of(candidates)],
+            runs=aligned.runs,
+            repetitive=self._repetitive,
+            claims=Claim.table(most_claims(self._bases, self._count)),
+        )
+        return job.claims[
+            : self._run(split_queries)(job, sizes, scratch_of(splitting_bytes(sizes)))
+        ]
 
-        rows = candidates["row"][claims["candidate"]]
-        stretches = np.cumsum(np.diff(rows, prepend=-1) != 0)
-        keys = stretches * len(self._rows.bases) + claims["query_start"]
-        return claims.take(np.argsort(keys, kind="stable"))
+    def _room_for_a_path(self) -> Array:
+        return np.empty(most_runs(self._longest), np.int64)
 
-    def parts(self, aligned: _Aligned) -> Placed:
-        candidates = self.ranked(aligned.candidates)
-        claims = self.claims(candidates, aligned.runs)
+    def joined(self, aligned: _Aligned, claims: Array) -> Array:
+        """Without those that lie within another alignment's insertion."""
+        joins = Join.table(len(claims))
+        job = Joining(self._setting, *aligned, claims, joins, self._room_for_a_path())
+        self._run(link_claims)(job)
+        by_falling_score = np.argsort(-joins["score"], kind="stable")
+        chain = np.empty(len(claims), np.int64)
+        joined = Claim.table(len(claims))
+        return joined[: self._run(trace_joins)(job, by_falling_score, chain, joined)]
+
+    def parts(self, aligned: _Aligned, claims: Array) -> Placed:
+        """In no order."""
         # A part can end at each origin that a claim, or the bridge to it, passes.
-        periods = self._reference.lengths[candidates["record"][claims["candidate"]]]
-        turns = (claims["reference_end"] - claims["reference_start"]) // periods
+        own = aligned.candidates.take(claims["candidate"])
+        turns = (own["reference_end"] - own["reference_start"]) // self._reference.lengths[
+            own["record"]
+        ]
         most_parts = int((turns + _SPARE_TURNS).sum())
-        job = Joining(
+        bases = int(np.sum(claims["query_end"] - claims["query_start"]))
+        job = Building(
             setting=self._setting,
             is_turned=self._rows.is_turned,
-            candidates=candidates,
+            candidates=aligned.candidates,
             candidate_runs=aligned.runs,
             claims=claims,
             parts=Part.zeros(most_parts),
-            runs=np.empty(most_runs(self._bases + most_parts), np.int64),
+            runs=np.empty(most_runs(max(bases, self._bases) + most_parts), np.int64),
         )
-        scratch = scratch_of(joining_bytes(self._longest))
-        parts = job.parts[: self._run(join_claims)(job, self._longest, scratch)]
-        run_count = parts["run_count"].sum()
-        bonus = np.where(parts["fits_mate"], _SCORES // 4, 0)
-        order = np.lexsort((-parts["score"], parts["query"] * _SCORES - parts["merit"] - bonus))
-        return Placed(parts.take(order), job.runs[:run_count].copy())
+        scratch = scratch_of(building_bytes(self._longest))
+        parts = job.parts[: self._run(build_parts)(job, self._longest, scratch)]
+        return Placed(parts, job.runs[: parts["run_count"].sum()].copy())
+
+    def secondary(self, aligned: _Aligned, claims: Array, most: int) -> Placed:
+        """Queries with rivals are aligned afresh, so that asking for more changes no other part."""
+        has_rivals = np.diff(self._firsts(aligned.candidates)) > 1
+        rivals = self.candidates(np.flatnonzero(has_rivals), _USUAL.raised_by(most))
+        both = aligned.followed_by(rivals)
+        job = Rivalry(
+            setting=self._setting,
+            candidates=both.candidates,
+            first_rival=len(aligned.candidates),
+            runs=both.runs,
+            claims=claims,
+            firsts=self._firsts(aligned.candidates.take(claims["candidate"])),
+            clipped=self._room_for_a_path(),
+        )
+        chosen = Claim.table(len(rivals.candidates))
+        found = self.parts(both, chosen[: self._run(choose_secondary)(job, most, chosen)])
+        found.parts["is_secondary"] = True
+        return found
 
 
-def placed(reference: Indexed, queries: Queries, inserts: Inserts | None = None) -> Placed:
+def _in_order(parts: Array) -> Array:
+    """A query's primary part fits its mate; failing that, is the best that has only one place."""
+    ranks = (
+        parts["query"],
+        parts["is_secondary"],
+        ~parts["fits_mate"],
+        parts["mapq"] <= TIED_MAPQ,
+        -parts["merit"],
+        -parts["score"],
+    )
+    return parts.take(np.lexsort(ranks[::-1]))
+
+
+def placed(
+    reference: Indexed, queries: Queries, salts: Array, inserts: Inserts | None, secondary: int
+) -> Placed:
     """Map a batch. With `inserts`, queries 2k and 2k + 1 are mates."""
-    stages = _Stages(reference, queries)
-    aligned = stages.aligned(stages.blocks(stages.chains(stages.matches())))
+    stages = _Stages(reference, queries, salts)
+    aligned = stages.candidates(np.arange(len(salts)), _USUAL)
     if inserts is not None:
         aligned = stages.paired(aligned, inserts)
-    return stages.parts(aligned)
+    claims = stages.claims(aligned)
+    parts, runs = stages.parts(aligned, stages.joined(aligned, claims))
+    if secondary:
+        others = stages.secondary(aligned, claims, secondary)
+        others.parts["first_run"] += len(runs)
+        parts = np.concatenate([parts, others.parts])
+        runs = np.concatenate([runs, others.runs])
+    return Placed(_in_order(parts), runs)

@@ -14,8 +14,8 @@ from neoalign.compiler.kernels import patient_runner
 from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
 from neoalign.core.runs import DELETED, INSERTED, MOST_RUN_BYTES, write_run, write_runs
 from neoalign.mapping.batches import Layout, ReadBatch
-from neoalign.mapping.mates import Templates, first_parts, templates_of
-from neoalign.mapping.parts import Part
+from neoalign.mapping.pairing.mates import Templates, first_parts, templates_of
+from neoalign.mapping.parts.building import Part
 from neoalign.mapping.reference import Reference, ids_of, lengths_of, record_at
 from neoalign.mapping.stages import Placed
 from neoalign.simd.lines import unsigned

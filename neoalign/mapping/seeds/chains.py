@@ -1,21 +1,21 @@
 """Chains of exact matches that run the same way in both sequences (Li 2018).
 
-    score[k] = max(length[k], score[p] + the bases that k adds - the cost of the jump from p)
+    score[k] = max(length[k], score[p] + the bases that k adds - the cost of the gap from p)
 
-A jump to another diagonal costs little more for being long, so that one chain spans a long gap.
+A long gap costs what it will in the end (`costs.py`), so a chain spans one that it has earned.
 The time is linear, for only a few are tried for p: the last matches; the best that is in reach;
 and, since a tandem repeat buries the rest, the best before that and the latest on nearby diagonals.
-`fragments` solves another problem: there jumps are free, and the one best chain is exact.
+`fragments` solves another problem: there gaps are free, and the one best chain is exact.
 """
 
 from neoalign.compiler.marks import inline
+from neoalign.mapping.costs import LONGEST_GAP, deletion_cost, move_cost
 from neoalign.mapping.seeds.matches import Match
+from neoalign.mapping.setting import MATCH
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
 NO_MATCH = -1
-LONGEST_GAP = 50_000
-"""The longest insertion or deletion within one chain."""
 
 _LONGEST_STEP = 5000
 """The most bases of both sequences between two neighbours of a chain."""
@@ -26,12 +26,12 @@ _BAND_DIAGONALS = 16
 """A noisy read drifts by less than this from one match to the next."""
 _IMPOSSIBLE = -(1 << 40)
 
-# A gap's cost is the lesser of two lines, in thirds of a matching base.
-_GAP_OPENING = 5
-_LONG_GAP_OPENING = 96
-_LONG_GAP_BASES = 20
-"""So many bases of a long gap cost what one of a short gap does."""
-_COSTS_A_BASE = 3
+_DRIFT_OPENING = 5
+_DRIFT_A_MATCH = 3
+"""A noisy read's matches drift apart by small gaps, among matching bases that the chain does not
+count. So many bases of drift, with this many added, cost one matching base."""
+_LONGEST_DRIFT = 40
+"""Up to here, that costs less than a gap."""
 _STEP_BASES = 64
 """So many bases without a match cost one matching base: a near neighbour wins a tie."""
 
@@ -52,6 +52,8 @@ class Chain(Struct):
     first: int
     """Its first match. `Link.next` leads on from there, to `NO_MATCH` in the end."""
     score: int
+    copies: int
+    """How many chains it stands for: itself, and those like it that will not be aligned."""
 
 
 @inline
@@ -63,10 +65,12 @@ def overlap(before: Match, match: Match) -> int:
 
 
 @inline
-def _gap_cost(gap: int) -> int:
-    if gap == 0:
-        return 0
-    return min(_GAP_OPENING + gap, _LONG_GAP_OPENING + gap // _LONG_GAP_BASES) // _COSTS_A_BASE
+def _hop_cost(hop: int) -> int:
+    """In matching bases, for a change of diagonal: above 0 for a deletion."""
+    gap = abs(hop)
+    if gap <= _LONGEST_DRIFT:
+        return (_DRIFT_OPENING + gap) // _DRIFT_A_MATCH if gap else 0
+    return int(move_cost(gap, 0) + deletion_cost(hop)) // MATCH
 
 
 @inline
@@ -75,14 +79,14 @@ def _gain(before: Match, match: Match, longest_skip: int) -> int:
     reference_distance = match.reference_start - before.reference_start
     query_distance = match.query_start - before.query_start
     distance = min(reference_distance, query_distance)
-    gap = abs(reference_distance - query_distance)
+    hop = reference_distance - query_distance
     step = max(distance - before.length, 0)
     added = match.length - overlap(before, match)
-    if added <= 0 or distance <= 0 or gap > LONGEST_GAP or step > _LONGEST_STEP:
+    if added <= 0 or distance <= 0 or abs(hop) > LONGEST_GAP or step > _LONGEST_STEP:
         return _IMPOSSIBLE
     if reference_distance - before.length > longest_skip:
         return _IMPOSSIBLE
-    return added - _gap_cost(gap) - step // _STEP_BASES
+    return added - _hop_cost(hop) - step // _STEP_BASES
 
 
 @inline
@@ -102,6 +106,24 @@ def _band_of(match: Match, first: Match) -> int:
     """Counted from the first match of its row and record, so that other queries do not move it."""
     diagonal = match.reference_start - match.query_start
     return (diagonal - first.reference_start + first.query_start) // _BAND_DIAGONALS
+
+
+def drop_repeated_matches(matches: Array) -> int:
+    """Move one of each to the front, and count them. They come as for `link_matches`.
+
+    A match is found again whenever another diagonal has taken its place in `Latest`.
+    """
+    count = 0
+    for match in matches:
+        is_new = True
+        for other in range(count - 1, max(count - _PREDECESSORS, 0) - 1, -1):
+            if matches[other].reference_start != match.reference_start:
+                break
+            is_new &= matches[other].query_start != match.query_start
+        if is_new:
+            matches[count] = match
+            count += 1
+    return count
 
 
 def link_matches(matches: Array, longest_skips: Array, latest: Array, links: Array) -> None:
@@ -152,5 +174,6 @@ def trace_chains(links: Array, by_falling_score: Array, chains: Array) -> int:
             score_before = 0 if k == NO_MATCH else links[k].score
             chains[count].first = first
             chains[count].score = links[last].score - score_before
+            chains[count].copies = 1
             count += 1
     return count

@@ -6,6 +6,8 @@ whole exact match about it.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from neoalign.compiler.marks import inline
 from neoalign.mapping.seeds.coordinates import Coordinates, on_other_strand, other_row
 from neoalign.mapping.seeds.index import Index, copies_of, prefetch_bucket, prefetch_copies
@@ -44,10 +46,10 @@ _GROUP = 32
 _RAREST = 8
 """Of each group of seeds in a row, some 170 bases, the rarest few are enough. A place that none of
 them leads to differs from the query in each, and so cannot beat a good alignment."""
-_SAMPLED_COPIES = 12
-"""A query of little else tries so many copies of its rarest repetitive k-mer."""
 _LONGEST_UNIT = 2000
 """Of a tandem repeat in which chains lose their way. Longer units have few copies in reach."""
+_CHANCE_BASES = 8
+"""A match of a whole tandem array may run on beyond it by up to so many."""
 _SHORT_QUERY = 64
 """A shorter query has too few windows to lose any to an error, so it looks up all its k-mers."""
 _PREFETCH_DISTANCE = 8
@@ -68,6 +70,8 @@ class Match(Struct):
     reference_start: int
     query_start: int
     length: int
+    places: np.float32
+    """How many places it stands for: more than 1 if it is a sample of a repeat's copies."""
     is_tandem: bool
     """Whether the same bases lie again close by, so that its diagonal is only one of several."""
 
@@ -103,6 +107,12 @@ class Matching(NamedTuple):
     coordinates: Coordinates
     periods: Array
     """The length of each record: a circle's own next turn is no tandem repeat."""
+    queries: Array
+    """The numbers of those to be matched."""
+    salts: Array
+    """For each query, a hash of its name."""
+    sampled_copies: int
+    """A query of little else tries so many copies of its rarest repetitive k-mer."""
     matches: Array
     """For the results. Those that do not fit are counted all the same."""
     repetitive: Array
@@ -145,15 +155,30 @@ class _Cell(NamedTuple):
     record: int
     reference: int
     query: int
+    places: float
 
 
 @inline
-def _fits_at(job: Matching, match: Match, distance: int) -> bool:
-    """Whether a match's bases lie again so far along the reference."""
-    start = match.reference_start + distance
-    if not 0 <= start <= len(job.sides.subjects) - match.length:
+def _agree(job: Matching, row: int, i: int, j: int, length: int) -> bool:
+    """Whether the two sides have the same so many bases from these positions on."""
+    rows = job.coordinates.rows
+    if not (
+        0 <= i <= len(job.sides.subjects) - length and rows[row] <= j <= rows[row + 1] - length
+    ):
         return False
-    return _equal_bases(job, forwards_from(start, match.query_start), match.length) == match.length
+    return _equal_bases(job, forwards_from(i, j), length) == length
+
+
+def _is_tandem(job: Matching, match: Match, unit: int) -> bool:
+    """Whether a match's bases lie again a unit away, in either sequence."""
+    i, j = match.reference_start, match.query_start
+    edge = min(_CHANCE_BASES, match.length // _CHANCE_BASES)
+    for step in (unit, -unit):
+        if _agree(job, match.row, i + step, j, match.length):
+            return True
+        if _agree(job, match.row, i + edge, j + edge + step, match.length - 2 * edge):
+            return True
+    return False
 
 
 def _widen(job: Matching, cell: _Cell, unit: int, latest: Array, count: int) -> int:
@@ -185,7 +210,8 @@ def _widen(job: Matching, cell: _Cell, unit: int, latest: Array, count: int) -> 
         match.reference_start = i - behind
         match.query_start = j - behind
         match.length = behind + ahead
-        match.is_tandem = unit > 0 and (_fits_at(job, match, unit) or _fits_at(job, match, -unit))
+        match.is_tandem = unit > 0 and _is_tandem(job, match, unit)
+        match.places = max(cell.places, 2.0) if match.is_tandem else cell.places
     return count + 1
 
 
@@ -202,7 +228,9 @@ def _distance_to_copy(job: Matching, record: int, at: int, step: int) -> int:
     return distance if distance <= _LONGEST_UNIT and distance != job.periods[record] else 0
 
 
-def add_match(job: Matching, query: int, seed: int, at: int, latest: Array, count: int) -> int:
+def add_match(
+    job: Matching, query: int, seed: int, at: int, places: float, latest: Array, count: int
+) -> int:
     """Add the match about a query's seed and its copy `seeds[at]`; returns the new count."""
     copy = job.kmers.seeds[at]
     row = query
@@ -215,23 +243,26 @@ def add_match(job: Matching, query: int, seed: int, at: int, latest: Array, coun
     before = _distance_to_copy(job, record, at, -1)
     after = _distance_to_copy(job, record, at, 1)
     unit = max(before, after) if before == 0 or after == 0 else min(before, after)
-    count = _widen(job, _Cell(row, record, i, j), unit, latest, count)
+    count = _widen(job, _Cell(row, record, i, j, places), unit, latest, count)
 
     # The copies within a window of an array's end may be no minimizers, and so not in the index.
     if 0 < unit <= WINDOW and (before == 0 or after == 0):
         step = unit if after == 0 else -unit
         for outer in range(i + step, i + step * (WINDOW // unit + 2), step):
-            count = _widen(job, _Cell(row, record, outer, j), unit, latest, count)
+            count = _widen(job, _Cell(row, record, outer, j, places), unit, latest, count)
     return count
 
 
 @inline
 def add_sampled_copies(job: Matching, query: int, seed: int, latest: Array, count: int) -> int:
-    """Add matches with a few copies of a repetitive seed, spread evenly over all of them."""
+    """Add matches with a few copies of a repetitive seed: evenly spaced, from a start by lot."""
     low, high = copies_of(job.kmers, seed)
-    for sample in range(_SAMPLED_COPIES):
-        copy = low + sample * (high - low) // _SAMPLED_COPIES
-        count = add_match(job, query, seed, copy, latest, count)
+    copies = high - low
+    samples = min(job.sampled_copies, copies)
+    start = (job.salts[query] + seed_key(seed)) % copies
+    for sample in range(samples):
+        copy = low + (start + sample * copies) // samples
+        count = add_match(job, query, seed, copy, copies / samples, latest, count)
     return count
 
 
@@ -288,7 +319,8 @@ def _match_seeds(job: Matching, query: int, size: int, scratch: MatchingScratch,
             for copy in range(copies.first, copies.first + copies.count):
                 prefetch(job.sides.subjects, seed_position(job.kmers.seeds[copy]))
             for copy in range(copies.first, copies.first + copies.count):
-                count = add_match(job, query, scratch.sketch.seeds[at], copy, scratch.latest, count)
+                seed = scratch.sketch.seeds[at]
+                count = add_match(job, query, seed, copy, 1.0, scratch.latest, count)
     return count
 
 

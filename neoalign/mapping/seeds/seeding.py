@@ -6,7 +6,7 @@ even across a long gap.
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.seeds.chains import LONGEST_GAP
+from neoalign.mapping.costs import LONGEST_GAP
 from neoalign.mapping.seeds.coordinates import on_forward_strand, on_other_strand, row_length
 from neoalign.mapping.seeds.index import copies_of
 from neoalign.mapping.seeds.matches import (
@@ -75,6 +75,7 @@ def _add_nearest(
     seed: int,
     way: tuple[int, int],
     expected: int,
+    places: float,
     latest: Array,
     count: int,
 ) -> int:
@@ -92,7 +93,7 @@ def _add_nearest(
     while 0 <= at < len(seeds) and seed_key(seeds[at]) == seed_key(seed):
         if abs(seed_position(seeds[at]) - nearest) > reach:
             break
-        count = add_match(job, query, seed, at, latest, count)
+        count = add_match(job, query, seed, at, places, latest, count)
         at += step
     return count
 
@@ -104,6 +105,7 @@ def _follow_guide(
     if guide == _NO_GUIDE:
         return count
     match = job.matches[guide]
+    places = float(match.places)
     is_reverse = match.row != query
     j = seed_position(seed)
     if is_reverse:
@@ -119,7 +121,8 @@ def _follow_guide(
             if not low <= at < high:
                 break
             if on_opposite_strands(seed, job.kmers.seeds[at]) == is_reverse:
-                count = _add_nearest(job, query, seed, (at, step), expected, latest, count)
+                way = at, step
+                count = _add_nearest(job, query, seed, way, expected, places, latest, count)
                 break
             at += step
     return count
@@ -176,7 +179,7 @@ def find_matches(job: Matching, memory: Array) -> int:
     """
     scratch = take_matching_scratch(memory)
     count = 0
-    for query in range(len(job.repetitive)):
+    for query in job.queries:
         first = count
         count = match_query(job, query, scratch, count)
         if job.repetitive[query] > 0 and row_length(job.coordinates, query) >= _SHORTEST_GUIDED:

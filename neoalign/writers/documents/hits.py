@@ -65,7 +65,7 @@ def _on_records(hits: list[Hit]) -> list[Alignment]:
     for hit in hits:
         length = origin_of(hit).record_length
         if hit.alignment.end1 > length:
-            from neoalign.mapping.circles import on_one_turn
+            from neoalign.mapping.unrolling import on_one_turn
 
             circle = Record(hit.subject_id, "", context_of(hit.alignment).text1[:length])
             alignments += on_one_turn(hit.alignment, circle)

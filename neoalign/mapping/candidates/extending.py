@@ -16,7 +16,7 @@ from neoalign.core.runs import (
     run_length,
     run_operation,
 )
-from neoalign.mapping.paths import FEW_BASES, run_score
+from neoalign.mapping.candidates.paths import FEW_BASES, run_score
 from neoalign.mapping.setting import DROP
 from neoalign.seeds.extension import (
     Extension,

@@ -1,9 +1,4 @@
-"""From claims to a query's *parts*: claims that continue each other become one alignment.
-
-One claim continues another if it follows on the same strand of the same record, no more than
-`LONGEST_GAP` off its diagonal. It may step back, as after a tandem duplication: the bases that it
-repeats are then an insertion.
-"""
+"""From joined claims to a query's *parts*: bridged, with gaps shifted left, and cut at origins."""
 
 from typing import NamedTuple
 
@@ -18,20 +13,23 @@ from neoalign.core.runs import (
     reference_bases,
     run_operation,
 )
-from neoalign.mapping.claims import RAGGED_END, Claim
-from neoalign.mapping.paths import NO_MAPQ, Span, add_bridge, add_runs, clip, measure, most_runs
-from neoalign.mapping.seeds.chains import LONGEST_GAP
+from neoalign.mapping.candidates.paths import (
+    NO_MAPQ,
+    Span,
+    add_bridge,
+    add_runs,
+    clip,
+    measure,
+    most_runs,
+)
+from neoalign.mapping.circles import whole_turns
+from neoalign.mapping.parts.claims import Claim
 from neoalign.mapping.seeds.coordinates import query_of
-from neoalign.mapping.setting import Setting, is_circle
+from neoalign.mapping.setting import Setting
 from neoalign.seeds.extension import Reach
 from neoalign.simd.scratch import take
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
-
-_FLANK = 10
-"""A duplication is an insertion only if the query goes on for so many bases on both its sides."""
-_APART = 1 << 62
-"""In place of a shift: the claim does not continue the part."""
 
 
 class Part(Struct):
@@ -56,15 +54,16 @@ class Part(Struct):
     is_reverse: bool
     fits_mate: bool
     """Whether it was chosen for lying as the library's pairs do."""
+    is_secondary: bool
 
 
-class Joining(NamedTuple):
+class Building(NamedTuple):
     setting: Setting
     is_turned: Array
     candidates: Array
     candidate_runs: Array
     claims: Array
-    """By query. Those that follow each other on one row stand in that row's order."""
+    """As `trace_joins` leaves them."""
     parts: Array
     """It needs a row for each turn of a circle that each claim touches, and one more."""
     runs: Array
@@ -82,95 +81,22 @@ def _shifted_size(longest_query: int) -> int:
     return most_runs(longest_query) + longest_query
 
 
-def joining_bytes(longest_query: int) -> int:
+def building_bytes(longest_query: int) -> int:
     runs = 2 * most_runs(longest_query) + _shifted_size(longest_query)
     return runs * np.dtype(np.int64).itemsize
 
 
-@inline
-def _shift_onto(setting: Setting, record: int, part: Span, claim: Claim) -> int:
-    """How far to move a claim so that it continues a part, or `_APART`.
-
-    That is 0 on a linear record. On a circle it is the whole turns that put it next.
-    """
-    shift = 0
-    longest_step_back = LONGEST_GAP
-    if is_circle(setting, record):
-        period = setting.periods[record]
-        longest_step_back = min(max(period - RAGGED_END, period // 2), LONGEST_GAP)
-        ahead_by = min(
-            claim.reference_end - part.reference_end - _FLANK,
-            claim.reference_start - part.reference_end + longest_step_back,
-        )
-        shift = -(ahead_by // period) * period
-        skipped = claim.reference_start + shift - part.reference_end
-        laps_itself = claim.reference_end + shift - part.reference_start > period + _FLANK
-        # Bases that the query matches elsewhere are not deleted.
-        if skipped >= period or (laps_itself and skipped > RAGGED_END):
-            return _APART
-    start = claim.reference_start + shift
-    end = claim.reference_end + shift
-    reference_gap = start - part.reference_end
-    query_gap = claim.query_start - part.query_end
-    if abs(reference_gap - query_gap) > LONGEST_GAP:
-        return _APART
-    if reference_gap >= 0:
-        return shift
-    has_flanks = start >= part.reference_start + _FLANK and end >= part.reference_end + _FLANK
-    return shift if has_flanks and -reference_gap <= longest_step_back else _APART
-
-
-@inline
-def _lies_within(setting: Setting, record: int, part: Span, claim: Claim) -> bool:
-    """Whether a claim only repeats bases of a part, as a further copy in tandem does."""
-    offset = claim.reference_start - part.reference_start
-    if is_circle(setting, record):
-        offset %= setting.periods[record]
-    end = part.reference_start + offset + claim.reference_end - claim.reference_start
-    return offset >= _FLANK and end <= part.reference_end + RAGGED_END
-
-
-@inline
-def _continuation(job: Joining, first: int, part: Span, number: int) -> tuple[int, int]:
-    """The claim from `number` on that continues a part, and its shift; or else `_APART`."""
-    own = job.candidates[job.claims[first].candidate]
-    while number < len(job.claims):
-        claim = job.claims[number]
-        candidate = job.candidates[claim.candidate]
-        if candidate.row != own.row or candidate.record != own.record:
-            break
-        shift = _shift_onto(job.setting, own.record, part, claim)
-        if shift != _APART:
-            return number, shift
-        if not _lies_within(job.setting, own.record, part, claim):
-            break
-        number += 1
-    return number, _APART
-
-
-@inline
-def _whole_turns(setting: Setting, record: int, position: int) -> int:
-    """The bases of a circle's turns before a position. A part may run on for any number of them."""
-    if not is_circle(setting, record):
-        return 0
-    period = setting.periods[record]
-    return (position - setting.coordinates.records[record]) // period * period
-
-
-def _add_claim(job: Joining, claim: Claim, shift: int, part: Span, scratch: _Scratch) -> Span:
+def _add_claim(job: Building, claim: Claim, shift: int, part: Span, scratch: _Scratch) -> Span:
     """Lengthen the part in `scratch.joined` by a claim, and by a bridge to it."""
     candidate = job.candidates[claim.candidate]
-    wanted = claim.query_start, claim.query_end
-    if claim.reference_start + shift - part.reference_end > RAGGED_END:
-        # The claims that stood between have been dropped, so it may have those bases back.
-        wanted = part.query_end, claim.query_end
+    wanted = max(claim.query_start, part.query_end), claim.query_end
     span = clip(candidate, job.candidate_runs, wanted, part.reference_end - shift, scratch.clipped)
     if span.run_count == 0:
         return part
     gap = Reach(
         span.reference_start + shift - part.reference_end, span.query_start - part.query_end
     )
-    i = part.reference_end - _whole_turns(job.setting, candidate.record, part.reference_end)
+    i = part.reference_end - whole_turns(job.setting, candidate.record, part.reference_end)
     j = part.query_end
     if i + gap.subject > job.setting.coordinates.records[candidate.record + 1]:
         return part  # the claim was cut short by over a turn of a tiny circle
@@ -190,7 +116,7 @@ class _Whole(NamedTuple):
     fits_mate: bool
 
 
-def _add_part(job: Joining, whole: _Whole, i: int, j: int, path: Array, number: int) -> None:
+def _add_part(job: Building, whole: _Whole, i: int, j: int, path: Array, number: int) -> None:
     """Make `parts[number]` of a path that starts at positions i and j, and keeps to one turn."""
     setting = job.setting
     part = job.parts[number]
@@ -201,7 +127,7 @@ def _add_part(job: Joining, whole: _Whole, i: int, j: int, path: Array, number: 
     part.query = query_of(setting.coordinates, whole.row)
     part.record = whole.record
     part.is_reverse = (whole.row != part.query) != job.is_turned[part.query]
-    origin = setting.coordinates.records[whole.record] + _whole_turns(setting, whole.record, i)
+    origin = setting.coordinates.records[whole.record] + whole_turns(setting, whole.record, i)
     part.reference_start = i - origin
     part.reference_end = part.reference_start + reference_bases(path)
     part.query_start = j - setting.coordinates.rows[whole.row]
@@ -229,7 +155,7 @@ def _shift_gaps(setting: Setting, i: int, j: int, path: Array, shifted: Array) -
     return shift_left(path, sides.subjects[i:], sides.queries[j:], tables, shifted)
 
 
-def _add_parts(job: Joining, whole: _Whole, span: Span, scratch: _Scratch, count: int) -> int:
+def _add_parts(job: Building, whole: _Whole, span: Span, scratch: _Scratch, count: int) -> int:
     """Shift the joined path's gaps left, and make a part of each turn; returns the new count.
 
     It goes by as much as the text holds, which is up to two turns. A gap at an origin stays, but
@@ -263,7 +189,7 @@ def _add_parts(job: Joining, whole: _Whole, span: Span, scratch: _Scratch, count
     return count
 
 
-def join_claims(job: Joining, longest_query: int, memory: Array) -> int:
+def build_parts(job: Building, longest_query: int, memory: Array) -> int:
     """Fill in `parts` and `runs`; returns how many parts there are."""
     joined, memory = take(memory, np.int64, most_runs(longest_query))
     clipped, memory = take(memory, np.int64, most_runs(longest_query))
@@ -273,21 +199,20 @@ def join_claims(job: Joining, longest_query: int, memory: Array) -> int:
     while first < len(job.claims):
         claim = job.claims[first]
         candidate = job.candidates[claim.candidate]
-        shift = -_whole_turns(job.setting, candidate.record, claim.reference_start)
-        i, j = claim.reference_start + shift, claim.query_start
+        turns = whole_turns(job.setting, candidate.record, claim.reference_start)
+        i, j = claim.reference_start - turns, claim.query_start
         span = Span(i, i, j, j, 0)
+        end = first + 1
+        while end < len(job.claims) and job.claims[end].continues:
+            end += 1
         merit = mapq = 0
         fits_mate = False
-        number = last = first
-        while shift != _APART:
-            claim = job.claims[number]
-            span = _add_claim(job, claim, shift, span, scratch)
+        for claim in job.claims[first:end]:
+            span = _add_claim(job, claim, claim.shift - turns, span, scratch)
             merit += claim.merit
             mapq = max(mapq, claim.mapq)
             fits_mate |= job.candidates[claim.candidate].pair_mapq != NO_MAPQ
-            last = number
-            number, shift = _continuation(job, first, span, last + 1)
-        first = last + 1
+        first = end
         whole = _Whole(candidate.row, candidate.record, merit, mapq, fits_mate)
         count = _add_parts(job, whole, span, scratch, count)
     return count

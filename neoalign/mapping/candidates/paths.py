@@ -1,10 +1,10 @@
 """Alignments while the mapper works on them: CIGAR runs (`core.runs`) that start at two positions.
 
-Stages compare alignments by their *merit*. That is the score, but an unknown base counts for
-nothing, and no one stretch costs more than `WORST_FALL`. A long gap, a run of N or a burst of noise
-is one event, whatever its length.
+Stages compare alignments by their *merit* (`costs.py`), in which no stretch costs more than a move
+past it. So a long gap, a run of N or a burst of noise is one event.
 """
 
+import math
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
@@ -18,6 +18,8 @@ from neoalign.core.runs import (
     run_length,
     run_operation,
 )
+from neoalign.mapping.circles import nearest_way
+from neoalign.mapping.costs import LEAST_MOVE, is_significant, move_cost
 from neoalign.mapping.seeds.matches import identical_words
 from neoalign.mapping.setting import (
     BASE_NUMBERS,
@@ -34,8 +36,6 @@ from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
-WORST_FALL = 45
-"""What a gap of 20 bases costs."""
 FEW_BASES = 20
 """So few bases at a query's end may be paired without a table, and a shorter gap is noise."""
 _MOST_CHANCE_PAIRS = 3
@@ -56,11 +56,11 @@ class Candidate(Struct):
     first_run: int
     run_count: int
     merit: int
-    edits: int
+    differences: int
     pair_mapq: int
     """If it has been chosen for fitting the read's mate, how sure that is; else `NO_MAPQ`."""
-    is_continued: bool
-    """Whether its chain goes on in another candidate."""
+    places: float
+    """How many places it stands for: itself, and those like it that were not aligned."""
 
 
 class Span(NamedTuple):
@@ -78,6 +78,36 @@ class Measures(NamedTuple):
     merit: int
     edits: int
     """SAM's NM."""
+    differences: int
+    """Mismatches of known bases, and gaps of any length."""
+
+
+@inline
+def is_believed(setting: Setting, candidate: Candidate) -> bool:
+    """Whether it is better than chance, or lies where the read's mate says."""
+    if candidate.pair_mapq != NO_MAPQ:
+        return True
+    bases = candidate.query_end - candidate.query_start
+    return is_significant(setting, candidate.row, bases, candidate.merit)
+
+
+@inline
+def share_a_diagonal(
+    setting: Setting, record: int, first: Span | Candidate, second: Span | Candidate
+) -> bool:
+    """Whether two paths of one row start or end on one diagonal: one place, found twice."""
+    at_start = (
+        first.reference_start - first.query_start - second.reference_start + second.query_start
+    )
+    at_end = first.reference_end - first.query_end - second.reference_end + second.query_end
+    return nearest_way(setting, record, at_start) == 0 or nearest_way(setting, record, at_end) == 0
+
+
+@inline
+def is_one_place(setting: Setting, first: Candidate, second: Candidate) -> bool:
+    if first.row != second.row or first.record != second.record:
+        return False
+    return share_a_diagonal(setting, first.record, first, second)
 
 
 @inline
@@ -202,7 +232,8 @@ def measure(setting: Setting, row: int, i: int, j: int, runs: Array) -> Measures
     """Of the path that starts at positions i and j."""
     sides = setting.sides
     is_plain = row_is_plain(setting, row)
-    score = merit = peak = edits = 0
+    score = merit = peak = edits = differences = 0
+    peak_i, peak_j = i, j
     for run in runs:
         length = run_length(run)
         operation = run_operation(run)
@@ -210,6 +241,7 @@ def measure(setting: Setting, row: int, i: int, j: int, runs: Array) -> Measures
             score += GAP_OPENING + GAP_BASE * length
             merit += GAP_OPENING + GAP_BASE * length
             edits += length
+            differences += 1
         elif operation == SAME and is_plain:
             score += MATCH * length
             merit += MATCH * length
@@ -218,15 +250,20 @@ def measure(setting: Setting, row: int, i: int, j: int, runs: Array) -> Measures
                 score += sides.pairs[
                     sides.subjects[unsigned(i + k)], sides.queries[unsigned(j + k)]
                 ]
-                merit += pair_merit(sides, i + k, j + k)
+                gain = pair_merit(sides, i + k, j + k)
+                merit += gain
+                differences += gain < 0
                 edits += _is_edit(sides, i + k, j + k)
-        peak = max(peak, merit)
-        merit = max(merit, peak - WORST_FALL)
         if operation != INSERTED:
             i += length
         if operation != DELETED:
             j += length
-    return Measures(score, merit, edits)
+        if merit >= peak:
+            peak = merit
+            peak_i, peak_j = i, j
+        elif peak - merit > LEAST_MOVE:
+            merit = max(merit, peak - math.ceil(move_cost(i - peak_i, j - peak_j)))
+    return Measures(score, merit, edits, differences)
 
 
 def clip(
@@ -261,3 +298,21 @@ def clip(
         if operation != DELETED:
             j += length
     return span
+
+
+def within(
+    setting: Setting, candidate: Candidate, runs: Array, start: int, end: int, clipped: Array
+) -> tuple[Span, int]:
+    """What a candidate covers within a span of its row, and its merit there."""
+    if start <= candidate.query_start and candidate.query_end <= end:
+        whole = Span(
+            reference_start=candidate.reference_start,
+            reference_end=candidate.reference_end,
+            query_start=candidate.query_start,
+            query_end=candidate.query_end,
+            run_count=candidate.run_count,
+        )
+        return whole, candidate.merit
+    span = clip(candidate, runs, (start, end), 0, clipped)
+    path = clipped[: span.run_count]
+    return span, measure(setting, candidate.row, span.reference_start, span.query_start, path).merit

@@ -10,9 +10,9 @@ import numpy as np
 
 from neoalign.compiler.marks import inline
 from neoalign.core.runs import add_run
-from neoalign.mapping.blocks import CHAIN_END, NARROW_PIECE, WIDE_PIECE
-from neoalign.mapping.extending import Extender, extend_into, extend_to_the_end
-from neoalign.mapping.paths import (
+from neoalign.mapping.candidates.blocks import CHAIN_END, NARROW_PIECE, WIDE_PIECE
+from neoalign.mapping.candidates.extending import Extender, extend_into, extend_to_the_end
+from neoalign.mapping.candidates.paths import (
     NO_MAPQ,
     Span,
     add_bridge,
@@ -37,9 +37,8 @@ from neoalign.support.structs import Struct
 
 _DEPTH_BASES = 32
 """So many bases of a query share a count of the alignments that cover them, up to 2."""
-_ALIGNED_TIMES_OVER = 3
 _SPARE_BASES = 2000
-"""A query has had its share of work once it is aligned so many times over, and so much more."""
+"""A query's share of work has so many bases more, so that a short read is never cut short."""
 _SPACE, _ZERO, _NINE = b" 09"
 
 
@@ -57,6 +56,8 @@ class Stitching(NamedTuple):
     setting: Setting
     pieces: Array
     """The CIGAR of each narrow piece in turn, and a space."""
+    times_over: int
+    """A query has had its share of work once it is aligned so many times."""
     candidates: Array
     runs: Array
     tally: Array
@@ -155,9 +156,11 @@ def _add_candidate(job: Stitching, chain: Array, span: Span) -> None:
     candidate.first_run = tally.runs
     candidate.run_count = span.run_count
     candidate.merit = measures.merit
-    candidate.edits = measures.edits
+    candidate.differences = measures.differences
     candidate.pair_mapq = NO_MAPQ
-    candidate.is_continued = chain[0].is_beside_cut or chain[len(chain) - 1].is_beside_cut
+    candidate.places = chain[0].places
+    for block in chain:
+        candidate.places = min(candidate.places, block.places)
     tally.candidates += 1
     tally.runs += span.run_count
     tally.aligned_bases += span.query_end - span.query_start
@@ -189,7 +192,7 @@ def _adds_nothing(job: Stitching, chain: Array, depths: Array) -> bool:
     In a tandem repeat, each of thousands of short chains would grow to the repeat's whole length.
     """
     row = chain[0].row
-    share = _ALIGNED_TIMES_OVER * row_length(job.setting.coordinates, row) + _SPARE_BASES
+    share = job.times_over * row_length(job.setting.coordinates, row) + _SPARE_BASES
     if job.tally[0].aligned_bases < share:
         return False
     for block in chain:

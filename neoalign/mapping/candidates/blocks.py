@@ -2,9 +2,9 @@
 
 The planner aligns a narrow piece exactly. A wide one is extended into from both its ends.
 
-A chain is a guess, and two of its choices are left open. It is cut at a long deletion, for `parts`
-to join again unless the query comes back to the bases that were skipped. And in a tandem repeat it
-hops among diagonals that all match, so there its matches give way to X-drop extension.
+A chain is a guess, and two of its choices are left open. It is cut at a long deletion, for
+`joining` to weigh once both sides are aligned. And in a tandem repeat it hops among diagonals that
+all match, so there its matches give way to X-drop extension.
 """
 
 from neoalign.compiler.marks import inline
@@ -45,7 +45,8 @@ class Block(Struct):
     length: int
     followed_by: int
     """`CHAIN_END`, `NARROW_PIECE` or `WIDE_PIECE`."""
-    is_beside_cut: bool
+    places: float
+    """How many places it stands for, as a `Match` does."""
 
 
 @inline
@@ -82,7 +83,7 @@ def _start_block(block: Block, match: Match, skipped: int) -> None:
     block.query_start = match.query_start + skipped
     block.length = match.length - skipped
     block.followed_by = CHAIN_END
-    block.is_beside_cut = False
+    block.places = match.places
 
 
 @inline
@@ -132,11 +133,10 @@ def _lay_chain(
 
         if reference_gap == query_gap and _needs_no_gap(sides, reference_end, query_end, query_gap):
             block.length += query_gap + length
+            block.places = min(block.places, match.places)
             continue
         following = links[k].next
-        is_cut = _is_cut_between(before, match)
-        if is_cut:
-            block.is_beside_cut = True
+        if _is_cut_between(before, match):
             skipped = 0
         elif _is_wide(reference_gap, query_gap):
             block.followed_by = WIDE_PIECE
@@ -153,7 +153,6 @@ def _lay_chain(
             skipped += min(_MARGIN, length // 2)
         count += 1
         _start_block(blocks[count], match, skipped)
-        blocks[count].is_beside_cut = is_cut
     return count + 1
 
 
@@ -161,5 +160,8 @@ def lay_blocks(sides: Sides, matches: Array, links: Array, chains: Array, blocks
     """Fill in the blocks of the chains, one chain after another; returns how many there are."""
     count = 0
     for chain in chains:
+        first = count
         count = _lay_chain(sides, matches, links, chain.first, blocks, count)
+        for block in blocks[first:count]:
+            block.places *= chain.copies
     return count

@@ -8,17 +8,13 @@ face away from each other, as in a mate-pair library.
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.blocks import CHAIN_END
-from neoalign.mapping.inserts import Inserts
-from neoalign.mapping.paths import Candidate
+from neoalign.mapping.candidates.blocks import CHAIN_END
+from neoalign.mapping.candidates.paths import Candidate, is_believed, is_one_place
+from neoalign.mapping.circles import at_least, whole_turns
+from neoalign.mapping.mapq import error_rate, mapping_quality, odds_of
+from neoalign.mapping.pairing.inserts import Inserts
 from neoalign.mapping.seeds.coordinates import other_row, query_of, row_length
-from neoalign.mapping.setting import Setting, is_circle
-from neoalign.mapping.significance import (
-    error_rate,
-    is_one_diagonal,
-    is_significant,
-    mapping_quality,
-)
+from neoalign.mapping.setting import Setting
 from neoalign.support.arrays import Array
 
 LEAST_MATE_MERIT = 36
@@ -68,8 +64,7 @@ def _pair_merit(job: Pairing, first: Candidate, second: Candidate) -> float:
     if _is_reverse(job, first.row):
         insert = first.reference_end - second.reference_start
     inserts = job.inserts
-    if is_circle(job.setting, first.record):
-        insert = inserts.shortest + (insert - inserts.shortest) % job.setting.periods[first.record]
+    insert = at_least(job.setting, first.record, insert, inserts.shortest)
     if not inserts.shortest <= insert <= inserts.longest:
         return _IMPOSSIBLE
     # A point of merit is worth about one nat, so this is the normal distribution's own logarithm.
@@ -103,11 +98,9 @@ def _set_window(job: Pairing, candidate: Candidate, mate: int, window: Array) ->
         end = candidate.reference_start + inserts.longest
     record_start = coordinates.records[candidate.record]
     record_end = coordinates.records[candidate.record + 1]
-    if is_circle(job.setting, candidate.record):
-        period = job.setting.periods[candidate.record]
-        turns = (start - record_start) // period
-        start -= turns * period
-        end -= turns * period
+    turns = whole_turns(job.setting, candidate.record, start)
+    start -= turns
+    end -= turns
 
     block = window[0]
     block.row = mate if _is_reverse(job, mate) != is_reverse else other_row(coordinates, mate)
@@ -116,7 +109,7 @@ def _set_window(job: Pairing, candidate: Candidate, mate: int, window: Array) ->
     block.query_start = coordinates.rows[block.row]
     block.length = max(min(end, record_end) - block.reference_start, 0)
     block.followed_by = CHAIN_END
-    block.is_beside_cut = False
+    block.places = candidate.places
 
 
 def find_windows(job: Pairing, windows: Array) -> int:
@@ -131,44 +124,27 @@ def find_windows(job: Pairing, windows: Array) -> int:
             if candidate.merit < own[0].merit - _RESCUE_MARGIN:
                 break
             merit, _ = _best_partner(job, candidate, others)
-            if merit == _IMPOSSIBLE and is_significant(job.setting, candidate):
+            if merit == _IMPOSSIBLE and is_believed(job.setting, candidate):
                 _set_window(job, candidate, query ^ 1, windows[count:])
                 count += 1
     return count
 
 
-@inline
-def _is_one_place(setting: Setting, first: Candidate, second: Candidate) -> bool:
-    if first.row != second.row or first.record != second.record:
-        return False
-    first_start = first.reference_start - first.query_start
-    second_start = second.reference_start - second.query_start
-    first_end = first.reference_end - first.query_end
-    second_end = second.reference_end - second.query_end
-    return is_one_diagonal(setting, first.record, first_start, second_start) or is_one_diagonal(
-        setting, first.record, first_end, second_end
-    )
-
-
-def _pair_quality(job: Pairing, query: int, number: int, merit: float) -> int:
-    """The MAPQ of a read of the chosen pair, from the best that the pair does with it elsewhere."""
+def _pair_quality(
+    job: Pairing, query: int, chosen: Candidate, mate: Candidate, merit: float
+) -> int:
+    """The MAPQ of a read of the chosen pair, from what the pair makes of its other places."""
     own, others = _candidates_of_pair(job, query)
-    chosen = own[number]
-    least_lead = merit
-    ties = 0
-    for candidate in own:
-        if _is_one_place(job.setting, candidate, chosen):
+    errors = error_rate(chosen)
+    odds = min(chosen.places, mate.places) - 1
+    for rival in own:
+        if is_one_place(job.setting, rival, chosen):
             continue
-        together, _ = _best_partner(job, candidate, others)
-        apart = candidate.merit + others[0].merit - _IMPROPER_COST
-        lead = merit - max(together, apart)
-        if lead < least_lead - 1:
-            ties = 0
-        if lead < least_lead + 1:
-            ties += 1
-        least_lead = min(least_lead, lead)
+        together, _ = _best_partner(job, rival, others)
+        apart = rival.merit + others[0].merit - _IMPROPER_COST
+        odds += rival.places * odds_of(merit - max(together, apart), errors)
     repetitive = min(job.repetitive[query], job.repetitive[query ^ 1])
-    return mapping_quality(int(merit), least_lead, ties, error_rate(chosen), repetitive)
+    return mapping_quality(merit, errors, odds, repetitive)
 
 
 def choose_pairs(job: Pairing) -> None:
@@ -184,5 +160,7 @@ def choose_pairs(job: Pairing) -> None:
                 first, second = number, partner
         if best == _IMPOSSIBLE or best < firsts[0].merit + seconds[0].merit - _IMPROPER_COST:
             continue
-        firsts[first].pair_mapq = _pair_quality(job, query, first, best)
-        seconds[second].pair_mapq = _pair_quality(job, query + 1, second, best)
+        firsts[first].pair_mapq = _pair_quality(job, query, firsts[first], seconds[second], best)
+        seconds[second].pair_mapq = _pair_quality(
+            job, query + 1, seconds[second], firsts[first], best
+        )

@@ -2,7 +2,7 @@
 
 A query's chains come by falling score. One that matches bases which no better chain does is
 aligned. Any other is *secondary*: it can only lower a better one's mapping quality, so it is
-aligned only if it comes close to that one.
+aligned only if it comes close to that one. A few are enough, and the last stands for the rest.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,6 @@ _MIN_SECONDARY_RATIO = 0.75
 """A chain that scores less than this share of the better one cannot lower its MAPQ."""
 _SECONDARY_ALLOWANCE = 25
 """Added to its score first: one unlucky error can cost a short chain so many matching bases."""
-_MOST_SECONDARIES = 6
 _LONGEST_MATCHED_GAP = 16
 """So few bases between two matches of a chain are a small difference, and count as matched."""
 _LONGEST_SPANNED_GAP = 200
@@ -38,6 +37,8 @@ class Choosing(NamedTuple):
     """For each base, whether a chosen chain matches it. It starts as False."""
     secondaries: Array
     """For each chosen chain, how many secondary ones have been chosen. It starts as 0."""
+    last_secondary: Array
+    most_secondaries: int
 
 
 @inline
@@ -106,9 +107,13 @@ def choose_chains(job: Choosing) -> int:
         previous_query = query
         if better != _NOBODY:
             least = _MIN_SECONDARY_RATIO * job.chains[better].score - _SECONDARY_ALLOWANCE
-            if chain.score < least or job.secondaries[better] == _MOST_SECONDARIES:
+            if chain.score < least:
+                continue
+            if job.secondaries[better] == job.most_secondaries:
+                job.chains[job.last_secondary[better]].copies += 1
                 continue
             job.secondaries[better] += 1
+            job.last_secondary[better] = count
         elif _query_of_chain(job, number + 1) == query:
             _cover(job, chain.first, count)
         job.chains[count] = chain

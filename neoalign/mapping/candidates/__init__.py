@@ -1,0 +1,1 @@
+"""From chains to candidates: alignments that may or may not be reported."""

@@ -1,0 +1,1 @@
+"""Read pairs: their names, their inserts, and placing the two together."""

@@ -1,0 +1,1 @@
+"""From the candidates of a query to the parts that are reported."""

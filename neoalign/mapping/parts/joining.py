@@ -1,0 +1,221 @@
+"""Which claims are one alignment: the chains of them that earn their gaps (`costs.py`).
+
+    score[k] = merit[k] + max(0, score[p] - the cost of the link from p)
+
+A link goes along one strand of one record. It may step back, as after a tandem duplication, and
+the bases that it repeats are then an insertion. It may pass over other claims, if that costs less
+than the jumps to them and back: a transposon's new copy is an insertion, though it matches
+elsewhere. As with matches, the best chain is taken first.
+"""
+
+from typing import NamedTuple
+
+from neoalign.compiler.marks import inline
+from neoalign.mapping.candidates.paths import within
+from neoalign.mapping.circles import at_least, is_circle, laps_itself, nearest_way
+from neoalign.mapping.costs import LONGEST_GAP, deletion_cost, jump_cost, move_cost
+from neoalign.mapping.parts.claims import Claim
+from neoalign.mapping.seeds.coordinates import query_of
+from neoalign.mapping.setting import Setting
+from neoalign.support.arrays import Array
+from neoalign.support.structs import Struct
+
+_NO_CLAIM = -1
+_IMPOSSIBLE = 1e18
+_RAGGED_END = 50
+"""Errors can leave the two sides of a junction so far apart on the reference."""
+
+
+class Join(Struct):
+    """A claim's place in the chains."""
+
+    score: float
+    """Of the best chain that ends in it."""
+    previous: int
+    distance: int
+    """On the reference, between it and that claim. Below 0, they overlap."""
+    spanned: int
+    """The bases of the reference from one end of that chain to the other."""
+    is_taken: bool
+
+
+class Joining(NamedTuple):
+    setting: Setting
+    candidates: Array
+    runs: Array
+    claims: Array
+    """By query, and along it in either direction."""
+    joins: Array
+    clipped: Array
+    """Scratch for one candidate's runs."""
+
+
+class _Link(NamedTuple):
+    """The numbers of two claims of one row and one record, in that row's order."""
+
+    left: int
+    right: int
+    record: int
+    row: int
+    claimed_between: int
+    unexplained: int
+    """Of the query's bases between the two, how many other claims have, and how many none has."""
+
+
+@inline
+def _link_of(job: Joining, before: int, number: int, claimed_between: int) -> _Link:
+    left, right = before, number
+    if job.claims[right].query_start < job.claims[left].query_start:
+        left, right = right, left
+    candidate = job.candidates[job.claims[left].candidate]
+    unexplained = job.claims[right].query_start - job.claims[left].query_end - claimed_between
+    return _Link(left, right, candidate.record, candidate.row, claimed_between, unexplained)
+
+
+@inline
+def _length(claim: Claim) -> int:
+    return claim.reference_end - claim.reference_start
+
+
+@inline
+def _is_aligned_throughout(job: Joining, link: _Link) -> bool:
+    """Whether the two are of one candidate, which has merit between them too."""
+    left, right = job.claims[link.left], job.claims[link.right]
+    if left.candidate != right.candidate:
+        return False
+    candidate = job.candidates[left.candidate]
+    start, end = left.query_end, right.query_start
+    _, merit = within(job.setting, candidate, job.runs, start, end, job.clipped)
+    return merit > 0
+
+
+@inline
+def _deleted_bases(link: _Link, distance: int) -> int:
+    """Bases of the query that match nowhere may be noise, and stand for as many."""
+    return distance - link.unexplained
+
+
+def _link_cost(job: Joining, link: _Link, distance: int) -> float:
+    """If the right claim starts so far beyond the left one's end."""
+    left, right = job.claims[link.left], job.claims[link.right]
+    query_gap = right.query_start - left.query_end
+    overlap = max(-distance, 0)
+    if abs(distance - query_gap) > LONGEST_GAP or overlap >= min(_length(left), _length(right)):
+        return _IMPOSSIBLE
+    cost = move_cost(abs(distance), query_gap) + deletion_cost(_deleted_bases(link, distance))
+    if link.claimed_between and cost > 2 * jump_cost(job.setting, link.row):
+        return 0.0 if _is_aligned_throughout(job, link) else _IMPOSSIBLE
+    merit_a_base = min(left.merit / _length(left), right.merit / _length(right))
+    return cost + overlap * merit_a_base
+
+
+@inline
+def _is_inverted_in(job: Joining, link: _Link, distance: int, claim: Claim) -> bool:
+    """Whether a claim between two others is an inversion's other side, and so no insertion.
+
+    It then has the bases that they skip, or they are inverted and it goes on from their far ends.
+    """
+    setting, record = job.setting, link.record
+    inner = job.candidates[claim.candidate]
+    if inner.record != record or inner.row == link.row:
+        return False
+    left, right = job.claims[link.left], job.claims[link.right]
+    middle = claim.reference_start + _length(claim) // 2
+    if 0 < at_least(setting, record, middle - left.reference_end, 0) < distance:
+        return True
+    after = nearest_way(setting, record, claim.reference_start - right.reference_end)
+    before = nearest_way(setting, record, left.reference_start - claim.reference_end)
+    return min(abs(after), abs(before)) <= _RAGGED_END
+
+
+def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
+    """Make `before` the predecessor of a claim, if that is its best so far."""
+    claim, join = job.claims[number], job.joins[number]
+    score = job.joins[before].score + claim.merit - _link_cost(job, link, distance)
+    if score <= join.score:
+        return
+    spanned = job.joins[before].spanned + distance + _length(claim)
+    has_all_bases = laps_itself(job.setting, link.record, spanned - _RAGGED_END)
+    if has_all_bases and _deleted_bases(link, distance) > _RAGGED_END:
+        return
+    for inner in job.claims[before + 1 : number]:
+        if _is_inverted_in(job, link, distance, inner):
+            return
+    join.score = score
+    join.previous = before
+    join.distance = distance
+    join.spanned = spanned
+
+
+def link_claims(job: Joining) -> None:
+    """Give each claim its best predecessor."""
+    setting = job.setting
+    for number in range(len(job.claims)):
+        claim, join = job.claims[number], job.joins[number]
+        own = job.candidates[claim.candidate]
+        join.score = claim.merit
+        join.previous = _NO_CLAIM
+        join.spanned = _length(claim)
+        join.is_taken = False
+        claimed_between = 0
+        for before in range(number - 1, -1, -1):
+            earlier = job.claims[before]
+            other = job.candidates[earlier.candidate]
+            is_own_query = query_of(setting.coordinates, other.row) == query_of(
+                setting.coordinates, own.row
+            )
+            if not is_own_query or claimed_between > LONGEST_GAP:
+                break
+            if other.row == own.row and other.record == own.record:
+                link = _link_of(job, before, number, claimed_between)
+                distance = (
+                    job.claims[link.right].reference_start - job.claims[link.left].reference_end
+                )
+                distance = at_least(setting, own.record, distance, 0)
+                _try_join(job, before, number, link, distance)
+                if is_circle(setting, own.record):
+                    _try_join(job, before, number, link, distance - setting.periods[own.record])
+            if earlier.candidate == claim.candidate:
+                break
+            claimed_between += earlier.query_end - earlier.query_start
+
+
+@inline
+def _close_up(left: Claim, right: Claim, distance: int, was_apart: bool) -> None:
+    """Make one claim continue another. They may have back what the claims between them had."""
+    right.shift = left.shift + left.reference_end + distance - right.reference_start
+    right.continues = True
+    if was_apart:
+        left.query_end, right.query_start = right.query_start, left.query_end
+
+
+def trace_joins(job: Joining, by_falling_score: Array, chain: Array, joined: Array) -> int:
+    """Copy the chains' claims to `joined`, each chain in its row's order; returns their number.
+
+    `chain` is scratch, with an item for each claim.
+    """
+    count = 0
+    for last in by_falling_score:
+        size = 0
+        number = last
+        while number != _NO_CLAIM and not job.joins[number].is_taken:
+            chain[size] = number
+            size += 1
+            number = job.joins[number].previous
+        if size == 0:
+            continue
+        for join in job.joins[chain[size - 1] : last + 1]:
+            join.is_taken = True
+
+        is_in_order = job.claims[last].query_start <= job.claims[chain[size - 1]].query_start
+        for k in range(size):
+            before = number
+            number = chain[k if is_in_order else size - 1 - k]
+            joined[count] = job.claims[number]
+            joined[count].shift = 0
+            joined[count].continues = False
+            if k > 0:
+                distance = job.joins[max(before, number)].distance
+                _close_up(joined[count - 1], joined[count], distance, abs(number - before) > 1)
+            count += 1
+    return count
