@@ -8,15 +8,15 @@ diagonal and go on somewhere else costs what chance could find there (Karlin and
 That is concave. It gives 33 for a gap of 1,000 bases, and 50 to 80 for a *jump*, which may land
 anywhere. So of two copies the nearer one wins, and a piece may be the shorter the nearer it lies.
 
-Two pieces are one alignment only if each side *earns* the move, and `deletion_cost` too: that is,
-if together they score more than either does alone. Otherwise the query is split there.
+Two pieces are one alignment only if each side *earns* the move, and `skip_cost` too: that is, if
+together they score more than either does alone. Otherwise the query is split there.
 """
 
 import math
 
 from neoalign.compiler.marks import inline
 from neoalign.mapping.seeds.coordinates import row_length
-from neoalign.mapping.setting import GAP_BASE, GAP_OPENING, Setting
+from neoalign.mapping.setting import GAP_BASE, GAP_OPENING, MISMATCH, Setting
 
 _LAMBDA = 0.625
 _K = 0.41
@@ -25,12 +25,18 @@ _FALSE_MOVES = 1e-6
 """The share of moves into unrelated bases that may pay."""
 _TRIES_OF_A_WHOLE = 0.025
 """An alignment of the whole query had no choice of where to start, or of where to end."""
-_DELETED_BASES_A_POINT = 4
-"""So each side of a deletion needs a matching base for every eight that are deleted. Chimeras of
-PCR products, whose sides have some hundred bases, are then split unless they lie close."""
+_DRIFT = 1.5
+_SMALL_GAP = 10
+"""Noise leaves one sequence up to so many times as long as the other, and so many bases more."""
+_LONG_SKIP_OPENING = 600
+_LONG_SKIP_BASES = 4
+"""A skipped base costs a point, and in a long skip a quarter. So the sides of a deletion need half
+its length each, and of a long one an eighth: a PCR product is too short to hold most chimeras."""
 
 LEAST_MOVE = int(math.log(_K / _FALSE_MOVES) / _LAMBDA)
 """No move costs less."""
+LEAST_PART = 2 * LEAST_MOVE
+"""The merit of a piece that is worth a part of its own, beside a better one."""
 LONGEST_GAP = 50_000
 """A longer insertion or deletion is a jump."""
 
@@ -47,9 +53,22 @@ def move_cost(reference_bases: int, query_bases: int) -> float:
 
 
 @inline
-def deletion_cost(bases: int) -> float:
-    """For bases of the reference that an alignment spans, and of which the query shows nothing."""
-    return max(bases, 0) / _DELETED_BASES_A_POINT
+def is_noise(reference_bases: int, query_bases: int) -> bool:
+    """Whether two stretches that do not align are so alike in length that they may be the same."""
+    shorter = min(reference_bases, query_bases)
+    return max(reference_bases, query_bases) <= _DRIFT * shorter + _SMALL_GAP
+
+
+@inline
+def skip_cost(reference_bases: int, query_bases: int) -> float:
+    """For bases of the reference that an alignment spans, where the query has so many others.
+
+    Unless those are noise, they count as mismatches too: most often they are a chimera's adapters.
+    """
+    if reference_bases <= 0 or is_noise(reference_bases, query_bases):
+        return 0.0
+    points = reference_bases - MISMATCH * min(reference_bases, query_bases)
+    return min(points, _LONG_SKIP_OPENING + points / _LONG_SKIP_BASES)
 
 
 @inline

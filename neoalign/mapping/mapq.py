@@ -2,7 +2,7 @@
 
 If another place is the true one, each difference by which ours leads it is an error of the read
 that happens to give just our base. So that place has the odds (errors / 3) ** differences, and the
-odds of all other places add up. One of those is the best that could have gone without a seed.
+odds of all other places add up. So do those of the places that were never tried.
 """
 
 import math
@@ -21,7 +21,7 @@ _PRIOR_BASES = 150
 """A read's error rate is its own, with so many errors and bases added: one flawless short read does
 not show that its library has no errors, nor its sample no SNPs."""
 _BASES_A_SEED = 16
-"""A place that shares no seed with a read differs from it about once in so many bases, or more."""
+"""About a k-mer: one difference in so many bases can leave them without a seed."""
 
 
 @inline
@@ -38,14 +38,27 @@ def odds_of(lead: float, errors: float) -> float:
     return odds
 
 
-def mapping_quality(merit: float, errors: float, odds: float, repetitive: float) -> int:
+@inline
+def _unseeded_odds(winner: Candidate, merit: float, repetitive: float) -> float:
+    """Of a place that differs from the read in each of the seeds that were tried.
+
+    If there is one by chance, it trails by those differences. But in a family of repeats, an error
+    in a seed often makes it another copy's. The more the read differs, the likelier that is.
+    """
+    seeds = (1 - repetitive) * merit / MATCH / _BASES_A_SEED
+    by_chance = odds_of((MATCH - MISMATCH) * math.ceil(seeds), error_rate(winner))
+    divergence = winner.differences / (winner.query_end - winner.query_start)
+    spoilt_seeds = 1 - max(1 - divergence, 0.0) ** _BASES_A_SEED
+    in_a_family: float = repetitive * spoilt_seeds**seeds
+    return by_chance + in_a_family
+
+
+def mapping_quality(winner: Candidate, merit: float, odds: float, repetitive: float) -> int:
     """`odds` are those of the other places that were found.
 
     `repetitive` is the share of the query's seeds whose places were too many to try.
     """
-    seeded_bases = (1 - repetitive) * merit / MATCH
-    unseeded_differences = math.ceil(seeded_bases / _BASES_A_SEED)
-    odds += odds_of((MATCH - MISMATCH) * unseeded_differences, errors)
+    odds += _unseeded_odds(winner, max(merit, 0), repetitive)
     if odds <= 10 ** (-BEST_MAPQ / 10):
         return BEST_MAPQ
     return max(int(-10 * math.log10(odds)), 0)

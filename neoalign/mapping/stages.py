@@ -18,6 +18,7 @@ from neoalign.mapping.candidates.blocks import NARROW_PIECE, WIDE_PIECE, Block, 
 from neoalign.mapping.candidates.choosing import Choosing, choose_chains
 from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, most_runs
 from neoalign.mapping.candidates.stitching import Stitching, Tally, stitch_chains, stitching_bytes
+from neoalign.mapping.costs import LEAST_PART
 from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.mapping.pairing.inserts import Inserts
 from neoalign.mapping.pairing.pairs import LEAST_MATE_MERIT, Pairing, choose_pairs, find_windows
@@ -376,17 +377,21 @@ class _Stages:
         return found
 
 
-def _in_order(parts: Array) -> Array:
+def _reported(parts: Array) -> Array:
     """A query's primary part fits its mate; failing that, is the best that has only one place."""
     ranks = (
         parts["query"],
         parts["is_secondary"],
         ~parts["fits_mate"],
-        parts["mapq"] <= TIED_MAPQ,
+        (parts["mapq"] <= TIED_MAPQ) | (parts["merit"] < LEAST_PART),
         -parts["merit"],
         -parts["score"],
     )
-    return parts.take(np.lexsort(ranks[::-1]))
+    parts = parts.take(np.lexsort(ranks[::-1]))
+    is_primary = np.diff(parts["query"], prepend=-1) > 0
+    best_merits = parts["merit"][is_primary][np.cumsum(is_primary) - 1]
+    is_reported = parts["merit"] >= np.minimum(best_merits, LEAST_PART)
+    return parts.take(np.flatnonzero(is_reported))
 
 
 def placed(
@@ -404,4 +409,4 @@ def placed(
         others.parts["first_run"] += len(runs)
         parts = np.concatenate([parts, others.parts])
         runs = np.concatenate([runs, others.runs])
-    return Placed(_in_order(parts), runs)
+    return Placed(_reported(parts), runs)

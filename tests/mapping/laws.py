@@ -14,6 +14,8 @@ UNKNOWN = -2
 GAP_OPENING = -5
 GAP_BASE = -2
 LONGEST_GAP = 50_000
+EARNED = 4
+"""A score of so much for each skipped base earns any join."""
 
 
 class Part(NamedTuple):
@@ -111,13 +113,20 @@ def check_do_not_overlap(parts):
         assert first.query_end <= second.query_start, "parts overlap"
 
 
+def _score_of(part):
+    return MATCH * bases_in(part.cigar, "=") + (GAP_OPENING + GAP_BASE) * events_in(part.cigar)
+
+
 def check_do_not_continue(parts):
+    """Unless one of them is too short to earn the join, by a wide margin."""
     for first, second in itertools.pairwise(parts):
         before, after = _in_reference_order(first, second)
         skipped = after.start - before.end
-        gap = abs(skipped - (second.query_start - first.query_end))
-        continues = _are_neighbours(first, second) and skipped >= 0 and gap <= LONGEST_GAP
-        assert not continues, "parts continue each other"
+        unaligned = second.query_start - first.query_end
+        continues = _are_neighbours(first, second) and skipped >= 0
+        is_earned = min(_score_of(first), _score_of(second)) > EARNED * (skipped + 20)
+        is_near = abs(skipped - unaligned) <= LONGEST_GAP
+        assert not (continues and is_earned and is_near), "parts continue each other"
 
 
 def _parts(mappings, sequences, circular):
@@ -139,18 +148,19 @@ def _parts(mappings, sequences, circular):
     return parts
 
 
-def parts_of_each(sequences, queries, circular=False):
+def parts_of_each(sequences, queries, circular=False, names=None):
     """Each query's parts in its own order, once they have passed the checks above."""
     records = [Record(name, "", text) for name, text in sequences.items()]
-    reads = [Record(str(number), "", text) for number, text in enumerate(queries)]
+    names = names or map(str, range(len(queries)))
+    reads = [Record(name, "", text) for name, text in zip(names, queries, strict=True)]
     found = map_reads(Reference(records, circular=circular), reads, threads=1)
     by_query = [list(own) for _, own in itertools.groupby(found, key=lambda each: each.query.id)]
     assert [own[0].query for own in by_query] == reads
     return [_parts(own, sequences, circular) for own in by_query]
 
 
-def parts_of(reference, query, circular=False):
-    (parts,) = parts_of_each({"reference": reference}, [query], circular)
+def parts_of(reference, query, circular=False, name="0"):
+    (parts,) = parts_of_each({"reference": reference}, [query], circular, [name])
     return parts
 
 

@@ -47,9 +47,10 @@ class Maker:
     def bases(self, least, most=None):
         return DNA.random(self.rng, self.size(least, most))
 
-    def flank(self):
-        """Unique bases, enough to be found in spite of the errors."""
-        return self.bases(70 + round(5000 * self.errors))
+    def flank(self, skipped=0):
+        """Unique bases, enough to be found in spite of the errors, and to earn a skip."""
+        earning = min(4 * skipped, 600 + skipped) / (2 - 8 * self.errors)
+        return self.bases(70 + round(5000 * self.errors + earning))
 
     def copy(self, text, divergence):
         return with_errors(self.rng, text, divergence)
@@ -60,10 +61,10 @@ class Maker:
         return sample._replace(stretches=noisy, events=None if self.errors else sample.events)
 
 
-def _between_flanks(make, old, new, events=None):
+def _between_flanks(make, old, new, events=None, skipped=0):
     """One alignment, in the middle of which the query has `new` for the reference's `old`."""
-    before, left = make.bases(1), make.flank()
-    right, after = make.flank(), make.bases(1)
+    before, left = make.bases(1), make.flank(skipped)
+    right, after = make.flank(skipped), make.bases(1)
     covered = left + old + right
     whole = Stretch(left + new + right, len(before), len(before) + len(covered))
     return Sample(before + covered + after, [whole], events)
@@ -74,7 +75,8 @@ def plain(make):
 
 
 def deletion(make):
-    return _between_flanks(make, make.bases(1, 10 * make.longest), "", events=1)
+    old = make.bases(1, 10 * make.longest)
+    return _between_flanks(make, old, "", events=1, skipped=len(old))
 
 
 def insertion(make):
@@ -82,7 +84,8 @@ def insertion(make):
 
 
 def replacement(make):
-    return _between_flanks(make, make.bases(5), make.bases(5))
+    old = make.bases(5)
+    return _between_flanks(make, old, make.bases(5), skipped=len(old))
 
 
 def tandem_duplication(make):
@@ -92,7 +95,8 @@ def tandem_duplication(make):
 
 def tandem_loss(make):
     unit = make.bases(2)
-    return _between_flanks(make, unit * make.rng.choice([2, 2, 3, 5]), unit, events=1)
+    old = unit * make.rng.choice([2, 2, 3, 5])
+    return _between_flanks(make, old, unit, events=1, skipped=len(old) - len(unit))
 
 
 def burst_of_noise(make):
@@ -118,7 +122,8 @@ def unknown_in_reference(make):
 def short_tandem_repeat(make):
     unit = make.bases(1, 12)
     most = make.longest // len(unit)
-    return _between_flanks(make, unit * make.size(3, most), unit * make.size(3, most), events=1)
+    old, new = unit * make.size(3, most), unit * make.size(3, most)
+    return _between_flanks(make, old, new, events=1, skipped=max(len(old) - len(new), 0))
 
 
 def long_tandem_repeat(make):
@@ -128,15 +133,16 @@ def long_tandem_repeat(make):
     count = make.size(2, 10 * make.longest // len(unit))
     copies = [make.copy(unit, divergence) for _ in range(count)]
     first, end = sorted(make.rng.choices(range(count + 1), k=2))
-    kept = copies[:first] + copies[end:]
-    return _between_flanks(make, "".join(copies), "".join(kept), None if divergence else 1)
+    old, new = "".join(copies), "".join(copies[:first] + copies[end:])
+    return _between_flanks(make, old, new, None if divergence else 1, len(old) - len(new))
 
 
 def telomere(make):
     unit = make.rng.choice(["TTAGGG", "TTTAGGG", "TTAGG"])
-    arm, skipped = make.flank(), make.bases(1) * make.rng.randrange(2)
     count = make.size(40, make.longest // 2)
     repeat = unit * make.rng.randint(30, count)
+    skipped = make.bases(1, len(repeat) // 4) * make.rng.randrange(2)
+    arm = make.flank(len(skipped))
     whole = Stretch(arm + repeat, 0, len(arm + skipped + repeat))
     return Sample(arm + skipped + unit * count, [whole], events=1)
 

@@ -67,7 +67,8 @@ def test_other_queries_do_not_matter(kind, make, circular):
     middle = len(whole) // 2
     queries = [whole[middle:], "", whole, whole[middle - 25 : middle + 25], "N" * 80, whole[:150]]
     together = parts_of_each({"reference": sample.reference}, queries, circular)
-    assert together == [parts_of(sample.reference, query, circular) for query in queries]
+    for number, query in enumerate(queries):
+        assert together[number] == parts_of(sample.reference, query, circular, name=str(number))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in samples.KINDS if kind not in MOVED_BY_THE_CUT])
@@ -148,7 +149,7 @@ def test_an_inversion_is_a_part_on_the_other_strand(dna, repeat_length, length):
 
 
 @pytest.mark.parametrize("unit", ["TTAGGG", "CCCTAA", "TTTAGGG", "CA", "GGAAT"])
-@pytest.mark.parametrize("copies", [40, 400, 500])
+@pytest.mark.parametrize("copies", [160, 400, 500])
 @pytest.mark.parametrize("at_the_start", [False, True])
 def test_an_alignment_runs_on_into_a_telomere(dna, unit, copies, at_the_start):
     arm = dna(8000)

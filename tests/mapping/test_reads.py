@@ -10,7 +10,7 @@ from neoalign import InputError, Record, Reference, Scoring, map_reads, render, 
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.mapping.reference import indexed
 from neoalign.mapping.rows import Queries
-from neoalign.mapping.stages import _Stages
+from neoalign.mapping.stages import _USUAL, _Stages
 from neoalign.writers.sam import read_lines
 from neoalign.writers.shared.reads import reads_in
 from tests.oracle import Model, mutated, random_text, rescore
@@ -87,7 +87,7 @@ def test_mapq_follows_the_best_rival():
     other = unit[:300] + reverse_complement(unit[300]) + unit[301:]
     reference = Reference([unit + GENOME[1000:2000], PLASMID + other])
     tied, close, alone = map_reads(reference, [unit[:150], unit[220:370], GENOME[1200:1350]])
-    assert (tied.mapq, close.mapq, alone.mapq) == (0, 20, 60) and close.alignment.start1 == 220
+    assert (tied.mapq, close.mapq, alone.mapq) == (0, 24, 60) and close.alignment.start1 == 220
 
 
 @pytest.mark.parametrize("before", [3, 20, 400, 790])
@@ -122,8 +122,9 @@ def test_a_satellite_is_aligned_a_few_times_and_no_more():
     stages = _Stages(
         indexed(reference),
         Queries(np.frombuffer(read.encode(), np.uint8), np.array([0]), np.array([len(read)])),
+        salts=np.array([0]),
     )
-    assert len(stages.aligned(stages.blocks(stages.chains(stages.matches()))).candidates) < 10
+    assert len(stages.candidates(np.array([0]), _USUAL).candidates) < 10
     assert places(satellite, reference)[0][2:] == (0, len(satellite)) * 2
 
 

@@ -142,11 +142,12 @@ def add_runs(more: Array, runs: Array, count: int) -> int:
 
 
 @inline
-def _is_mostly_unknown(letters: Array) -> bool:
+def is_unknown(letters: Array) -> bool:
+    """Whether most of a stretch is N, and too much of it for a few bases that were not called."""
     unknown = 0
     for letter in letters:
         unknown += BASE_NUMBERS[letter] < 0
-    return 2 * unknown > len(letters)
+    return unknown > _MOST_CHANCE_PAIRS and 2 * unknown > len(letters)
 
 
 @inline
@@ -176,9 +177,9 @@ def _is_replaced(sides: Sides, i: int, j: int, stretch: Reach) -> bool:
         return False
     if abs(stretch.subject - stretch.query) < FEW_BASES:
         return False
-    if _is_mostly_unknown(sides.queries[j : j + stretch.query]):
+    if is_unknown(sides.queries[j : j + stretch.query]):
         return False
-    return not _is_mostly_unknown(sides.subjects[i : i + stretch.subject])
+    return not is_unknown(sides.subjects[i : i + stretch.subject])
 
 
 def add_bridge(sides: Sides, i: int, j: int, stretch: Reach, runs: Array, count: int) -> int:

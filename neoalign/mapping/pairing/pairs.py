@@ -143,8 +143,8 @@ def _pair_quality(
         together, _ = _best_partner(job, rival, others)
         apart = rival.merit + others[0].merit - _IMPROPER_COST
         odds += rival.places * odds_of(merit - max(together, apart), errors)
-    repetitive = min(job.repetitive[query], job.repetitive[query ^ 1])
-    return mapping_quality(merit, errors, odds, repetitive)
+    repetitive = (job.repetitive[query] + job.repetitive[query ^ 1]) / 2
+    return mapping_quality(chosen, merit, odds, repetitive)
 
 
 def choose_pairs(job: Pairing) -> None:

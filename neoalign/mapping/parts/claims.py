@@ -6,7 +6,7 @@ Any other candidate that puts the same bases somewhere else is its *rival*.
 from neoalign.compiler.marks import inline
 from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, share_a_diagonal, within
 from neoalign.mapping.mapq import error_rate, mapping_quality, odds_of
-from neoalign.mapping.seeds.coordinates import on_other_strand
+from neoalign.mapping.seeds.coordinates import on_other_strand, row_length
 from neoalign.mapping.setting import MATCH, Setting
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
@@ -90,5 +90,8 @@ def assess(
             theirs = rival_merit(setting, winner, claim, rival, runs, merit - _SURE_LEAD, clipped)
             if theirs > 0:
                 odds += rival.places * odds_of(merit - theirs, errors)
-        claim.mapq = mapping_quality(merit, errors, odds, repetitive)
+        # The seeds that were tried may all lie in this claim, and the others in a repeat beside it.
+        seeded_bases = (1 - repetitive) * row_length(setting.coordinates, winner.row)
+        own_share = 1 - seeded_bases / max(span.query_end - span.query_start, seeded_bases, 1)
+        claim.mapq = mapping_quality(winner, merit, odds, min(own_share, repetitive))
     return span.run_count > 0

@@ -3,17 +3,17 @@
     score[k] = merit[k] + max(0, score[p] - the cost of the link from p)
 
 A link goes along one strand of one record. It may step back, as after a tandem duplication, and
-the bases that it repeats are then an insertion. It may pass over other claims, if that costs less
-than the jumps to them and back: a transposon's new copy is an insertion, though it matches
-elsewhere. As with matches, the best chain is taken first.
+the bases that it repeats are then an insertion. It may pass over other claims, if they take the
+place of little: a transposon's new copy is an insertion, though it matches elsewhere. As with
+matches, the best chain is taken first.
 """
 
 from typing import NamedTuple
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.candidates.paths import within
-from neoalign.mapping.circles import at_least, is_circle, laps_itself, nearest_way
-from neoalign.mapping.costs import LONGEST_GAP, deletion_cost, jump_cost, move_cost
+from neoalign.mapping.candidates.paths import FEW_BASES, is_unknown, within
+from neoalign.mapping.circles import at_least, is_circle, laps_itself, nearest_way, whole_turns
+from neoalign.mapping.costs import LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.parts.claims import Claim
 from neoalign.mapping.seeds.coordinates import query_of
 from neoalign.mapping.setting import Setting
@@ -22,6 +22,10 @@ from neoalign.support.structs import Struct
 
 _NO_CLAIM = -1
 _IMPOSSIBLE = 1e18
+_MOST_DISPLACED = 500
+"""Claims that stand in the place of more bases than these, half a gene, are parts of their own."""
+_RAGGED_BREAK = 10
+"""The two sides of an inversion's break lie this near on the reference."""
 _RAGGED_END = 50
 """Errors can leave the two sides of a junction so far apart on the reference."""
 
@@ -57,19 +61,20 @@ class _Link(NamedTuple):
     right: int
     record: int
     row: int
-    claimed_between: int
+    merit_between: int
+    """Of the claims that it passes over."""
     unexplained: int
-    """Of the query's bases between the two, how many other claims have, and how many none has."""
+    """The query's bases between the two that no claim has."""
 
 
 @inline
-def _link_of(job: Joining, before: int, number: int, claimed_between: int) -> _Link:
+def _link_of(job: Joining, before: int, number: int, claimed: int, merit_between: int) -> _Link:
     left, right = before, number
     if job.claims[right].query_start < job.claims[left].query_start:
         left, right = right, left
     candidate = job.candidates[job.claims[left].candidate]
-    unexplained = job.claims[right].query_start - job.claims[left].query_end - claimed_between
-    return _Link(left, right, candidate.record, candidate.row, claimed_between, unexplained)
+    unexplained = job.claims[right].query_start - job.claims[left].query_end - claimed
+    return _Link(left, right, candidate.record, candidate.row, merit_between, unexplained)
 
 
 @inline
@@ -91,8 +96,18 @@ def _is_aligned_throughout(job: Joining, link: _Link) -> bool:
 
 @inline
 def _deleted_bases(link: _Link, distance: int) -> int:
-    """Bases of the query that match nowhere may be noise, and stand for as many."""
+    """Bases of the query that match nowhere may stand for as many of the reference."""
     return distance - link.unexplained
+
+
+@inline
+def _is_masked(job: Joining, link: _Link, distance: int) -> bool:
+    """Whether either sequence has a run of N there, whose length may be a mere guess."""
+    sides = job.setting.sides
+    left, right = job.claims[link.left], job.claims[link.right]
+    start = left.reference_end - whole_turns(job.setting, link.record, left.reference_end)
+    in_reference = sides.subjects[start : start + distance]
+    return is_unknown(sides.queries[left.query_end : right.query_start]) or is_unknown(in_reference)
 
 
 def _link_cost(job: Joining, link: _Link, distance: int) -> float:
@@ -102,9 +117,13 @@ def _link_cost(job: Joining, link: _Link, distance: int) -> float:
     overlap = max(-distance, 0)
     if abs(distance - query_gap) > LONGEST_GAP or overlap >= min(_length(left), _length(right)):
         return _IMPOSSIBLE
-    cost = move_cost(abs(distance), query_gap) + deletion_cost(_deleted_bases(link, distance))
-    if link.claimed_between and cost > 2 * jump_cost(job.setting, link.row):
-        return 0.0 if _is_aligned_throughout(job, link) else _IMPOSSIBLE
+    cost = move_cost(abs(distance), query_gap)
+    if link.merit_between and _is_aligned_throughout(job, link):
+        return cost
+    if link.merit_between and _deleted_bases(link, distance) > _MOST_DISPLACED:
+        return _IMPOSSIBLE
+    if distance > 0 and not _is_masked(job, link, distance):
+        cost += skip_cost(distance, link.unexplained)
     merit_a_base = min(left.merit / _length(left), right.merit / _length(right))
     return cost + overlap * merit_a_base
 
@@ -120,18 +139,24 @@ def _is_inverted_in(job: Joining, link: _Link, distance: int, claim: Claim) -> b
     if inner.record != record or inner.row == link.row:
         return False
     left, right = job.claims[link.left], job.claims[link.right]
-    middle = claim.reference_start + _length(claim) // 2
-    if 0 < at_least(setting, record, middle - left.reference_end, 0) < distance:
+    start = at_least(setting, record, claim.reference_start - left.reference_end, -_length(claim))
+    if min(start + _length(claim), distance) - max(start, 0) >= FEW_BASES:
         return True
     after = nearest_way(setting, record, claim.reference_start - right.reference_end)
     before = nearest_way(setting, record, left.reference_start - claim.reference_end)
-    return min(abs(after), abs(before)) <= _RAGGED_END
+    return min(abs(after), abs(before)) <= _RAGGED_BREAK
 
 
 def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
     """Make `before` the predecessor of a claim, if that is its best so far."""
     claim, join = job.claims[number], job.joins[number]
-    score = job.joins[before].score + claim.merit - _link_cost(job, link, distance)
+    cost = _link_cost(job, link, distance)
+    score = job.joins[before].score + claim.merit - cost
+    if link.merit_between:
+        if cost > min(job.joins[before].score, claim.merit):
+            return
+        # What is inserted still matches, after a jump. That cannot earn a link, but may choose one.
+        score += max(link.merit_between - jump_cost(job.setting, link.row), 0)
     if score <= join.score:
         return
     spanned = job.joins[before].spanned + distance + _length(claim)
@@ -157,7 +182,7 @@ def link_claims(job: Joining) -> None:
         join.previous = _NO_CLAIM
         join.spanned = _length(claim)
         join.is_taken = False
-        claimed_between = 0
+        claimed_between = merit_between = 0
         for before in range(number - 1, -1, -1):
             earlier = job.claims[before]
             other = job.candidates[earlier.candidate]
@@ -167,7 +192,7 @@ def link_claims(job: Joining) -> None:
             if not is_own_query or claimed_between > LONGEST_GAP:
                 break
             if other.row == own.row and other.record == own.record:
-                link = _link_of(job, before, number, claimed_between)
+                link = _link_of(job, before, number, claimed_between, merit_between)
                 distance = (
                     job.claims[link.right].reference_start - job.claims[link.left].reference_end
                 )
@@ -178,6 +203,7 @@ def link_claims(job: Joining) -> None:
             if earlier.candidate == claim.candidate:
                 break
             claimed_between += earlier.query_end - earlier.query_start
+            merit_between += max(earlier.merit, 1)
 
 
 @inline
@@ -189,33 +215,52 @@ def _close_up(left: Claim, right: Claim, distance: int, was_apart: bool) -> None
         left.query_end, right.query_start = right.query_start, left.query_end
 
 
+@inline
+def _take_chains(joins: Array, by_falling_score: Array) -> None:
+    """Cut each link that leads into a better chain. A chain takes all the claims that it spans."""
+    for last in by_falling_score:
+        if joins[last].is_taken:
+            continue
+        first = last
+        while joins[first].previous != _NO_CLAIM and not joins[joins[first].previous].is_taken:
+            first = joins[first].previous
+        joins[first].previous = _NO_CLAIM
+        for join in joins[first : last + 1]:
+            join.is_taken = True
+
+
+@inline
+def _copy_chain(job: Joining, chain: Array, joined: Array) -> None:
+    """The claims with these numbers, in their row's order."""
+    last = len(chain) - 1
+    is_in_order = job.claims[chain[0]].query_start <= job.claims[chain[last]].query_start
+    number = _NO_CLAIM
+    for k in range(len(chain)):
+        before = number
+        number = chain[k if is_in_order else last - k]
+        joined[k] = job.claims[number]
+        joined[k].shift = 0
+        joined[k].continues = False
+        if k > 0:
+            distance = job.joins[max(before, number)].distance
+            _close_up(joined[k - 1], joined[k], distance, abs(number - before) > 1)
+
+
 def trace_joins(job: Joining, by_falling_score: Array, chain: Array, joined: Array) -> int:
-    """Copy the chains' claims to `joined`, each chain in its row's order; returns their number.
+    """Copy the claims of the outermost chains to `joined`; returns their number.
 
     `chain` is scratch, with an item for each claim.
     """
+    _take_chains(job.joins, by_falling_score)
     count = 0
-    for last in by_falling_score:
+    number = len(job.claims) - 1
+    while number >= 0:
         size = 0
-        number = last
-        while number != _NO_CLAIM and not job.joins[number].is_taken:
+        while number != _NO_CLAIM:
             chain[size] = number
             size += 1
             number = job.joins[number].previous
-        if size == 0:
-            continue
-        for join in job.joins[chain[size - 1] : last + 1]:
-            join.is_taken = True
-
-        is_in_order = job.claims[last].query_start <= job.claims[chain[size - 1]].query_start
-        for k in range(size):
-            before = number
-            number = chain[k if is_in_order else size - 1 - k]
-            joined[count] = job.claims[number]
-            joined[count].shift = 0
-            joined[count].continues = False
-            if k > 0:
-                distance = job.joins[max(before, number)].distance
-                _close_up(joined[count - 1], joined[count], distance, abs(number - before) > 1)
-            count += 1
+        _copy_chain(job, chain[:size], joined[count:])
+        count += size
+        number = chain[size - 1] - 1
     return count

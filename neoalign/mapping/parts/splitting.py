@@ -18,7 +18,7 @@ import numpy as np
 from neoalign.compiler.marks import inline
 from neoalign.mapping.candidates.paths import is_believed, most_runs
 from neoalign.mapping.circles import nearest_way
-from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, deletion_cost, jump_cost, move_cost
+from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.parts.claims import assess
 from neoalign.mapping.parts.lanes import Base, Lane, Lanes, lay_lanes
 from neoalign.mapping.seeds.coordinates import on_other_strand, query_of, row_length
@@ -105,7 +105,9 @@ def _moved(setting: Setting, own: Lanes, source: int, number: int, position: int
         return _NO_VALUE
     unexplained = position - lane.peak_position - 1
     cost = move_cost(distance, unexplained)
-    if cost + deletion_cost(distance - unexplained) > min(left.merit, entered.merit):
+    if left.row != entered.row:  # an inversion is entered at its far end
+        distance -= min(lane.end - lane.start, entered.query_end - entered.query_start)
+    if cost + skip_cost(distance, unexplained) > min(left.merit, entered.merit):
         return _NO_VALUE
     return lane.peak - int(cost * _POINT)
 

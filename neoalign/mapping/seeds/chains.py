@@ -9,7 +9,7 @@ and, since a tandem repeat buries the rest, the best before that and the latest 
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.costs import LONGEST_GAP, deletion_cost, move_cost
+from neoalign.mapping.costs import LONGEST_GAP, is_noise, move_cost, skip_cost
 from neoalign.mapping.seeds.matches import Match
 from neoalign.mapping.setting import MATCH
 from neoalign.support.arrays import Array
@@ -65,12 +65,13 @@ def overlap(before: Match, match: Match) -> int:
 
 
 @inline
-def _hop_cost(hop: int) -> int:
-    """In matching bases, for a change of diagonal: above 0 for a deletion."""
+def _hop_cost(hop: int, step: int) -> int:
+    """In matching bases, for a change of diagonal: above 0 for a deletion. `step` bases pair up."""
     gap = abs(hop)
     if gap <= _LONGEST_DRIFT:
         return (_DRIFT_OPENING + gap) // _DRIFT_A_MATCH if gap else 0
-    return int(move_cost(gap, 0) + deletion_cost(hop)) // MATCH
+    deleted = 0 if is_noise(step + gap, step) else hop
+    return int(move_cost(gap, 0) + skip_cost(deleted, 0)) // MATCH
 
 
 @inline
@@ -86,7 +87,7 @@ def _gain(before: Match, match: Match, longest_skip: int) -> int:
         return _IMPOSSIBLE
     if reference_distance - before.length > longest_skip:
         return _IMPOSSIBLE
-    return added - _hop_cost(hop) - step // _STEP_BASES
+    return added - _hop_cost(hop, step) - step // _STEP_BASES
 
 
 @inline
