@@ -16,6 +16,7 @@ from neoalign.compiler.kernels import either_way, patient_runner
 from neoalign.core.pool import Pieces
 from neoalign.mapping.candidates.blocks import NARROW_PIECE, WIDE_PIECE, Block, lay_blocks
 from neoalign.mapping.candidates.choosing import Choosing, choose_chains
+from neoalign.mapping.candidates.noise import MOST_LOSS_A_BASE, Noise, find_noise, splice_noise
 from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, most_runs
 from neoalign.mapping.candidates.stitching import Stitching, Tally, stitch_chains, stitching_bytes
 from neoalign.mapping.costs import LEAST_PART
@@ -59,8 +60,7 @@ from neoalign.support.arrays import Array
 _BASES_A_MATCH = 8
 """A first guess at the size of the table of matches. Repeats take a second try."""
 _NOISE_A_BASE = 0.3
-"""A piece that loses more than `DROP` and this for each base is not noisy but unrelated: the best
-alignment of random bases loses twice as much."""
+"""A piece that loses more than `DROP`, and this for each base, may hold unrelated bases."""
 _SPARE_TURNS = 3
 _SECONDS_A_BASE = 5e-5
 _SECONDS_A_MATCH = 1e-3
@@ -109,6 +109,11 @@ class _Aligned(NamedTuple):
         candidates = np.concatenate([self.candidates, more.candidates])
         candidates["first_run"][len(self.candidates) :] += len(self.runs)
         return _Aligned(candidates, np.concatenate([self.runs, more.runs]))
+
+
+def _as_text(cigars: Array) -> Array:
+    """Each with a space after it."""
+    return np.frombuffer(" ".join([*cigars, ""]).encode(), np.uint8)
 
 
 class _Stages:
@@ -228,7 +233,7 @@ class _Stages:
         lengths = after["reference_start"] - starts
         is_related = found.scores > -np.maximum(DROP, _NOISE_A_BASE * lengths)
         blocks["followed_by"][numbers[~is_related]] = WIDE_PIECE
-        return np.frombuffer(" ".join([*found.cigars[is_related], ""]).encode(), np.uint8)
+        return _as_text(found.cigars[is_related])
 
     def aligned(self, blocks: Array, effort: _Effort) -> _Aligned:
         """A candidate for each chain of blocks."""
@@ -250,10 +255,25 @@ class _Stages:
                 return _Aligned(job.candidates[: tally.candidates], runs[: tally.runs])
             size *= 4
 
+    def through_noise(self, aligned: _Aligned) -> _Aligned:
+        noise = Noise.table(len(aligned.runs) // 2)
+        noise = noise[: self._run(find_noise)(*aligned, noise)]
+        if len(noise) == 0:
+            return aligned
+        reference = noise["reference_start"], noise["reference_end"]
+        rows = noise["query_start"], noise["query_end"]
+        found = self._solved("global", reference, rows)
+        lengths = np.maximum(reference[1] - reference[0], rows[1] - rows[0])
+        related = np.flatnonzero(-found.scores <= MOST_LOSS_A_BASE * lengths)
+        cigars = _as_text(found.cigars[related])
+        runs = np.empty(len(aligned.runs) + len(cigars) + 1, np.int64)
+        count = self._run(splice_noise)(*aligned, noise.take(related), cigars, runs)
+        return _Aligned(aligned.candidates, runs[:count])
+
     def candidates(self, queries: Array, effort: _Effort) -> _Aligned:
         """The first three stages, for the queries with these numbers."""
         chained = self.chains(self.matches(queries, effort), effort)
-        return self.ranked(self.aligned(self.blocks(chained), effort))
+        return self.ranked(self.through_noise(self.aligned(self.blocks(chained), effort)))
 
     def ranked(self, aligned: _Aligned) -> _Aligned:
         """By query, and the best first. One that fits the read's mate is the best."""

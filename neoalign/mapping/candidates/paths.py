@@ -37,10 +37,11 @@ from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
 FEW_BASES = 20
-"""So few bases at a query's end may be paired without a table, and a shorter gap is noise."""
+"""So few bases at a query's end, or between two alignments, may be paired without a table."""
 _MOST_CHANCE_PAIRS = 3
 """So few bases beside a long gap are paired, though they differ at both ends."""
 NO_MAPQ = -1
+_SPACE, _ZERO, _NINE = b" 09"
 
 
 class Candidate(Struct):
@@ -142,6 +143,24 @@ def add_runs(more: Array, runs: Array, count: int) -> int:
 
 
 @inline
+def add_cigar(text: Array, at: int, runs: Array, count: int) -> tuple[int, int]:
+    """Append the CIGAR that starts at a place of a text, and ends with a space.
+
+    Returns the place after that, and the new number of runs.
+    """
+    length = 0
+    while text[at] != _SPACE:
+        symbol = text[at] + 0
+        if _ZERO <= symbol <= _NINE:
+            length = 10 * length + symbol - _ZERO
+        else:
+            count = add_run(runs, count, symbol, length)
+            length = 0
+        at += 1
+    return at + 1, count
+
+
+@inline
 def is_unknown(letters: Array) -> bool:
     """Whether most of a stretch is N, and too much of it for a few bases that were not called."""
     unknown = 0
@@ -172,10 +191,10 @@ def _pairs_before_the_gap(sides: Sides, i: int, j: int, stretch: Reach) -> int:
 
 @inline
 def _is_replaced(sides: Sides, i: int, j: int, stretch: Reach) -> bool:
-    """Not if the bases are few, or unknown, or as many in both sequences, as noise leaves them."""
+    """Not if the bases are few, or unknown."""
     if min(stretch.subject, stretch.query) <= _MOST_CHANCE_PAIRS:
         return False
-    if abs(stretch.subject - stretch.query) < FEW_BASES:
+    if max(stretch.subject, stretch.query) < FEW_BASES:
         return False
     if is_unknown(sides.queries[j : j + stretch.query]):
         return False

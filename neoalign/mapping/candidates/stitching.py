@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
-from neoalign.core.runs import add_run
 from neoalign.mapping.candidates.blocks import CHAIN_END, NARROW_PIECE, WIDE_PIECE
 from neoalign.mapping.candidates.extending import Extender, extend_into, extend_to_the_end
 from neoalign.mapping.candidates.paths import (
     NO_MAPQ,
     Span,
     add_bridge,
+    add_cigar,
     add_pairs,
     add_runs,
     measure,
@@ -39,7 +39,6 @@ _DEPTH_BASES = 32
 """So many bases of a query share a count of the alignments that cover them, up to 2."""
 _SPARE_BASES = 2000
 """A query's share of work has so many bases more, so that a short read is never cut short."""
-_SPACE, _ZERO, _NINE = b" 09"
 
 
 class Tally(Struct):
@@ -76,17 +75,8 @@ def stitching_bytes(longest_query: int) -> int:
 @inline
 def _add_narrow_piece(job: Stitching, runs: Array, count: int) -> int:
     """Append the runs of the next CIGAR in `pieces`; returns their new number."""
-    at = job.tally[0].piece_bytes
-    length = 0
-    while job.pieces[at] != _SPACE:
-        symbol = job.pieces[at] + 0
-        if _ZERO <= symbol <= _NINE:
-            length = 10 * length + symbol - _ZERO
-        else:
-            count = add_run(runs, count, symbol, length)
-            length = 0
-        at += 1
-    job.tally[0].piece_bytes = at + 1
+    tally = job.tally[0]
+    tally.piece_bytes, count = add_cigar(job.pieces, tally.piece_bytes, runs, count)
     return count
 
 

@@ -14,6 +14,7 @@ from neoalign.compiler.marks import inline
 from neoalign.mapping.candidates.paths import FEW_BASES, is_unknown, within
 from neoalign.mapping.circles import at_least, is_circle, laps_itself, nearest_way, whole_turns
 from neoalign.mapping.costs import LONGEST_GAP, jump_cost, move_cost, skip_cost
+from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.mapping.parts.claims import Claim
 from neoalign.mapping.seeds.coordinates import query_of
 from neoalign.mapping.setting import Setting
@@ -24,6 +25,9 @@ _NO_CLAIM = -1
 _IMPOSSIBLE = 1e18
 _MOST_DISPLACED = 500
 """Claims that stand in the place of more bases than these, half a gene, are parts of their own."""
+_MOST_HIDDEN = 20_000
+"""So are claims of a sure place with more merit than a transposon has, which is that of 10 kb.
+Those are an island that has moved, and its own differences are worth having."""
 _RAGGED_BREAK = 10
 """The two sides of an inversion's break lie this near on the reference."""
 _RAGGED_END = 50
@@ -147,6 +151,20 @@ def _is_inverted_in(job: Joining, link: _Link, distance: int, claim: Claim) -> b
     return min(abs(after), abs(before)) <= _RAGGED_BREAK
 
 
+@inline
+def _may_pass_over(job: Joining, link: _Link, distance: int, between: Array) -> bool:
+    hidden = 0
+    for claim in between:
+        if _is_inverted_in(job, link, distance, claim):
+            return False
+        start = claim.reference_start - job.claims[link.right].reference_start
+        start = at_least(job.setting, link.record, start, -_RAGGED_END)
+        is_a_tandem_copy = -_RAGGED_END <= start < -distance
+        if claim.mapq > TIED_MAPQ and not is_a_tandem_copy:
+            hidden += claim.merit
+    return hidden <= _MOST_HIDDEN
+
+
 def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
     """Make `before` the predecessor of a claim, if that is its best so far."""
     claim, join = job.claims[number], job.joins[number]
@@ -163,9 +181,8 @@ def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int
     has_all_bases = laps_itself(job.setting, link.record, spanned - _RAGGED_END)
     if has_all_bases and _deleted_bases(link, distance) > _RAGGED_END:
         return
-    for inner in job.claims[before + 1 : number]:
-        if _is_inverted_in(job, link, distance, inner):
-            return
+    if not _may_pass_over(job, link, distance, job.claims[before + 1 : number]):
+        return
     join.score = score
     join.previous = before
     join.distance = distance
