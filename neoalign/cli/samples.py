@@ -22,8 +22,7 @@ from neoalign.routes.planner import ROUTES, planner_for
 from neoalign.routes.request import Request
 from neoalign.routes.route import Pair
 from neoalign.support.errors import collected_warnings
-from neoalign.writers.sam_batches import batch_lines
-from neoalign.writers.shared.read_group import NO_READ_GROUP
+from neoalign.writers.sam_batches import SamOptions, batch_lines
 
 _MODES: tuple[ModeName, ...] = ("global", "local")
 _Job = Callable[[], object]
@@ -85,7 +84,7 @@ def _map_pairs_to_sam(dna: str) -> None:
     mate[::_BASES_AN_ERROR] = reverse_complement("".join(mate[::_BASES_AN_ERROR]))[::-1]
     fastq = "".join(f"@r\n{read}\n+\n{'I' * len(read)}\n" for read in (dna[:100], "".join(mate)))
     reads = in_pairs([entries(io.StringIO(fastq), fastq=fastq_batches)], ["the sample"])
-    write = functools.partial(batch_lines, True, NO_READ_GROUP)
+    write = functools.partial(batch_lines, True, SamOptions(has_m_runs=True, has_md=True))
     list(placed_batches(neoalign.Reference(dna), reads, Options(paired=True, trim=True), write))
 
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from neoalign.core.record import Record
+from neoalign.core.tags import tags_of
 from neoalign.support.arrays import Array, starts_of
 from neoalign.support.batching import in_batches
 from neoalign.support.errors import InputError, plain
@@ -18,8 +19,8 @@ from neoalign.support.structs import Struct
 _LETTERS_A_READ = 16
 """What a read counts as besides its letters, so that a batch of empty ones has an end."""
 _LONGEST_QUERY = 500_000_000
-_FIELDS_A_RECORD = 4
-"""Its id, description, sequence and quality."""
+_FIELDS_A_RECORD = 5
+"""Its id, description, tags, sequence and quality."""
 
 
 class Layout(Struct):
@@ -30,6 +31,8 @@ class Layout(Struct):
     """The end of the part of the name that is its mate's too; without a mate, of the whole."""
     name_end: int
     description_end: int
+    tags_end: int
+    """Of the tags that go into SAM."""
     bases_start: int
     bases_end: int
     quality_start: int
@@ -94,8 +97,9 @@ def batch_of(records: Sequence[Record]) -> ReadBatch:
     fields = [""] * (_FIELDS_A_RECORD * len(records))
     fields[0::_FIELDS_A_RECORD] = [each.id for each in records]
     fields[1::_FIELDS_A_RECORD] = [each.description or "" for each in records]
-    fields[2::_FIELDS_A_RECORD] = [each.sequence for each in records]
-    fields[3::_FIELDS_A_RECORD] = [each.quality or "" for each in records]
+    fields[2::_FIELDS_A_RECORD] = map(tags_of, records)
+    fields[3::_FIELDS_A_RECORD] = [each.sequence for each in records]
+    fields[4::_FIELDS_A_RECORD] = [each.quality or "" for each in records]
     text = "".join(fields).encode(errors="surrogatepass")
     sizes: Iterable[int] = map(len, fields)
     if not text.isascii():
@@ -105,8 +109,9 @@ def batch_of(records: Sequence[Record]) -> ReadBatch:
     reads = Layout.table(len(records))
     reads["name_start"] = starts[:-1:_FIELDS_A_RECORD]
     reads["shared_end"] = reads["name_end"] = starts[1::_FIELDS_A_RECORD]
-    reads["description_end"] = reads["bases_start"] = starts[2::_FIELDS_A_RECORD]
-    reads["bases_end"] = reads["quality_start"] = starts[3::_FIELDS_A_RECORD]
+    reads["description_end"] = starts[2::_FIELDS_A_RECORD]
+    reads["tags_end"] = reads["bases_start"] = starts[3::_FIELDS_A_RECORD]
+    reads["bases_end"] = reads["quality_start"] = starts[4::_FIELDS_A_RECORD]
     reads["quality_end"] = starts[_FIELDS_A_RECORD::_FIELDS_A_RECORD]
     return ReadBatch(np.frombuffer(text, np.uint8), reads, records)
 

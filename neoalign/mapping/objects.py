@@ -96,13 +96,15 @@ def _with_unmapped(
 
 
 def mappings_of(reference: Reference, batch: ReadBatch, found: Placed) -> list[Mapping]:
-    """Query by query: its primary mapping and its supplementary ones, or an unmapped one."""
+    """Query by query: its primary mapping and its others, or an unmapped one."""
     parts = found.parts
     queries = batch.records()
     owners = [queries[k] for k in parts["query"].tolist()]
     alignments = _alignments(reference, owners, _aligned_strands(queries, parts), found)
     are_firsts = np.diff(parts["query"], prepend=-1) > 0
-    kinds = ["primary" if is_first else "supplementary" for is_first in are_firsts.tolist()]
+    kinds = np.select(
+        [are_firsts, parts["is_secondary"]], ["primary", "secondary"], "supplementary"
+    ).tolist()
     figures = parts["mapq"].tolist(), parts["edits"].tolist()
     mapped = list(named_tuples(Mapping, owners, alignments, kinds, *figures))
     return _with_unmapped(mapped, queries, first_parts(parts, len(batch)))
@@ -111,7 +113,7 @@ def mappings_of(reference: Reference, batch: ReadBatch, found: Placed) -> list[M
 def paired_mappings_of(reference: Reference, batch: ReadBatch, found: Placed) -> list[Mapping]:
     """The same for a batch of pairs, each with its `mate`."""
     single = mappings_of(reference, batch, found)
-    leading = [each for each in single if each.kind != "supplementary"]
+    leading = [each for each in single if each.kind in ("primary", "unmapped")]
     others = [leading[k ^ 1] for k in range(len(leading))]
     firsts = first_parts(found.parts, len(batch))
     templates = templates_of(found.parts, firsts)

@@ -26,6 +26,7 @@ from neoalign.mapping.batches import ReadBatch, as_batches, filled
 from neoalign.mapping.objects import mappings_of, paired_mappings_of
 from neoalign.mapping.pairing.inserts import ENOUGH_PAIRS, Inserts, learnt_from, sure_inserts
 from neoalign.mapping.pairing.mates import pairs_in_one, pairs_in_two
+from neoalign.mapping.parts.secondary import secondary_count
 from neoalign.mapping.reference import Reference, indexed
 from neoalign.mapping.result import Mapping
 from neoalign.mapping.rows import Queries, StrangeLetterError
@@ -58,6 +59,7 @@ class Options(NamedTuple):
     executor: Executor | None = None
     on_learnt: Callable[[Inserts, int], None] | None = None
     """It is told the inserts, and from how many pairs they were learnt."""
+    secondary: int = 0
 
 
 class Mapped(NamedTuple):
@@ -75,12 +77,21 @@ def in_pairs(sources: Sequence[Reads], names: Sequence[str]) -> Iterator[ReadBat
     return pairs_in_two(batches[0], batches[1], (names[0], names[1]))
 
 
-def _placed(batch: ReadBatch, trim: bool, inserts: Inserts | None, reference: Reference) -> Placed:
+class _Request(NamedTuple):
+    """What goes to a worker with a batch."""
+
+    trim: bool
+    inserts: Inserts | None = None
+    secondary: int = 0
+
+
+def _placed(batch: ReadBatch, request: _Request, reference: Reference) -> Placed:
+    trim, inserts, secondary = request
     ends = poor_ends(batch, trim)
     starts = batch.reads["bases_start"] + ends.heads
     queries = Queries(batch.text, starts, batch.lengths - ends.heads - ends.tails)
     try:
-        found = placed(indexed(reference), queries, salts_of(batch), inserts, 0)
+        found = placed(indexed(reference), queries, salts_of(batch), inserts, secondary)
     except StrangeLetterError as error:
         (number,) = error.args
         (record,) = batch[number : number + 1].records()
@@ -93,12 +104,11 @@ def _placed(batch: ReadBatch, trim: bool, inserts: Inserts | None, reference: Re
 
 def _placed_and_written(
     batch: ReadBatch,
-    trim: bool,
-    inserts: Inserts | None,
+    request: _Request,
     write: Writer | None,
     reference: Reference,
 ) -> tuple[Placed, bytes]:
-    found = _placed(batch, trim, inserts, reference)
+    found = _placed(batch, request, reference)
     return found, write(reference, batch, found) if write else b""
 
 
@@ -146,7 +156,7 @@ class _Learner:
             if len(self._sure) == ENOUGH_PAIRS:
                 break
             self.awaited += 1
-            yield functools.partial(_placed, _for_a_worker(sample), self._options.trim, None)
+            yield functools.partial(_placed, _for_a_worker(sample), _Request(self._options.trim))
         while self.awaited:
             yield _nothing
 
@@ -183,10 +193,11 @@ def placed_batches(
             yield from learner.jobs(_noting(batches, seen))
             batches = itertools.chain((seen.popleft() for _ in range(len(seen))), batches)
             inserts = learner.inserts()
+        request = _Request(options.trim, inserts, options.secondary)
         for batch in batches:
             waiting.append(batch)
             sent = _for_a_worker(batch)
-            yield functools.partial(_placed_and_written, sent, options.trim, inserts, write)
+            yield functools.partial(_placed_and_written, sent, request, write)
 
     with contextlib.ExitStack() as stack:
         if executor is None and thread_count(options.threads) > 1:
@@ -222,6 +233,7 @@ def map_reads(
     queries: SequenceLike | Iterable[SequenceLike],
     *,
     mates: SequenceLike | Iterable[SequenceLike] | None = None,
+    secondary: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -235,6 +247,8 @@ def map_reads(
     `mates` are the second reads of pairs, in step with `queries`. Their ids are the same, but for
     an ending of `/1` and `/2`, or `.1` and `.2`. The two are placed together, by the inserts of the
     first pairs. Each query's mappings are followed by its mate's, and all have a `mate`.
+
+    `secondary` lists up to so many other places that fit nearly as well, after a query's parts.
 
     >>> genome = "GATTACAGGCTTAACCGTAGCTAGGATCCATGCAAGTCCGTTAGCATCGGATACCTGAGT"
     >>> (found,) = map_reads(genome, genome[10:55])
@@ -253,6 +267,7 @@ def map_reads(
         threads=threads,
         progress=progress,
         executor=checked_executor(executor),
+        secondary=secondary_count(secondary),
     )
     batches = placed_batches(reference, reads, options)
     return itertools.chain.from_iterable(mapping_lists(reference, batches, options.paired))

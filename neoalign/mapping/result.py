@@ -29,7 +29,8 @@ class Mapping(NamedTuple):
     """A line of SAM. The alignment's seq1 is a record of the reference, and its seq2 the query.
 
     A query has one `"primary"` or `"unmapped"` mapping, and then a `"supplementary"` one for each
-    other part. `mapq` is -10 log10 of the chance that the place is wrong, from 0 to 60.
+    other part, and any `"secondary"` ones that were asked for. `mapq` is -10 log10 of the odds that
+    the place is wrong, from 0 to 60.
     """
 
     query: Record

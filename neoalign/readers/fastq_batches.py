@@ -49,7 +49,7 @@ def _lay_out(text: Array, start: int, read: Layout) -> int:
     if at == read.name_start or text[at] not in (_NEWLINE, _BLANK, _TAB):
         return _NOT_PLAIN
     read.shared_end = read.name_end = at
-    read.description_end = _line_end(text, at)
+    read.description_end = read.tags_end = _line_end(text, at)
 
     at = read.bases_start = read.description_end + 1
     while at < len(text) and _IS_LETTER[text[unsigned(at)]]:

@@ -38,11 +38,11 @@ case in words as long as this on average. The words of a title are shorter."""
 def read(path_or_stream: Source, *, join_records: bool = False) -> Iterator[Record]:
     """The records of a sequence file, or of a folder or a ZIP of traces.
 
-    That is FASTA, FASTQ, GenBank, EMBL, UniProt (text or XML), `.ab1`, `.scf`, SnapGene, `.lz78` or
-    bare text. It may be packed by gzip, bgzip, bzip2, xz or zstd. Blanks, position numbers, comment
-    lines, gap characters and a trailing `*` are dropped; case is kept. It streams, and a record may
-    have up to 500 million letters. With `join_records`, headers are mere comments, as in NeoBio,
-    and the whole file is one record.
+    That is FASTA, FASTQ, BAM, GenBank, EMBL, UniProt (text or XML), `.ab1`, `.scf`, SnapGene,
+    `.lz78` or bare text. It may be packed by gzip, bgzip, bzip2, xz or zstd. Blanks, position
+    numbers, comment lines, gap characters and a trailing `*` are dropped; case is kept. It streams,
+    and a record may have up to 500 million letters. With `join_records`, headers are mere comments,
+    as in NeoBio, and the whole file is one record.
     """
     return entries(path_or_stream, yes_or_no("join_records", join_records), spelt=True)
 
@@ -73,6 +73,10 @@ def binary_entries(stream: Input, id: str, spelt: bool = True) -> Iterator[Any] 
 
         if is_scf(head):
             return scf_records(stream, id)
+    if head.startswith(b"BAM\1"):
+        from neoalign.readers.bam import bam_records
+
+        return bam_records(stream)
     if head.startswith(b"PK\3\4"):
         from neoalign.readers.deliveries import zip_records
 

@@ -42,7 +42,8 @@ _FOREIGN = {
     "<!doctype": ("an HTML page", "download the plain file"),
     "<html": ("an HTML page", "download the plain file"),
     "<?xml": ("an XML or HTML document", _SAVE_AS_TEXT),
-    "bam\x01": ("a BAM file", "convert it with 'samtools fasta'"),
+    "bam\x01": ("a BAM file", "give a text file here"),
+    "cram\x03": ("a CRAM file", "convert it with 'samtools view -b'"),
 }
 """By their first characters, files that pass for text: what each is, and the fix."""
 

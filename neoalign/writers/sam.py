@@ -12,6 +12,7 @@ from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.nucleotides import as_dna, is_dna
 from neoalign.core.record import Record
 from neoalign.core.scheme import scheme_of
+from neoalign.core.tags import read_groups_of, tags_of
 from neoalign.mapping.result import Mapping
 from neoalign.support.errors import InputError, warn
 from neoalign.support.version import __version__
@@ -36,9 +37,9 @@ REVERSE_FLAG = 16
 _MATE_REVERSE_FLAG = 32
 _FIRST_FLAG = 64
 _SECOND_FLAG = 128
-_SECONDARY_FLAG = 256
+SECONDARY_FLAG = 256
 SUPPLEMENTARY_FLAG = 2048
-_FLAG_OF_KIND = {"primary": 0, "secondary": _SECONDARY_FLAG, "supplementary": SUPPLEMENTARY_FLAG}
+_FLAG_OF_KIND = {"primary": 0, "secondary": SECONDARY_FLAG, "supplementary": SUPPLEMENTARY_FLAG}
 
 LONGEST_NAME = 254
 _NOT_IN_A_NAME = re.compile("[^!-?A-~]")
@@ -49,9 +50,23 @@ MOST_SA_ENTRIES = 100
 """Each part's SA tag lists all the others, so without these limits a genome's fill the file."""
 LONGEST_REPEATED_READ = 2000
 """A longer read is written whole only once: its supplementary parts are hard-clipped."""
+LONGEST_TAGGED_READ = 10_000_000
+"""But tags such as `MM` count along the whole read. No read is this long, but a genome may be."""
+_STRICT_NAME = re.compile("[0-9A-Za-z!#$%&+./:;?@^_|~-][0-9A-Za-z!#$%&*+./:;=?@^_|~-]*")
+"""A reference's, by SAM 1.6."""
+
+
+def _warn_of_loose_names(names: Iterable[str]) -> None:
+    if loose := [name for name in names if not _STRICT_NAME.fullmatch(name)]:
+        others = f" (and {len(loose) - 1:,} more)" if len(loose) > 1 else ""
+        warn(
+            f"samtools takes the name '{loose[0]}'{others}, but Picard and GATK refuse it: for "
+            "those, rename the record in the reference's file, without brackets, quotes or accents"
+        )
 
 
 def header_of(lengths: dict[str, int], read_group: ReadGroup = NO_READ_GROUP) -> str:
+    _warn_of_loose_names(lengths)
     sequences = "".join(f"@SQ\tSN:{name}\tLN:{length}\n" for name, length in lengths.items())
     program = f"@PG\tID:neoalign\tPN:neoalign\tVN:{__version__}\n"
     return f"@HD\tVN:1.6\n{sequences}{read_group.line}{program}"
@@ -195,7 +210,7 @@ def _unmapped_line(read: Read, name: str, quality: str) -> str:
     tag = "" if read.score is None else f"\t{score_tag(read.score)}"
     return (
         f"{name}\t{UNMAPPED_FLAG | pairing.flags}\t{place}\t0\t*\t{pairing.fields}\t"
-        f"{_sequence(read.record.sequence)}\t{quality}{tag}{pairing.tags}\n"
+        f"{_sequence(read.record.sequence)}\t{quality}{tag}{pairing.tags}{tags_of(read.record)}\n"
     )
 
 
@@ -209,15 +224,19 @@ def read_lines(read: Read) -> str:
     mappings = read.mappings
     if not mappings:
         return _unmapped_line(read, name, quality)
-    is_split = len(mappings) > 1 and mappings[1].kind == "supplementary"
-    is_long = is_split and len(read.record) > LONGEST_REPEATED_READ
-    entries = [_sa_entry(each) for each in mappings[:MOST_SA_ENTRIES]] if is_split else []
+    tags = tags_of(read.record)
+    is_long = len(read.record) > (LONGEST_TAGGED_READ if tags else LONGEST_REPEATED_READ)
+    part_count = 1 + sum(each.kind == "supplementary" for each in mappings[1:])
+    is_split = part_count > 1
+    entries = list(map(_sa_entry, mappings[: min(part_count, MOST_SA_ENTRIES)])) if is_split else []
     lines = []
     for k, mapping in enumerate(mappings):
         pairing = _pairing(read, mapping)
-        fields = _mapped_fields(mapping, quality, pairing, hard_clip=is_long and k > 0)
-        other_parts = "".join(["\tSA:Z:", *entries[:k], *entries[k + 1 :]]) if is_split else ""
-        lines.append(f"{name}\t{fields}{other_parts}{pairing.tags}\n")
+        fields = _mapped_fields(mapping, quality, pairing, hard_clip=is_long and 0 < k < part_count)
+        other_parts = ""
+        if is_split and k < part_count:
+            other_parts = "".join(["\tSA:Z:", *entries[:k], *entries[k + 1 :]])
+        lines.append(f"{name}\t{fields}{other_parts}{pairing.tags}{tags}\n")
     return "".join(lines)
 
 
@@ -235,4 +254,10 @@ def read_document(reads: Iterable[Read], references: References | None = None) -
         reads = list(reads)
         mappings = (mapping for read in reads for mapping in read.mappings)
         references = references_of(each.alignment for each in mappings if each.alignment)
-    yield from after_header(header_of(reference_lengths(references)), map(read_lines, reads))
+    lengths = reference_lengths(references)
+    rest = iter(reads)
+    first = list(itertools.islice(rest, 1))
+    own_groups = ReadGroup("".join(read_groups_of(read.record) for read in first), "")
+    yield from after_header(
+        header_of(lengths, own_groups), map(read_lines, itertools.chain(first, rest))
+    )

@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.kernels import patient_runner
-from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
 from neoalign.core.runs import DELETED, INSERTED, MOST_RUN_BYTES, write_run, write_runs
 from neoalign.mapping.batches import Layout, ReadBatch
 from neoalign.mapping.pairing.mates import Templates, first_parts, templates_of
 from neoalign.mapping.parts.building import Part
-from neoalign.mapping.reference import Reference, ids_of, lengths_of, record_at
+from neoalign.mapping.reference import Reference, ids_of, indexed, lengths_of, record_at
 from neoalign.mapping.stages import Placed
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array, starts_of
@@ -24,8 +23,10 @@ from neoalign.writers.sam import (
     LONGEST_NAME,
     LONGEST_REPEATED_READ,
     LONGEST_SA_CIGAR,
+    LONGEST_TAGGED_READ,
     MOST_SA_ENTRIES,
     REVERSE_FLAG,
+    SECONDARY_FLAG,
     SUPPLEMENTARY_FLAG,
     UNMAPPED_FLAG,
     after_header,
@@ -33,12 +34,21 @@ from neoalign.writers.sam import (
     pair_flags,
     read_name,
 )
-from neoalign.writers.shared.read_group import ReadGroup
+from neoalign.writers.shared.read_group import NO_READ_GROUP, ReadGroup
 from neoalign.writers.shared.references import lengths_by_name, reference_name
+from neoalign.writers.shared.sam_paths import (
+    BASES,
+    COMPLEMENTS,
+    NO_TEXTS,
+    PAIRED,
+    Texts,
+    md_texts,
+    with_m_runs,
+)
 
 _NO_PART = -1
 _TAB, _STAR, _EQUALS, _PLUS, _MINUS, _COMMA, _SEMICOLON = b"\t*=+-,;"
-_MATCHED, _SOFT_CLIP, _HARD_CLIP = b"MSH"
+_SOFT_CLIP, _HARD_CLIP = b"SH"
 _CONTINUATION_BYTES = range(0x80, 0xC0)
 """Those that follow the first of a character in UTF-8."""
 _DROPPED = 0
@@ -54,16 +64,6 @@ def _ascii(text: str) -> Array:
     return np.frombuffer(text.encode(), np.uint8)
 
 
-def _base_table(letters: str) -> Array:
-    """What each IUPAC code becomes, in its own case. Anything else is N."""
-    table = np.full(256, ord("N"), np.uint8)
-    codes = "".join(IUPAC)
-    table[_ascii(codes + codes.lower())] = _ascii(letters + letters.lower())
-    return table
-
-
-_BASES = _base_table(as_dna("".join(IUPAC)))
-_COMPLEMENTS = _base_table(reverse_complement(as_dna("".join(IUPAC)))[::-1])
 _IN_A_NAME = np.array(
     [_DROPPED if k in _CONTINUATION_BYTES else ord(read_name(chr(k))) for k in range(256)], np.uint8
 )
@@ -71,16 +71,16 @@ _NO_PLACE = _ascii("*\t0\t")
 _NO_ALIGNMENT = _ascii("0\t*\t")
 _NM_TAG = _ascii("\tNM:i:")
 _AS_TAG = _ascii("\tAS:i:")
+_MD_TAG = _ascii("\tMD:Z:")
 _SA_TAG = _ascii("\tSA:Z:")
 _MC_TAG = _ascii("\tMC:Z:")
 _MQ_TAG = _ascii("\tMQ:i:")
 
 
-class _Names(NamedTuple):
-    """Of the reference's records, end to end."""
-
-    text: Array
-    starts: Array
+class SamOptions(NamedTuple):
+    read_group: ReadGroup = NO_READ_GROUP
+    has_m_runs: bool = False
+    has_md: bool = False
 
 
 class _Job(NamedTuple):
@@ -89,9 +89,14 @@ class _Job(NamedTuple):
     parts: Array
     runs: Array
     firsts: Array
+    part_counts: Array
+    """Of each read, without the secondary ones."""
     templates: Templates
     """Empty for single reads."""
-    names: _Names
+    names: Texts
+    """Of the reference's records."""
+    mds: Texts
+    """Of the parts, if they are wanted."""
     line_end: Array
     """With the read group's tag."""
 
@@ -136,8 +141,8 @@ def _put_read_name(name: Array, out: Array, size: int) -> int:
     return size
 
 
-def _put_record_name(names: _Names, record: int, out: Array, size: int) -> int:
-    return _put(names.text[names.starts[record] : names.starts[record + 1]], out, size)
+def _put_one_of(texts: Texts, number: int, out: Array, size: int) -> int:
+    return _put(texts.text[texts.starts[number] : texts.starts[number + 1]], out, size)
 
 
 def _put_clip(length: int, clip: int, out: Array, size: int) -> int:
@@ -158,7 +163,7 @@ def _put_short_path(runs: Array, part: Part, out: Array, size: int) -> int:
             return end
     reference_bases = part.reference_end - part.reference_start
     query_bases = part.query_end - part.query_start
-    size = write_run(min(reference_bases, query_bases), _MATCHED, out, size)
+    size = write_run(min(reference_bases, query_bases), PAIRED, out, size)
     gap = DELETED if reference_bases > query_bases else INSERTED
     return _put_clip(abs(reference_bases - query_bases), gap, out, size)
 
@@ -166,13 +171,13 @@ def _put_short_path(runs: Array, part: Part, out: Array, size: int) -> int:
 def _put_other_parts(job: _Job, line: _Line, out: Array, size: int) -> int:
     """The SA tag."""
     read = job.reads[line.query]
-    end = min(job.firsts[line.query + 1], line.primary + MOST_SA_ENTRIES)
+    end = line.primary + min(job.part_counts[line.query], MOST_SA_ENTRIES)
     size = _put(_SA_TAG, out, size)
     for number in range(line.primary, end):
         if number == line.part:
             continue
         part = job.parts[number]
-        size = _put_record_name(job.names, part.record, out, size)
+        size = _put_one_of(job.names, part.record, out, size)
         size = _put_byte(_COMMA, out, size)
         size = write_run(part.reference_start + 1, _COMMA, out, size)
         size = _put_byte(_MINUS if part.is_reverse else _PLUS, out, size)
@@ -192,10 +197,10 @@ def _put_bases(bases: Array, is_reverse: bool, out: Array, size: int) -> int:
         return _put_byte(_STAR, out, size)
     if is_reverse:
         for k in range(count):
-            out[unsigned(size + count - 1 - k)] = _COMPLEMENTS[bases[k]]
+            out[unsigned(size + count - 1 - k)] = COMPLEMENTS[bases[k]]
     else:
         for k in range(count):
-            out[unsigned(size + k)] = _BASES[bases[k]]
+            out[unsigned(size + k)] = BASES[bases[k]]
     return size + count
 
 
@@ -210,8 +215,12 @@ def _put_quality(quality: Array, is_reverse: bool, out: Array, size: int) -> int
     return size + count
 
 
-def _is_hard_clipped(read: Layout, line: _Line) -> bool:
-    return line.part != line.primary and read.bases_end - read.bases_start > LONGEST_REPEATED_READ
+def _is_hard_clipped(job: _Job, line: _Line) -> bool:
+    if line.part == line.primary or job.parts[line.part].is_secondary:
+        return False
+    read = job.reads[line.query]
+    longest = LONGEST_TAGGED_READ if read.tags_end > read.description_end else LONGEST_REPEATED_READ
+    return read.bases_end - read.bases_start > longest
 
 
 def _put_read(job: _Job, line: _Line, out: Array, size: int) -> int:
@@ -221,7 +230,7 @@ def _put_read(job: _Job, line: _Line, out: Array, size: int) -> int:
     quality = job.text[read.quality_start : read.quality_end]
     is_reverse = line.part != _NO_PART and job.parts[line.part].is_reverse
     start, end = 0, len(bases)
-    if _is_hard_clipped(read, line):
+    if _is_hard_clipped(job, line):
         part = job.parts[line.part]
         start = len(bases) - part.query_end if is_reverse else part.query_start
         end = start + part.query_end - part.query_start
@@ -234,7 +243,8 @@ def _flag(job: _Job, line: _Line) -> int:
     flag = UNMAPPED_FLAG
     if line.part != _NO_PART:
         flag = REVERSE_FLAG if job.parts[line.part].is_reverse else 0
-        flag |= 0 if line.part == line.primary else SUPPLEMENTARY_FLAG
+        if line.part != line.primary:
+            flag |= SECONDARY_FLAG if job.parts[line.part].is_secondary else SUPPLEMENTARY_FLAG
     if len(job.templates.lengths):
         is_first = line.query % 2 == 0
         mate_is_mapped = line.mate != _NO_PART
@@ -252,7 +262,7 @@ def _put_place(job: _Job, number: int, beside: int, out: Array, size: int) -> in
     if beside != _NO_PART and job.parts[beside].record == part.record:
         size = _put_byte(_EQUALS, out, size)
     else:
-        size = _put_record_name(job.names, part.record, out, size)
+        size = _put_one_of(job.names, part.record, out, size)
     size = _put_byte(_TAB, out, size)
     return _put_field(part.reference_start + 1, out, size)
 
@@ -265,7 +275,7 @@ def _put_places(job: _Job, line: _Line, out: Array, size: int) -> int:
         size = _put(_NO_ALIGNMENT, out, size)
     else:
         part, read = job.parts[line.part], job.reads[line.query]
-        clip = _HARD_CLIP if _is_hard_clipped(read, line) else _SOFT_CLIP
+        clip = _HARD_CLIP if _is_hard_clipped(job, line) else _SOFT_CLIP
         size = _put_field(part.mapq, out, size)
         size = _put_cigar(job.runs, part, read, clip, out, size)
         size = _put_byte(_TAB, out, size)
@@ -282,8 +292,11 @@ def _put_tags(job: _Job, line: _Line, out: Array, size: int) -> int:
     if line.part != _NO_PART:
         size = _put_tag(_NM_TAG, job.parts[line.part].edits, out, size)
         size = _put_tag(_AS_TAG, job.parts[line.part].score, out, size)
-    if job.firsts[line.query + 1] - job.firsts[line.query] > 1:
-        size = _put_other_parts(job, line, out, size)
+        if len(job.mds.starts):
+            size = _put(_MD_TAG, out, size)
+            size = _put_one_of(job.mds, line.part, out, size)
+        if job.part_counts[line.query] > 1 and not job.parts[line.part].is_secondary:
+            size = _put_other_parts(job, line, out, size)
     if line.mate != _NO_PART:
         mate = job.parts[line.mate]
         size = _put(_MC_TAG, out, size)
@@ -312,6 +325,7 @@ def _write_lines(job: _Job, out: Array) -> int:
             size = _put_places(job, line, out, size)
             size = _put_read(job, line, out, size)
             size = _put_tags(job, line, out, size)
+            size = _put(job.text[read.description_end : read.tags_end], out, size)
             size = _put(job.line_end, out, size)
     return size
 
@@ -322,35 +336,40 @@ def _most_bytes(job: _Job, lengths: Array) -> int:
     longest_name = int(np.diff(job.names.starts)[parts["record"]].max(initial=0))
     line_counts = np.maximum(np.diff(job.firsts), 1)
     fixed = _LINE_BYTES + LONGEST_NAME + 2 * longest_name + len(job.line_end)
-    entries = np.minimum(line_counts - 1, MOST_SA_ENTRIES)
-    lines = line_counts @ (fixed + entries * (_SA_ENTRY_BYTES + longest_name))
+    entries = np.clip(job.part_counts - 1, 0, MOST_SA_ENTRIES)
+    tags = job.reads["tags_end"] - job.reads["description_end"]
+    lines = line_counts @ (fixed + tags + entries * (_SA_ENTRY_BYTES + longest_name))
 
-    whole_copies = np.where(lengths > LONGEST_REPEATED_READ, 1, line_counts)
+    are_clipped = lengths > np.where(tags > 0, LONGEST_TAGGED_READ, LONGEST_REPEATED_READ)
+    whole_copies = line_counts - are_clipped * np.maximum(job.part_counts - 1, 0)
     bases = lengths @ whole_copies + np.sum(parts["query_end"] - parts["query_start"])
 
     # A CIGAR stands in its own line, and may be the MC of each of the mate's.
     copies = 1 + line_counts[parts["query"] ^ 1] if len(job.templates.lengths) else 1
     runs = np.sum((parts["run_count"] + len("SS")) * copies) + LONGEST_SA_CIGAR
-    return int(lines + 2 * bases + MOST_RUN_BYTES * runs)
+    return int(lines + len(job.mds.text) + 2 * bases + MOST_RUN_BYTES * runs)
 
 
-_known_names: weakref.WeakKeyDictionary[Reference, _Names] = weakref.WeakKeyDictionary()
+_known_names: weakref.WeakKeyDictionary[Reference, Texts] = weakref.WeakKeyDictionary()
 
 
-def _names_of(reference: Reference) -> _Names:
+def _names_of(reference: Reference) -> Texts:
     """Made once in each process, for a reference may have a million records."""
     if reference not in _known_names:
         names = [reference_name(id).encode() for id in ids_of(reference)]
         starts = starts_of(np.array([len(name) for name in names]))
-        _known_names[reference] = _Names(np.frombuffer(b"".join(names), np.uint8), starts)
+        _known_names[reference] = Texts(np.frombuffer(b"".join(names), np.uint8), starts)
     return _known_names[reference]
 
 
 def batch_lines(
-    paired: bool, read_group: ReadGroup, reference: Reference, batch: ReadBatch, found: Placed
+    paired: bool, options: SamOptions, reference: Reference, batch: ReadBatch, found: Placed
 ) -> bytes:
     """The reads are a reader's, so their qualities are sound and their ids are not empty."""
+    if options.has_m_runs:
+        found = with_m_runs(found)
     firsts = first_parts(found.parts, len(batch))
+    owners = found.parts["query"][~found.parts["is_secondary"]]
     no_templates = Templates(np.empty(0, np.int64), np.empty(0, bool))
     job = _Job(
         text=batch.text,
@@ -358,9 +377,11 @@ def batch_lines(
         parts=found.parts,
         runs=found.runs,
         firsts=firsts,
+        part_counts=np.bincount(owners, minlength=len(batch)),
         templates=templates_of(found.parts, firsts) if paired else no_templates,
         names=_names_of(reference),
-        line_end=_ascii(read_group.tag + "\n"),
+        mds=md_texts(indexed(reference), batch, found) if options.has_md else NO_TEXTS,
+        line_end=_ascii(options.read_group.tag + "\n"),
     )
     out = np.empty(_most_bytes(job, batch.lengths), np.uint8)
     size = patient_runner(len(out) * _SECONDS_A_BYTE)(_write_lines)(job, out)

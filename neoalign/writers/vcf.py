@@ -2,15 +2,20 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote
+
+import numpy as np
 
 from neoalign.comparison.differences import Difference
 from neoalign.comparison.junctions import Breakend
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
+from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.support.version import __version__
+from neoalign.writers.shared.copies import Contigs, FileOf, Holder, better_copies
 from neoalign.writers.shared.listed import Listed, parts_of
 from neoalign.writers.shared.reads import Read
 from neoalign.writers.shared.references import reference_name
@@ -19,7 +24,7 @@ _HEAD = """##fileformat=VCFv4.2
 ##source=neoalign {}
 {}##FILTER=<ID=repeat,Description="A query that shows it fits as well elsewhere">
 ##FILTER=<ID=doubtful,Description="It rests on poor, ambiguous or unknown bases">
-##FILTER=<ID=copy,Description="The query has a better copy of this stretch, which lacks it">
+##FILTER=<ID=copy,Description="Its file has a better copy of this stretch, which lacks it">
 ##ALT=<ID=DEL,Description="Deletion">
 ##ALT=<ID=INV,Description="Inversion">
 ##INFO=<ID=NQ,Number=A,Type=Integer,Description="How many queries show each allele">
@@ -32,6 +37,11 @@ _HEAD = """##fileformat=VCFv4.2
 """
 _RARE_HEADERS = {
     "DUP": '##ALT=<ID=DUP,Description="A multimer: further copies of the whole circle">\n',
+    "SVINSSEQ": '##INFO=<ID=SVINSSEQ,Number=1,Type=String,Description="Unaligned bases there">\n',
+    "SIDE": (
+        '##ALT=<ID=UNALIGNED,Description="A query goes on with bases that have no place">\n'
+        '##INFO=<ID=SIDE,Number=1,Type=String,Description="The side that they are on">\n'
+    ),
     "MIXED": '##INFO=<ID=MIXED,Number=0,Type=Flag,Description="In one of two sequences">\n',
     "CONFLICT": '##INFO=<ID=CONFLICT,Number=0,Type=Flag,Description="A good read lacks it">\n',
 }
@@ -102,39 +112,31 @@ class _Line(NamedTuple):
 class _Evidence:
     """The queries that show an allele or a join. One that has no fault clears the others'."""
 
-    __slots__ = ("faults", "last_read", "queries")
+    __slots__ = ("faults", "last_read", "queries", "sound_scores")
 
-    def __init__(self, read_number: int, queries: list[str], faults: _Faults) -> None:
-        self.last_read = read_number
-        self.queries = queries
-        self.faults = faults
+    def __init__(self) -> None:
+        self.last_read = -1
+        self.queries: list[str] = []
+        self.faults = _NO_FAULTS
+        self.sound_scores: dict[int, float] = {}
+        """For each file, the best score of a part that shows it without a fault."""
 
-    def add(self, read_number: int, query: str, faults: _Faults) -> None:
-        if self.faults:
-            self.faults = self.faults | faults if faults else _NO_FAULTS
+    def add(self, read_number: int, query: str, faults: _Faults, holder: Holder) -> None:
+        if faults:
+            self.faults |= faults
+        elif holder.score >= self.sound_scores.get(holder.file, -math.inf):
+            self.sound_scores[holder.file] = holder.score
         if read_number != self.last_read:
             self.queries.append(query)
             self.last_read = read_number
 
     @property
     def verdict(self) -> str:
-        return ";".join(sorted(self.faults)) if self.faults else "PASS"
+        return "PASS" if self.sound_scores else ";".join(sorted(self.faults))
 
 
 def _bases(text: str) -> str:
     return text if text in _BASES else _NO_BASE.sub("N", as_dna(text.upper()))
-
-
-def _better_copies(parts: Sequence[Alignment]) -> list[list[range]]:
-    """For each part, the spans of the reference that it shares with better ones."""
-    spans_by_record: dict[str, list[range]] = {}
-    shared = []
-    for part in parts:
-        spans = spans_by_record.setdefault(part.id1, [])
-        start, end = part.start1, part.end1
-        shared.append([each for each in spans if each.start < end and start < each.stop])
-        spans.append(range(start, end))
-    return shared
 
 
 def _faults(difference: Difference, repeats: set[int], copies: list[list[range]]) -> _Faults:
@@ -216,12 +218,12 @@ def _inversion(difference: Difference, text: str) -> list[_Allele | _Join]:
 
 
 def _unaligned_end(difference: Difference, part: Alignment, text: str) -> _Allele:
-    """A single breakend: the query goes on with bases that have no place."""
+    """The query goes on with bases that have no place. bcftools 1.16 refuses a single breakend."""
     is_to_the_right = (difference.query_start >= part.end2) == (part.strand == "+")
     position = (difference.position - is_to_the_right) % len(text)
     base, bases = _bases(text[position]), _bases(difference.alt)
-    alt = f"{base}{bases}." if is_to_the_right else f".{bases}{base}"
-    return _Allele(difference.reference, position, base, alt, ";SVTYPE=BND")
+    info = f";SVTYPE=BND;SVINSSEQ={bases};SIDE={'right' if is_to_the_right else 'left'}"
+    return _Allele(difference.reference, position, base, "<UNALIGNED>", info)
 
 
 def _structural(
@@ -252,16 +254,19 @@ def _flags(difference: Difference) -> str:
 
 def _shown_by(
     read: Read, differences: list[Difference], texts: dict[str, str]
-) -> Iterator[tuple[_Allele | _Join, _Faults]]:
-    repeats = {number for number, each in enumerate(read.mappings) if each.mapq == 0}
+) -> Iterator[tuple[_Allele | _Join, _Faults, int]]:
+    """With the number of the part that shows each."""
+    repeats = {number for number, each in enumerate(read.mappings) if each.mapq <= TIED_MAPQ}
     parts = parts_of(read)
-    copies = _better_copies(parts)
+    copies = better_copies(parts)
     changes_by_group: dict[_Group, list[_Change]] = {}
     for each in differences:
         faults = _faults(each, repeats, copies)
         text = texts[each.reference]
         if each.kind in _STRUCTURAL:
-            yield from ((shown, faults) for shown in _structural(each, parts, text))
+            yield from (
+                (shown, faults, min(each.parts)) for shown in _structural(each, parts, text)
+            )
             continue
         for number, alt in enumerate(_alts(each)):
             group = _Group(each.reference, each.parts[0], _flags(each), number)
@@ -274,7 +279,7 @@ def _shown_by(
             if group.flags:
                 allele = allele._replace(info=allele.info + group.flags)
             if allele.ref != allele.alt:
-                yield allele, change.faults
+                yield allele, change.faults, group.part
 
 
 def _breakend(join: _Join, text: str, id: str, mate_id: str) -> _Allele:
@@ -282,11 +287,11 @@ def _breakend(join: _Join, text: str, id: str, mate_id: str) -> _Allele:
     base = _bases(text[here.position])
     bracket = "[" if there.side == "right" else "]"
     mate = f"{bracket}{reference_name(there.reference)}:{there.position + 1}{bracket}"
-    if here.side == "left":
-        alt = base + between + mate
-    else:
-        alt = mate + reverse_complement(between) + base
-    return _Allele(here.reference, here.position, base, alt, f";SVTYPE=BND;MATEID={mate_id}", id)
+    alt = base + mate if here.side == "left" else mate + base
+    info = f";SVTYPE=BND;MATEID={mate_id}"
+    if between:  # `bcftools norm` 1.16 takes a breakend that has them in ALT for a faulty insertion
+        info += f";SVINSSEQ={between if here.side == 'left' else reverse_complement(between)}"
+    return _Allele(here.reference, here.position, base, alt, info, id)
 
 
 def _spell_joins(seen: dict[Any, _Evidence], texts: dict[str, str]) -> None:
@@ -298,6 +303,22 @@ def _spell_joins(seen: dict[Any, _Evidence], texts: dict[str, str]) -> None:
         first_id, second_id = f"bnd{number}a", f"bnd{number}b"
         seen[_breakend(join, texts[join.here.reference], first_id, second_id)] = evidence
         seen[_breakend(back, texts[back.here.reference], second_id, first_id)] = evidence
+
+
+def _mark_copies(alleles: list[_Allele], seen: dict[Any, _Evidence], contigs: Contigs) -> None:
+    """Of one record's alleles, those that only lesser copies show. A junction is in no one copy."""
+    by_file: dict[int, list[_Allele]] = {}
+    for allele in sorted(alleles):
+        for file in seen[allele].sound_scores if allele.id == "." else ():
+            by_file.setdefault(file, []).append(allele)
+    for file, own in by_file.items():
+        positions = np.array([allele.position for allele in own])
+        least_scores = contigs.least_scores(file, own[0].reference, positions)
+        for allele, least in zip(own, least_scores.tolist(), strict=True):
+            evidence = seen[allele]
+            if evidence.sound_scores[file] < least:
+                del evidence.sound_scores[file]
+                evidence.faults |= {"copy"}
 
 
 def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Iterator[str]:
@@ -320,19 +341,24 @@ def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Ite
         yield f"{name}\t{position + 1}\t{first.id}\t{ref}\t{alts}\t.\t{verdict}\t{support}{info}\n"
 
 
-def vcf_document(listed: Iterable[Listed], lengths: dict[str, int]) -> Iterator[str]:
-    """It waits for the last read. `lengths` are those of the contigs, by their names."""
+def vcf_document(
+    listed: Iterable[Listed], lengths: dict[str, int], file_of: FileOf | None = None
+) -> Iterator[str]:
+    """It waits for the last read. `lengths` are those of the contigs, by their names.
+
+    With `file_of`, the queries of a file may be the contigs of one genome.
+    """
     texts: dict[str, str] = {}
-    seen: dict[Any, _Evidence] = {}  # by `_Allele`, and at first by `_Join` too
+    seen: dict[Any, _Evidence] = defaultdict(_Evidence)  # by `_Allele`, and at first by `_Join` too
+    assemblies = Contigs(file_of)
     for number, (read, differences) in enumerate(listed):
+        holders = assemblies.add(number, read, parts_of(read))
         if not differences:
             continue
         texts.update((part.id1, context_of(part).text1) for part in parts_of(read))
         query = quote(read.record.id, safe="|/+#@()[]") or "."
-        for shown, faults in _shown_by(read, differences, texts):
-            evidence = seen.setdefault(shown, _Evidence(number, [query], faults))
-            if evidence.last_read != number or evidence.faults:
-                evidence.add(number, query, faults)
+        for shown, faults, part in _shown_by(read, differences, texts):
+            seen[shown].add(number, query, faults, holders[part])
 
     _spell_joins(seen, texts)
     alleles_by_contig: dict[str, list[_Allele]] = {name: [] for name in lengths}
@@ -343,4 +369,5 @@ def vcf_document(listed: Iterable[Listed], lengths: dict[str, int]) -> Iterator[
     rare = "".join(line for key, line in _RARE_HEADERS.items() if key in infos)
     yield _HEAD.format(__version__, contigs + rare)
     for name, alleles in alleles_by_contig.items():
+        _mark_copies(alleles, seen, assemblies)
         yield "".join(_lines(name, alleles, seen))

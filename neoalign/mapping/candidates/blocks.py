@@ -83,7 +83,7 @@ def _start_block(block: Block, match: Match, skipped: int) -> None:
     block.query_start = match.query_start + skipped
     block.length = match.length - skipped
     block.followed_by = CHAIN_END
-    block.places = match.places
+    block.places = float(match.places)
 
 
 @inline
@@ -133,7 +133,7 @@ def _lay_chain(
 
         if reference_gap == query_gap and _needs_no_gap(sides, reference_end, query_end, query_gap):
             block.length += query_gap + length
-            block.places = min(block.places, match.places)
+            block.places = min(block.places, float(match.places))
             continue
         following = links[k].next
         if _is_cut_between(before, match):

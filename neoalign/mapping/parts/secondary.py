@@ -8,8 +8,10 @@ from neoalign.mapping.parts.claims import Claim, rival_merit
 from neoalign.mapping.seeds.coordinates import query_of
 from neoalign.mapping.setting import Setting
 from neoalign.support.arrays import Array
+from neoalign.support.errors import OptionError
+from neoalign.support.options import whole_number
 
-MOST_SECONDARY = 1000
+_MOST_SECONDARY = 1000
 """Each is aligned, and compared with all the others."""
 
 _LEAST_RATIO = 0.8
@@ -28,6 +30,15 @@ class Rivalry(NamedTuple):
     """Where each query's claims start, and the last one's end."""
     clipped: Array
     """Scratch for one candidate's runs."""
+
+
+def secondary_count(given: object) -> int:
+    count = whole_number("secondary", given, least=0)
+    if count > _MOST_SECONDARY:
+        raise OptionError(
+            f"secondary is {given!r}: give {_MOST_SECONDARY:,} or less, or use search"
+        )
+    return count
 
 
 @inline

@@ -28,13 +28,14 @@ def _listing(
     format: str,
     lengths: Callable[[], dict[str, int]],
     is_circle: Callable[[str], bool],
+    file_of: Callable[[int], int] = lambda _: 0,
 ) -> Iterator[str]:
     from neoalign.writers.shared.listed import with_differences
     from neoalign.writers.variants import read_variants
     from neoalign.writers.vcf import vcf_document
 
     listed = with_differences((read for batch in batches for read in reads_in(batch)), is_circle)
-    return vcf_document(listed, lengths()) if format == "vcf" else read_variants(listed)
+    return vcf_document(listed, lengths(), file_of) if format == "vcf" else read_variants(listed)
 
 
 def mapping_document(
@@ -53,9 +54,17 @@ def mapping_document(
 
 
 def genome_document(
-    batches: Batches, format: str, style: Style, genome: Reference, circular: bool
+    batches: Batches,
+    format: str,
+    style: Style,
+    genome: Reference,
+    circular: bool,
+    file_of: Callable[[int], int],
 ) -> Iterator[str]:
-    """Any format but SAM. Only the records that have reads are spelt out, for that takes long."""
+    """Any format but SAM. Only the records that have reads are spelt out, for that takes long.
+
+    `file_of` takes the number of a query that has been read to that of its file.
+    """
     if format not in _LISTING_FORMATS:
         return mapping_document(batches, format, style, ())
     ids = ids_of(genome)
@@ -68,4 +77,4 @@ def genome_document(
     def is_circle(id: str) -> bool:
         return circular or record_at(genome, numbers[id]).circular
 
-    return _listing(batches, format, lengths, is_circle)
+    return _listing(batches, format, lengths, is_circle, file_of)

@@ -20,7 +20,10 @@ def parts_of(read: Read) -> list[Alignment]:
 
 def with_differences(reads: Iterable[Read], is_circle: Callable[[str], bool]) -> Iterator[Listed]:
     """`is_circle` is asked only of the records that have reads."""
-    for read in reads:
+    for given in reads:
+        read = given._replace(
+            mappings=[each for each in given.mappings if each.kind != "secondary"]
+        )
         parts = parts_of(read)
         differences = bare_differences(parts, {each.id1 for each in parts if is_circle(each.id1)})
         differences.sort(key=attrgetter("reference", *Identity._fields))

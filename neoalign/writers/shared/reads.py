@@ -71,9 +71,15 @@ def _query_of(alignment: Alignment) -> Record:
     return Record(context.id2, "", context.given2, context.quality)
 
 
+def _goes_on(before: Mapping, mapping: Mapping) -> bool:
+    if mapping.kind == "secondary":
+        return before.alignment is not None and mapping.query == before.query
+    return mapping.kind == "supplementary"
+
+
 def reads_in(mappings: Sequence[Mapping]) -> Iterator[Read]:
-    """From `map_reads`, where a query's further parts follow its first."""
-    starts = [k for k, each in enumerate(mappings) if k == 0 or each.kind != "supplementary"]
+    """From `map_reads`, where a query's other mappings follow its first."""
+    starts = [k for k, each in enumerate(mappings) if k == 0 or not _goes_on(mappings[k - 1], each)]
     for start, end in itertools.pairwise([*starts, len(mappings)]):
         first = mappings[start]
         yield Read(first.query, mappings[start:end] if first.alignment else (), mate=first.mate)

@@ -1,0 +1,67 @@
+"""The tags and read groups that `map` takes over from its reads."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
+
+from neoalign.cli import console, inputs
+from neoalign.cli.mates import File
+from neoalign.core.record import Record
+from neoalign.core.tags import (
+    TaggedRecord,
+    has_tags,
+    read_groups_of,
+    with_comment_as_tags,
+    without_read_group,
+)
+from neoalign.mapping.batches import ReadBatch
+from neoalign.writers.shared.read_group import NO_READ_GROUP, ReadGroup
+
+
+def _records_of(entry: "inputs.Entry | ReadBatch") -> "Sequence[inputs.Entry]":
+    return entry.records() if isinstance(entry, ReadBatch) else [entry]
+
+
+def _with_comments_as_tags(file: File) -> File:
+    for record in itertools.chain.from_iterable(map(_records_of, file)):
+        yield with_comment_as_tags(record) if isinstance(record, Record) else record
+
+
+def _without_read_groups(file: File) -> File:
+    return (without_read_group(each) if isinstance(each, TaggedRecord) else each for each in file)
+
+
+def _first_read(file: File) -> tuple[Record | None, File]:
+    """And the whole file again."""
+    head = list(itertools.islice(file, 1))
+    firsts = [each[:1].records()[0] if isinstance(each, ReadBatch) else each for each in head]
+    records = [each for each in firsts if isinstance(each, Record)]
+    return records[0] if records else None, itertools.chain(head, file)
+
+
+def _read_groups_in(arguments: Iterable[str]) -> Iterator[str]:
+    """Each BAM is opened and closed again, for a run may have thousands."""
+    for argument in arguments:
+        if argument.lower().endswith(".bam"):
+            first = next(inputs.records(argument, "query", may_be_empty=True), None)
+            yield read_groups_of(first) if isinstance(first, Record) else ""
+
+
+def with_tags(
+    arguments: Sequence[str], files: list[File], keep_tags: bool, given: ReadGroup
+) -> tuple[list[File], ReadGroup]:
+    """The files as SAM should have them, and the read groups: those given, or else their own."""
+    if keep_tags:
+        files = list(map(_with_comments_as_tags, files))
+    first, first_file = _first_read(files[0])
+    files = [first_file, *files[1:]]
+    if first is not None and not keep_tags and has_tags(first.description):
+        name = inputs.shown_name(arguments[0])
+        console.note(f"the reads of {name} have SAM tags, which are left out: add --keep-tags")
+    if given != NO_READ_GROUP:
+        return list(map(_without_read_groups, files)), given
+    headers = ["" if first is None else read_groups_of(first), *_read_groups_in(arguments[1:])]
+    lines = {}
+    for line in "".join(headers).splitlines():
+        ids = [field for field in line.split("\t") if field.startswith("ID:")]
+        lines["".join(ids)] = f"{line}\n"
+    return files, ReadGroup("".join(lines.values()), "")
