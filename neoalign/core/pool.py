@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -57,19 +58,27 @@ class Pool:
         return Pool([self.ids[k] for k in places], [self.texts[k] for k in places], self.alphabet)
 
 
+class _Spelt(Sequence[str]):
+    """Spans of ASCII bytes, each spelt out when it is asked for."""
+
+    def __init__(self, text: Array, starts: Array, ends: Array) -> None:
+        self._text, self._starts, self._ends = text, starts, ends
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def __getitem__(self, number: Any) -> Any:
+        return self._text[self._starts[number] : self._ends[number]].tobytes().decode()
+
+
 class Pieces(Pool):
     """Spans of ASCII bytes, which are not copied until something asks for their letters."""
 
     def __init__(self, text: Array, starts: Array, ends: Array, alphabet: Alphabet) -> None:
         self.text = text  # type: ignore[assignment]
-        self._bytes = text
+        self.texts = _Spelt(text, starts, ends)  # type: ignore[assignment]
         self.ids = [""] * len(starts)
         self.alphabet = alphabet
         self.starts = starts
         self.lengths = ends - starts
         self.letters = int(self.lengths.sum())
-
-    @cached_property
-    def texts(self) -> list[str]:  # type: ignore[override]
-        spans = zip(self.starts.tolist(), (self.starts + self.lengths).tolist(), strict=True)
-        return [self._bytes[start:end].tobytes().decode() for start, end in spans]

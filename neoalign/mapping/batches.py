@@ -14,7 +14,7 @@ from neoalign.core.tags import tags_of
 from neoalign.support.arrays import Array, starts_of
 from neoalign.support.batching import in_batches
 from neoalign.support.errors import InputError, plain
-from neoalign.support.structs import Struct
+from neoalign.support.structs import Struct, joined_tables
 
 _LETTERS_A_READ = 16
 """What a read counts as besides its letters, so that a batch of empty ones has an end."""
@@ -121,7 +121,7 @@ def joined(batches: Sequence[ReadBatch]) -> ReadBatch:
         return batches[0]
     starts = itertools.accumulate((len(each.text) for each in batches), initial=0)
     tables = [_moved(each.reads, start) for each, start in zip(batches, starts, strict=False)]
-    reads = np.concatenate([each.view(np.int64) for each in tables]).view(Layout.dtype)
+    reads = joined_tables(tables)
     given = list(itertools.chain.from_iterable(each.given for each in batches))
     text = np.concatenate([each.text for each in batches])
     return ReadBatch(text, reads, given if len(given) == len(reads) else ())

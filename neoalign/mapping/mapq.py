@@ -47,6 +47,8 @@ def _unseeded_odds(winner: Candidate, merit: float, repetitive: float) -> float:
     """
     seeds = (1 - repetitive) * merit / MATCH / _BASES_A_SEED
     by_chance = odds_of((MATCH - MISMATCH) * math.ceil(seeds), error_rate(winner))
+    if repetitive == 0:
+        return by_chance
     divergence = winner.differences / (winner.query_end - winner.query_start)
     spoilt_seeds = 1 - max(1 - divergence, 0.0) ** _BASES_A_SEED
     in_a_family: float = repetitive * spoilt_seeds**seeds

@@ -41,6 +41,9 @@ _BATCH_LETTERS = 1 << 19
 """Enough to repay a batch's steps through Python, and few enough to stay in the cache."""
 _MOST_LETTERS_TO_LEARN_FROM = 1 << 24
 """Some 50,000 pairs, which wait in memory: enough if one in fifty is of the reference."""
+_KEPT_BYTES = 24 << 20
+"""About a batch's tables. Once so large a block has been freed, glibc keeps as much for the next
+batch. Otherwise it returns their pages each time, and fetching them again costs a twentieth."""
 _PAIRS_A_SAMPLE = 500
 """These are mapped twice, so few more should be taken than are needed."""
 
@@ -182,6 +185,7 @@ def placed_batches(
     executor = options.executor
     if executor is None:
         indexed(reference, meter)
+    np.empty(_KEPT_BYTES, np.uint8)
     learner = _Learner(options)
     waiting: deque[ReadBatch] = deque()
 

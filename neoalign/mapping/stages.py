@@ -17,7 +17,7 @@ from neoalign.core.pool import Pieces
 from neoalign.mapping.candidates.blocks import NARROW_PIECE, WIDE_PIECE, Block, lay_blocks
 from neoalign.mapping.candidates.choosing import Choosing, choose_chains
 from neoalign.mapping.candidates.noise import MOST_LOSS_A_BASE, Noise, find_noise, splice_noise
-from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, most_runs
+from neoalign.mapping.candidates.paths import Candidate, most_runs
 from neoalign.mapping.candidates.stitching import Stitching, Tally, stitch_chains, stitching_bytes
 from neoalign.mapping.costs import LEAST_PART
 from neoalign.mapping.mapq import TIED_MAPQ
@@ -56,6 +56,7 @@ from neoalign.routes.request import Request
 from neoalign.routes.route import Batch, Solutions
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array
+from neoalign.support.structs import joined_tables
 
 _BASES_A_MATCH = 8
 """A first guess at the size of the table of matches. Repeats take a second try."""
@@ -106,7 +107,7 @@ class _Aligned(NamedTuple):
     runs: Array
 
     def followed_by(self, more: "_Aligned") -> "_Aligned":
-        candidates = np.concatenate([self.candidates, more.candidates])
+        candidates = joined_tables([self.candidates, more.candidates])
         candidates["first_run"][len(self.candidates) :] += len(self.runs)
         return _Aligned(candidates, np.concatenate([self.runs, more.runs]))
 
@@ -142,6 +143,8 @@ class _Stages:
         keys = queries * _SCORES - scores
         order = np.argsort(keys, kind="stable")
         is_repeated = np.diff(keys[order]) == 0
+        if not is_repeated.any():
+            return order
         ranks = np.flatnonzero(np.r_[is_repeated, False] | np.r_[False, is_repeated])
         tied = order[ranks]
         lots = lots_of(self._reference, places.take(tied), self._salts[queries[tied]])
@@ -276,10 +279,9 @@ class _Stages:
         return self.ranked(self.through_noise(self.aligned(self.blocks(chained), effort)))
 
     def ranked(self, aligned: _Aligned) -> _Aligned:
-        """By query, and the best first. One that fits the read's mate is the best."""
+        """By query, and the best first."""
         candidates = aligned.candidates
-        bonus = np.where(candidates["pair_mapq"] == NO_MAPQ, 0, _SCORES // 4)
-        order = self._best_first(candidates, candidates["merit"] + bonus)
+        order = self._best_first(candidates, candidates["merit"])
         return _Aligned(candidates.take(order), aligned.runs)
 
     def _firsts(self, candidates: Array) -> Array:
@@ -311,10 +313,10 @@ class _Stages:
         return self.aligned(windows, _USUAL)
 
     def paired(self, own: _Aligned, inserts: Inserts) -> _Aligned:
-        """With the rescued mates, and with each read pair's best proper placing marked."""
+        """With the rescued mates, and each pair's best proper placing marked and first."""
         both = self.ranked(own.followed_by(self._rescued(own.candidates, inserts)))
-        self._run(choose_pairs)(self._pairing(both.candidates, inserts))
-        return self.ranked(both)
+        self._run(choose_pairs)(self._pairing(both.candidates, inserts), Candidate.table(1))
+        return both
 
     def claims(self, aligned: _Aligned) -> Array:
         """By query."""
@@ -350,7 +352,9 @@ class _Stages:
         joins = Join.table(len(claims))
         job = Joining(self._setting, *aligned, claims, joins, self._room_for_a_path())
         self._run(link_claims)(job)
-        by_falling_score = np.argsort(-joins["score"], kind="stable")
+        seconds = np.flatnonzero(joins["previous"] >= 0)
+        linked = np.sort(np.r_[joins["previous"][seconds], seconds])
+        by_falling_score = linked[np.argsort(-joins["score"][linked], kind="stable")]
         chain = np.empty(len(claims), np.int64)
         joined = Claim.table(len(claims))
         return joined[: self._run(trace_joins)(job, by_falling_score, chain, joined)]
@@ -358,10 +362,9 @@ class _Stages:
     def parts(self, aligned: _Aligned, claims: Array) -> Placed:
         """In no order."""
         # A part can end at each origin that a claim, or the bridge to it, passes.
-        own = aligned.candidates.take(claims["candidate"])
-        turns = (own["reference_end"] - own["reference_start"]) // self._reference.lengths[
-            own["record"]
-        ]
+        candidates = aligned.candidates
+        spanned = candidates["reference_end"] - candidates["reference_start"]
+        turns = (spanned // self._reference.lengths[candidates["record"]])[claims["candidate"]]
         most_parts = int((turns + _SPARE_TURNS).sum())
         bases = int(np.sum(claims["query_end"] - claims["query_start"]))
         job = Building(
@@ -399,19 +402,19 @@ class _Stages:
 
 def _reported(parts: Array) -> Array:
     """A query's primary part fits its mate; failing that, is the best that has only one place."""
-    ranks = (
-        parts["query"],
-        parts["is_secondary"],
-        ~parts["fits_mate"],
-        (parts["mapq"] <= TIED_MAPQ) | (parts["merit"] < LEAST_PART),
-        -parts["merit"],
-        -parts["score"],
-    )
-    parts = parts.take(np.lexsort(ranks[::-1]))
+    is_unsure = (parts["mapq"] <= TIED_MAPQ) | (parts["merit"] < LEAST_PART)
+    ranks = parts["query"]
+    for comes_later in (parts["is_secondary"], ~parts["fits_mate"], is_unsure):
+        ranks = 2 * ranks + comes_later
+    keys = ranks * _SCORES - parts["merit"]
+    order = np.argsort(keys, kind="stable")
+    if np.any(np.diff(keys[order]) == 0):  # as the turns of one alignment round a circle do
+        order = np.lexsort((-parts["score"], keys))
+    parts = parts.take(order)
     is_primary = np.diff(parts["query"], prepend=-1) > 0
     best_merits = parts["merit"][is_primary][np.cumsum(is_primary) - 1]
     is_reported = parts["merit"] >= np.minimum(best_merits, LEAST_PART)
-    return parts.take(np.flatnonzero(is_reported))
+    return parts if is_reported.all() else parts.take(np.flatnonzero(is_reported))
 
 
 def placed(
@@ -427,6 +430,6 @@ def placed(
     if secondary:
         others = stages.secondary(aligned, claims, secondary)
         others.parts["first_run"] += len(runs)
-        parts = np.concatenate([parts, others.parts])
+        parts = joined_tables([parts, others.parts])
         runs = np.concatenate([runs, others.runs])
     return Placed(_reported(parts), runs)

@@ -10,6 +10,7 @@ A kernel reads and writes a field of a row as `matches[k].start`. NumPy code tak
 `matches["start"]`, and picks rows with `matches.take(order)`, which is far quicker than indexing.
 """
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -37,3 +38,8 @@ class Struct:
     def zeros(cls, count: int) -> Array:
         """So many rows, with 0 in every field."""
         return np.zeros(count, cls.dtype)
+
+
+def joined_tables(tables: Sequence[Array]) -> Array:
+    """Of one type. NumPy would copy them field by field, which is far slower."""
+    return np.concatenate([table.view(np.uint8) for table in tables]).view(tables[0].dtype)

@@ -308,7 +308,7 @@ def _spell_joins(seen: dict[Any, _Evidence], texts: dict[str, str]) -> None:
 def _mark_copies(alleles: list[_Allele], seen: dict[Any, _Evidence], contigs: Contigs) -> None:
     """Of one record's alleles, those that only lesser copies show. A junction is in no one copy."""
     by_file: dict[int, list[_Allele]] = {}
-    for allele in sorted(alleles):
+    for allele in alleles:
         for file in seen[allele].sound_scores if allele.id == "." else ():
             by_file.setdefault(file, []).append(allele)
     for file, own in by_file.items():
@@ -324,7 +324,7 @@ def _mark_copies(alleles: list[_Allele], seen: dict[Any, _Evidence], contigs: Co
 def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Iterator[str]:
     """Those of one contig."""
     lines: dict[_Line, list[_Allele]] = {}
-    for allele in sorted(alleles):
+    for allele in alleles:
         line = _Line(allele.position, allele.ref, allele.info, seen[allele].verdict)
         lines.setdefault(line, []).append(allele)
     for line in sorted(lines):
@@ -369,5 +369,6 @@ def vcf_document(
     rare = "".join(line for key, line in _RARE_HEADERS.items() if key in infos)
     yield _HEAD.format(__version__, contigs + rare)
     for name, alleles in alleles_by_contig.items():
+        alleles.sort()
         _mark_copies(alleles, seen, assemblies)
         yield "".join(_lines(name, alleles, seen))

@@ -147,8 +147,19 @@ def _pair_quality(
     return mapping_quality(chosen, merit, odds, repetitive)
 
 
-def choose_pairs(job: Pairing) -> None:
-    """Give the two candidates of each read pair's best proper placing their `pair_mapq`."""
+@inline
+def _move_to_the_front(candidates: Array, number: int, spare: Array) -> None:
+    spare[0] = candidates[number]
+    for k in range(number, 0, -1):
+        candidates[k] = candidates[k - 1]
+    candidates[0] = spare[0]
+
+
+def choose_pairs(job: Pairing, spare: Array) -> None:
+    """Give the two candidates of each read pair's best proper placing their `pair_mapq`.
+
+    Each then ranks first for its read. `spare` is room for one candidate.
+    """
     for query in range(0, len(job.firsts) - 1, 2):
         firsts, seconds = _candidates_of_pair(job, query)
         best = _IMPOSSIBLE
@@ -164,3 +175,5 @@ def choose_pairs(job: Pairing) -> None:
         seconds[second].pair_mapq = _pair_quality(
             job, query + 1, seconds[second], firsts[first], best
         )
+        _move_to_the_front(firsts, first, spare)
+        _move_to_the_front(seconds, second, spare)

@@ -266,7 +266,7 @@ def _copy_chain(job: Joining, chain: Array, joined: Array) -> None:
 def trace_joins(job: Joining, by_falling_score: Array, chain: Array, joined: Array) -> int:
     """Copy the claims of the outermost chains to `joined`; returns their number.
 
-    `chain` is scratch, with an item for each claim.
+    `by_falling_score` may leave out claims without a link. `chain` has room for all the numbers.
     """
     _take_chains(job.joins, by_falling_score)
     count = 0

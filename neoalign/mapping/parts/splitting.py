@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.candidates.paths import is_believed, most_runs
+from neoalign.mapping.candidates.paths import Candidate, is_believed, most_runs
 from neoalign.mapping.circles import nearest_way
 from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.parts.claims import assess
@@ -113,6 +113,20 @@ def _moved(setting: Setting, own: Lanes, source: int, number: int, position: int
 
 
 @inline
+def _may_enter(own: Lanes, leader: int, number: int, position: int) -> bool:
+    """A way enters a run of matches at its start, unless the leader wins the ties along it."""
+    lane = own.lanes[unsigned(number)]
+    if position == lane.start:
+        return True
+    base = own.bases[_base_at(lane, position)]
+    if base.merit <= 0:
+        return False
+    if base.deletion < 0 or own.bases[_base_at(lane, position - 1)].merit <= 0:
+        return True
+    return leader != _NOBODY and own.lanes[unsigned(leader)].tie_break > lane.tie_break
+
+
+@inline
 def _enter(
     setting: Setting, own: Lanes, live: Array, leader: int, number: int, position: int
 ) -> None:
@@ -122,7 +136,7 @@ def _enter(
     lane.value += base.deletion * _POINT
     base.source = _STAYS
     best = 0 if leader == _NOBODY else own.lanes[unsigned(leader)].peak
-    if lane.value >= best - _LEAST_MOVE:
+    if lane.value >= best - _LEAST_MOVE or not _may_enter(own, leader, number, position):
         return
     jumped = best - int(lane.toll * _POINT)
     if jumped > lane.value:
@@ -214,6 +228,19 @@ def _trace_claims(setting: Setting, own: Lanes, number: int, claims: Array) -> i
     return count
 
 
+@inline
+def _may_be_beaten(setting: Setting, candidates: Array, best: Candidate) -> bool:
+    """Not if it is nearly perfect, or if all others are chance matches that lie far from it."""
+    if best.merit + LEAST_MOVE >= MATCH * row_length(setting.coordinates, best.row):
+        return False
+    in_reach = 0
+    for other in candidates:
+        after = nearest_way(setting, best.record, other.reference_start - best.reference_start)
+        is_near = -LONGEST_GAP <= after <= best.reference_end - best.reference_start + LONGEST_GAP
+        in_reach += is_believed(setting, other) or (other.record == best.record and is_near)
+    return in_reach > 1
+
+
 def _claims_of_query(job: Splitting, query: int, scratch: _Scratch, claims: Array) -> int:
     """Write one query's claims, with its own numbers for candidates; returns how many."""
     setting = job.setting
@@ -224,10 +251,7 @@ def _claims_of_query(job: Splitting, query: int, scratch: _Scratch, claims: Arra
         best += 1
     if best == len(candidates):
         return 0
-    can_be_beaten = candidates[best].merit + LEAST_MOVE < MATCH * row_length(
-        setting.coordinates, query
-    )
-    if len(candidates) > 1 and can_be_beaten:
+    if _may_be_beaten(setting, candidates, candidates[best]):
         own = Lanes(candidates, scratch.lanes, scratch.bases)
         lay_lanes(setting, own, job.runs)
         last = _find_best_way(setting, own, job.by_start[first:end], scratch.live)

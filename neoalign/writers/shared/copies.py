@@ -3,13 +3,12 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from neoalign.core.alignment import Alignment
-from neoalign.core.cigar import runs_of
 from neoalign.mapping.setting import MATCH, MISMATCH
 from neoalign.support.arrays import Array
 from neoalign.writers.shared.reads import Read
@@ -24,14 +23,18 @@ FileOf = Callable[[int], int]
 """From a query's number to that of its file."""
 
 
-def _spans_held(part: Alignment) -> Iterator[range]:
+def _bases_in(cigar: str, operations: str) -> int:
+    return sum(map(int, re.findall(rf"(\d+)[{operations}]", cigar)))
+
+
+def _spans_held(part: Alignment) -> list[range]:
+    spans = []
     start = part.start1
     *stretches, _ = _LONG_DELETION.split(part.cigar)
-    for cigar, deleted in zip(stretches[::2], stretches[1::2], strict=True):
-        end = start + sum(length for length, operation in runs_of(cigar) if operation != "I")
-        yield range(start, end)
-        start = end + int(deleted)
-    yield range(start, part.end1)
+    for before, deleted in zip(stretches[::2], stretches[1::2], strict=True):
+        spans.append(range(start, start + _bases_in(before, "=XD")))
+        start = spans[-1].stop + int(deleted)
+    return [*spans, range(start, part.end1)]
 
 
 def better_copies(parts: Sequence[Alignment]) -> list[list[range]]:
@@ -68,8 +71,7 @@ class Contigs:
             return [Holder(0, math.inf)] * len(parts)
         holders = []
         for part in parts:
-            counts = part.counts
-            score = MATCH * counts.matches + MISMATCH * counts.mismatches
+            score = MATCH * _bases_in(part.cigar, "=") + MISMATCH * _bases_in(part.cigar, "X")
             holders.append(Holder(self._file_of(number), score))
             spans = self._spans[holders[-1].file, part.id1]
             spans += [(score, span.start, span.stop) for span in _spans_held(part)]
