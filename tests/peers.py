@@ -13,6 +13,7 @@ EMBOSS_DATA = Path("/usr/share/EMBOSS/test")
 BIOPYTHON_DATA = Path("/usr/share/doc/python-biopython-doc/Tests")
 MMSEQS_DATA = Path("/usr/share/doc/mmseqs2/example-data")
 RACON_DATA = Path("/usr/share/doc/racon/examples/data")
+KLEBORATE_DATA = Path("/usr/share/doc/kleborate/examples/data")
 GASIC_DATA = Path("/usr/share/doc/gasic/examples")
 PFAM_SEEDS = {name: EMBOSS_DATA / f"data/hmm/{name}.sto" for name in ("fn3", "pkinase", "rrm")}
 """Pfam's curated alignments of three families whose members are mostly remote."""

@@ -87,10 +87,17 @@ class _Effort(NamedTuple):
     sampled_copies: int = 12
     secondary_chains: int = 6
     times_over: int = 3
+    least_chain_ratio: float = 0.75
 
-    def raised_by(self, places: int) -> "_Effort":
-        """A circle has each place twice."""
-        return _Effort(*(usual + 2 * places for usual in self))
+
+def _effort_for(places: int) -> _Effort:
+    """To list so many more. A circle has each twice, and few differences can halve a chain."""
+    return _Effort(
+        sampled_copies=_USUAL.sampled_copies + 2 * places,
+        secondary_chains=_USUAL.secondary_chains + 2 * places,
+        times_over=_USUAL.times_over + 2 * places,
+        least_chain_ratio=_USUAL.least_chain_ratio / 2,
+    )
 
 
 _USUAL = _Effort()
@@ -197,6 +204,7 @@ class _Stages:
             secondaries=np.zeros(len(chains), np.int32),
             last_secondary=np.empty(len(chains), np.int32),
             most_secondaries=effort.secondary_chains,
+            least_ratio=effort.least_chain_ratio,
         )
         return _Chained(matches, links, chains[: self._run(choose_chains)(job)])
 
@@ -381,9 +389,9 @@ class _Stages:
         return Placed(parts, job.runs[: parts["run_count"].sum()].copy())
 
     def secondary(self, aligned: _Aligned, claims: Array, most: int) -> Placed:
-        """Queries with rivals are aligned afresh, so that asking for more changes no other part."""
-        has_rivals = np.diff(self._firsts(aligned.candidates)) > 1
-        rivals = self.candidates(np.flatnonzero(has_rivals), _USUAL.raised_by(most))
+        """The queries are aligned afresh, so that asking for more changes no other part."""
+        firsts = self._firsts(aligned.candidates.take(claims["candidate"]))
+        rivals = self.candidates(np.flatnonzero(np.diff(firsts)), _effort_for(most))
         both = aligned.followed_by(rivals)
         job = Rivalry(
             setting=self._setting,
@@ -391,7 +399,7 @@ class _Stages:
             first_rival=len(aligned.candidates),
             runs=both.runs,
             claims=claims,
-            firsts=self._firsts(aligned.candidates.take(claims["candidate"])),
+            firsts=firsts,
             clipped=self._room_for_a_path(),
         )
         chosen = Claim.table(len(rivals.candidates))

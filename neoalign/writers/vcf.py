@@ -1,5 +1,6 @@
 """VCF 4.2: how mapped queries differ from the reference. It lists; it does not genotype."""
 
+import itertools
 import math
 import re
 from collections import defaultdict
@@ -112,27 +113,27 @@ class _Line(NamedTuple):
 class _Evidence:
     """The queries that show an allele or a join. One that has no fault clears the others'."""
 
-    __slots__ = ("faults", "last_read", "queries", "sound_scores")
+    __slots__ = ("faults", "holders", "last_read", "queries")
 
     def __init__(self) -> None:
         self.last_read = -1
         self.queries: list[str] = []
         self.faults = _NO_FAULTS
-        self.sound_scores: dict[int, float] = {}
-        """For each file, the best score of a part that shows it without a fault."""
+        self.holders: dict[int, Holder] = {}
+        """For each file, the best part that shows it without a fault."""
 
     def add(self, read_number: int, query: str, faults: _Faults, holder: Holder) -> None:
         if faults:
             self.faults |= faults
-        elif holder.score >= self.sound_scores.get(holder.file, -math.inf):
-            self.sound_scores[holder.file] = holder.score
+        else:
+            self.holders[holder.file] = max(holder, self.holders.get(holder.file, holder))
         if read_number != self.last_read:
             self.queries.append(query)
             self.last_read = read_number
 
     @property
     def verdict(self) -> str:
-        return "PASS" if self.sound_scores else ";".join(sorted(self.faults))
+        return "PASS" if self.holders else ";".join(sorted(self.faults))
 
 
 def _bases(text: str) -> str:
@@ -309,16 +310,15 @@ def _mark_copies(alleles: list[_Allele], seen: dict[Any, _Evidence], contigs: Co
     """Of one record's alleles, those that only lesser copies show. A junction is in no one copy."""
     by_file: dict[int, list[_Allele]] = {}
     for allele in alleles:
-        for file in seen[allele].sound_scores if allele.id == "." else ():
+        for file in seen[allele].holders if allele.id == "." else ():
             by_file.setdefault(file, []).append(allele)
     for file, own in by_file.items():
         positions = np.array([allele.position for allele in own])
-        least_scores = contigs.least_scores(file, own[0].reference, positions)
-        for allele, least in zip(own, least_scores.tolist(), strict=True):
-            evidence = seen[allele]
-            if evidence.sound_scores[file] < least:
-                del evidence.sound_scores[file]
-                evidence.faults |= {"copy"}
+        holders = [seen[allele].holders[file] for allele in own]
+        are_outdone = contigs.are_outdone(own[0].reference, positions, holders)
+        for allele in itertools.compress(own, are_outdone.tolist()):
+            del seen[allele].holders[file]
+            seen[allele].faults |= {"copy"}
 
 
 def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Iterator[str]:
@@ -370,5 +370,6 @@ def vcf_document(
     yield _HEAD.format(__version__, contigs + rare)
     for name, alleles in alleles_by_contig.items():
         alleles.sort()
-        _mark_copies(alleles, seen, assemblies)
+        if assemblies.are_several:
+            _mark_copies(alleles, seen, assemblies)
         yield "".join(_lines(name, alleles, seen))

@@ -47,7 +47,7 @@ def test_formats_endings_and_the_summary(cli):
     assert all("MT_orang" in cli("map", *pair, "-f", f).out for f in MAPPING_FORMATS)
     assert "mapped 2 of 2 queries" in cli("map", *pair, pair[0], "-v", "-o", "x.paf").err
     assert Path("x.paf").read_text().startswith("MT_orang\t16499\t0\t16025\t+\tMT_human")
-    assert cli("map", *pair, "-o", "x.bam").code == 2
+    assert cli("map", *pair, "-o", "x.png").code == 2
     Path("empty.fq").write_text("")
     outcome = cli("map", pair[0], "empty.fq")
     assert outcome.code == 0 and "@SQ" in outcome.out and "no sequence" in outcome.err
@@ -155,6 +155,7 @@ def test_a_references_name_is_kept_or_there_is_a_warning(cli, name):
     outcome = cli("map", "ref.fa", f"asis:{text[:100]}", "-o", "out.sam")
     written = rows(Path("out.sam").read_text())[0][2]
     assert (f"written as '{written}'" in outcome.err) == (written != name) == (len(name) < 4)
+    assert ("Picard" in outcome.err) == (len(name) > 4)
     save("ref.fa", **{written: text})
     assert "MD:Z:100" in run("samtools", "calmd", "out.sam", "ref.fa").stdout
 

@@ -192,9 +192,10 @@ def test_an_unaligned_end_is_no_plain_insertion(cli, plasmid, turn):
     read = save("r.fq", good("r", reverse_complement(text) if turn else text))
     (row,) = rows_of(cli("align", plasmid, read, "-f", "variants").out)
     assert (row["alt"], row["kind"]) == ("<UNALIGNED>", "unaligned")
-    ((_, position, _, ref, alt, *_),) = records_of(cli("align", plasmid, read, "-f", "vcf").out)
-    assert ref == MAP[int(position) - 1]
-    assert MAP[500 : int(position) - 1] + alt == text + "."
+    (record,) = records_of(cli("align", plasmid, read, "-f", "vcf").out)
+    _, position, _, ref, alt, _, _, info = record
+    assert (ref, alt) == (MAP[int(position) - 1], "<UNALIGNED>")
+    assert info.endswith(f"SVINSSEQ={text[int(position) - 500 :]};SIDE=right")
 
 
 def test_a_dimer_and_a_stray_read(cli, plasmid):

@@ -139,9 +139,9 @@ def long_tandem_repeat(make):
 
 def telomere(make):
     unit = make.rng.choice(["TTAGGG", "TTTAGGG", "TTAGG"])
-    count = make.size(40, make.longest // 2)
-    repeat = unit * make.rng.randint(30, count)
-    skipped = make.bases(1, len(repeat) // 4) * make.rng.randrange(2)
+    count = make.size(60, make.longest // 2)
+    repeat = unit * make.rng.randint(60, count)
+    skipped = make.bases(100, len(repeat) // 4) * make.rng.randrange(2)
     arm = make.flank(len(skipped))
     whole = Stretch(arm + repeat, 0, len(arm + skipped + repeat))
     return Sample(arm + skipped + unit * count, [whole], events=1)

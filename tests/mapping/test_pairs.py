@@ -17,7 +17,7 @@ from tests.peers import needs, run
 RNG = random.Random(0)
 GENOME = random_text(RNG, 20_000)
 PLASMID = random_text(RNG, 3000)
-REFERENCE = Reference([Record("one", "", GENOME), Record("p(+)", "", PLASMID)], circular=True)
+REFERENCE = Reference([Record("one", "", GENOME), Record("p+", "", PLASMID)], circular=True)
 PLANTED = 5000
 OTHER_BASE = reverse_complement(GENOME[PLANTED])
 
@@ -69,7 +69,7 @@ def rows(text):
 @pytest.fixture
 def mapped(cli):
     """Writes the files, and gives a function that maps some."""
-    Path("ref.fa").write_text(f">one\n{GENOME}\n>p(+)\n{PLASMID}\n")
+    Path("ref.fa").write_text(f">one\n{GENOME}\n>p+\n{PLASMID}\n")
     Path("1.fq").write_text(fastq(side(0)))
     Path("2.fq").write_text(fastq(side(1)))
     in_turn = [each for pair in zip(side(0), side(1), strict=True) for each in pair]

@@ -10,8 +10,12 @@ from hypothesis import strategies as st
 from neoalign import Record, Reference, map_reads, render
 from neoalign.core.nucleotides import reverse_complement
 from tests.comparison.planted import applied, plans, planted, rc
-from tests.oracle import mutated, random_text
+from tests.oracle import ROOT, mutated, random_text
 from tests.peers import needs, run
+from tests.simulation import DNA, diverged
+
+APPLICABLE = 'FILTER="PASS" && (SVTYPE="." || SVTYPE="DEL")'
+"""The manual's."""
 
 
 def save(name, **records):
@@ -150,7 +154,7 @@ def test_only_a_sure_query_with_the_same_allele_clears_a_doubt():
         ("{e}{a}", {("6000", "C[chr:1001["), ("1001", "]chr:6000]A")}),
         ("{a}{E}", {("2000", "A]chr:6000]"), ("6000", "C]chr:2000]")}),
         ("{A}{e}", {("1001", "[chr:5001[A"), ("5001", "[chr:1001[C")}),
-        ("{e}GGCG{a}", {("6000", "CGGCG[chr:1001["), ("1001", "]chr:6000]GGCGA")}),
+        ("{e}GGCG{a}", {("6000", "C[chr:1001["), ("1001", "]chr:6000]A")}),
     ],
 )
 def test_breakends_are_written_as_the_specification_has_them(query, expected):
@@ -160,6 +164,8 @@ def test_breakends_are_written_as_the_specification_has_them(query, expected):
     first, second = records(reference, query.format(a=a, e=e, A=rc(a), E=rc(e)))
     assert {(row[1], row[4]) for row in (first, second)} == expected
     assert (info_of(first)["MATEID"], info_of(second)["MATEID"]) == (second[2], first[2])
+    between = "GGCG" if "GGCG" in query else None
+    assert info_of(first).get("SVINSSEQ") == info_of(second).get("SVINSSEQ") == between
 
 
 def test_an_inversion_across_the_origin_is_two_junctions():
@@ -181,6 +187,61 @@ def test_bcftools_takes_every_kind(cli):
     assert not run("bcftools", "view", "-Oz", "-o", "out.vcf.gz", "out.vcf").stderr
     assert rows(run("bcftools", "norm", "-f", "ref.fa", "out.vcf").stdout) == ours
     run("bcftools", "index", "out.vcf.gz")
-    applicable = ["-e", 'SVTYPE="INV" || SVTYPE="BND"']
-    result = run("bcftools", "consensus", *applicable, "-f", "ref.fa", "out.vcf.gz").stdout
+    result = run("bcftools", "consensus", "-i", APPLICABLE, "-f", "ref.fa", "out.vcf.gz").stdout
     assert "".join(result.split(">")[1].split()[1:]) == changed
+
+
+@needs("bcftools")
+@pytest.mark.parametrize("command", ["map", "align"])
+def test_bcftools_takes_unaligned_bases_and_multimers(cli, command):
+    rng = random.Random(6)
+    circle = GENOME[:5000]
+    pieces = [circle[3000:4000], rc(circle[3000:4000]), circle[500:1500], rc(circle[500:1500])]
+    queries = {
+        f"join{k}{j}": first + random_text(rng, 7) + second
+        for k, first in enumerate(pieces[:2])
+        for j, second in enumerate(pieces[2:])
+    }
+    ends = {
+        "head": random_text(rng, 99) + circle[:900],
+        "tail": circle[:900] + random_text(rng, 99),
+    }
+    save("ref.fa", chr=circle)
+    save("q.fa", **queries, **ends, dimer=circle * 2)
+    assert cli(command, "ref.fa", "q.fa", "--circular", "-f", "vcf", "-o", "out.vcf").code == 0
+    text = Path("out.vcf").read_text()
+    assert "SVINSSEQ=" in text and ("<DUP>" in text) == ("<UNALIGNED>" in text) == (
+        command == "align"
+    )
+    assert not run("bcftools", "view", "-Oz", "-o", "out.vcf.gz", "out.vcf").stderr
+    assert len(rows(run("bcftools", "norm", "-f", "ref.fa", "out.vcf").stdout)) == len(rows(text))
+    run("bcftools", "index", "out.vcf.gz")
+    assert APPLICABLE in (ROOT / "docs/mapping.md").read_text()
+    assert run("bcftools", "consensus", "-i", APPLICABLE, "-f", "ref.fa", "out.vcf.gz").stdout
+
+
+def with_snps(text, step):
+    return "".join(rc(base) if k % step == step // 2 else base for k, base in enumerate(text))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_paralogue_on_another_contig_is_a_copy(order):
+    own = GENOME[:6000] + rc(GENOME[6000]) + GENOME[6001:]
+    paralogue = diverged(random.Random(0), DNA, GENOME[5000:7000], substitutions=0.09, gaps=0)
+    lines = records(GENOME, *[own, paralogue][::order])
+    assert [row[1] for row in lines if row[6] == "PASS"] == ["6001"]
+    assert sum(row[6] == "copy" for row in lines) > 150
+
+
+def test_other_files_reads_and_whole_molecules_are_no_copies(cli):
+    piece = with_snps(GENOME[5000:7000], 30)
+    save("ref.fa", chr=GENOME)
+    save("whole.fa", whole=GENOME)
+    save("piece.fa", piece=piece)
+    Path("read.fq").write_text(
+        f"@whole\n{GENOME}\n+\n{'I' * 20_000}\n@r\n{piece}\n+\n{'I' * 2000}\n"
+    )
+    save("strains.fa", whole=GENOME, far=with_snps(GENOME, 20))
+    for files in ("whole.fa piece.fa", "piece.fa whole.fa", "read.fq", "strains.fa"):
+        lines = rows(cli("map", "ref.fa", *files.split(), "-f", "vcf").out)
+        assert len(lines) > 60 and {row[6] for row in lines} == {"PASS"}

@@ -93,6 +93,7 @@ def test_the_pair_view():
 @pytest.mark.filterwarnings("ignore:.*cannot hold an empty alignment")
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.filterwarnings("ignore:SAM and VCF cannot hold the name")
+@pytest.mark.filterwarnings("ignore:samtools takes the name")
 @pytest.mark.filterwarnings("ignore:clustal needs distinct ids")
 def test_hostile_names_stay_text_and_empty_alignments_render(format):
     hostile = Record("=<script>\t\x1b[2J\n[bold]x", "", "ACGT")

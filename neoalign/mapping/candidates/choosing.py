@@ -13,10 +13,8 @@ from neoalign.mapping.seeds.coordinates import Coordinates, on_forward_strand, q
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 
-_MIN_SECONDARY_RATIO = 0.75
-"""A chain that scores less than this share of the better one cannot lower its MAPQ."""
 _SECONDARY_ALLOWANCE = 25
-"""Added to its score first: one unlucky error can cost a short chain so many matching bases."""
+"""Added to a secondary chain's score: one unlucky error can cost it so many matching bases."""
 _LONGEST_MATCHED_GAP = 16
 """So few bases between two matches of a chain are a small difference, and count as matched."""
 _LONGEST_SPANNED_GAP = 200
@@ -39,6 +37,8 @@ class Choosing(NamedTuple):
     """For each chosen chain, how many secondary ones have been chosen. It starts as 0."""
     last_secondary: Array
     most_secondaries: int
+    least_ratio: float
+    """Of a secondary chain's score to the better one's."""
 
 
 @inline
@@ -106,7 +106,7 @@ def choose_chains(job: Choosing) -> int:
         better = _better_chain(job, chain.first) if query == previous_query else _NOBODY
         previous_query = query
         if better != _NOBODY:
-            least = _MIN_SECONDARY_RATIO * job.chains[better].score - _SECONDARY_ALLOWANCE
+            least = job.least_ratio * job.chains[better].score - _SECONDARY_ALLOWANCE
             if chain.score < least:
                 continue
             if job.secondaries[better] == job.most_secondaries:

@@ -130,13 +130,25 @@ def find_windows(job: Pairing, windows: Array) -> int:
     return count
 
 
+@inline
+def _untried_odds(own: Array, chosen: Candidate) -> float:
+    """Of the places that a read's candidates stand for, but which were not aligned."""
+    odds = 0.0
+    for candidate in own:
+        if candidate.places > 1:
+            lead = chosen.merit - candidate.merit
+            odds += (candidate.places - 1) * odds_of(lead, error_rate(chosen))
+    return odds
+
+
 def _pair_quality(
     job: Pairing, query: int, chosen: Candidate, mate: Candidate, merit: float
 ) -> int:
     """The MAPQ of a read of the chosen pair, from what the pair makes of its other places."""
     own, others = _candidates_of_pair(job, query)
     errors = error_rate(chosen)
-    odds = min(chosen.places, mate.places) - 1
+    # Beside any place that was tried, the mate was sought. So a pair is missed only if both are.
+    odds = min(_untried_odds(own, chosen), _untried_odds(others, mate))
     for rival in own:
         if is_one_place(job.setting, rival, chosen):
             continue

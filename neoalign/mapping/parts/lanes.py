@@ -10,11 +10,18 @@ from neoalign.mapping.candidates.paths import (
     FEW_BASES,
     NO_MAPQ,
     Candidate,
+    clip,
     is_believed,
     pair_merit,
 )
+from neoalign.mapping.circles import at_least
 from neoalign.mapping.costs import LEAST_MOVE, gap_cost, jump_cost
-from neoalign.mapping.seeds.coordinates import on_forward_strand, query_of, row_length
+from neoalign.mapping.seeds.coordinates import (
+    on_forward_strand,
+    on_other_strand,
+    query_of,
+    row_length,
+)
 from neoalign.mapping.setting import GAP_BASE, GAP_OPENING, MATCH, Setting, row_is_plain
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
@@ -23,7 +30,7 @@ from neoalign.support.structs import Struct
 _END_BONUS = 8
 """For a query's first base and its last, so that a mismatch there is shown, and not clipped."""
 _COPY_MARGIN = 0.25
-"""Copies of a gene convert each other, so a query's own copy is often not its best match. A jump
+"""Copies of a gene convert each other, so a query's own copy is often not its best match. A move
 to another must gain this share of that one's merit too: a mismatch in every ten bases."""
 
 
@@ -36,6 +43,8 @@ class Lane(Struct):
     """Its place in the table of `Base`s."""
     toll: float
     """What a jump onto it costs."""
+    margin: float
+    """What any way onto it must gain besides."""
     tie_break: int
     value: int
     peak: int
@@ -65,28 +74,49 @@ class Lanes(NamedTuple):
     """The best first."""
     lanes: Array
     bases: Array
+    clipped: Array
+    """Scratch for one candidate's runs."""
 
 
 @inline
-def _is_a_copy(lanes: Array, number: int) -> bool:
-    """Whether a better candidate has this one's bases, and goes on beyond them."""
-    lane = lanes[number]
-    for better in lanes[:number]:
+def _lies_in_place(
+    setting: Setting, inner: Candidate, outer: Candidate, runs: Array, clipped: Array
+) -> bool:
+    """Whether one candidate has bases of the reference that another puts about there too.
+
+    It is then an inversion, or another path through a tandem repeat.
+    """
+    offset = at_least(
+        setting, outer.record, inner.reference_start - outer.reference_start, -FEW_BASES
+    )
+    start = outer.reference_start + offset
+    if (
+        inner.record != outer.record
+        or not -FEW_BASES <= offset < outer.reference_end - outer.reference_start
+    ):
+        return False
+    first, end = inner.query_start, inner.query_end
+    if inner.row != outer.row:
+        first, end = on_other_strand(setting.coordinates, first, end)
+        first, end = first - (end - first), end + (end - first)  # `outer` may have a gap for it
+    place = clip(outer, runs, (first, end), 0, clipped)
+    return (
+        place.reference_start < start + inner.reference_end - inner.reference_start
+        and start < place.reference_end
+    )
+
+
+@inline
+def _is_a_copy(setting: Setting, own: Lanes, runs: Array, number: int) -> bool:
+    """Whether a better candidate has this one's bases elsewhere, and goes on beyond them."""
+    lane = own.lanes[number]
+    for other in range(number):
+        better = own.lanes[other]
         holds_it = better.start <= lane.start + FEW_BASES and lane.end <= better.end + FEW_BASES
         if holds_it and better.end - better.start > lane.end - lane.start + FEW_BASES:
-            return True
+            inner, outer = own.candidates[number], own.candidates[other]
+            return not _lies_in_place(setting, inner, outer, runs, own.clipped)
     return False
-
-
-@inline
-def _toll_of(setting: Setting, own: Lanes, number: int) -> float:
-    candidate = own.candidates[number]
-    if candidate.pair_mapq != NO_MAPQ:
-        return LEAST_MOVE  # its mate has paid for the jump
-    toll = jump_cost(setting, candidate.row)
-    if is_believed(setting, candidate) and _is_a_copy(own.lanes, number):
-        toll += _COPY_MARGIN * candidate.merit
-    return toll
 
 
 @inline
@@ -128,7 +158,10 @@ def lay_lanes(setting: Setting, own: Lanes, runs: Array) -> None:
         start, end = on_forward_strand(coordinates, candidate.query_start, candidate.query_end)
         lane.start = start - origin
         lane.end = end - origin
-        lane.toll = _toll_of(setting, own, number)
+        fits_mate = candidate.pair_mapq != NO_MAPQ  # which has paid for the jump
+        lane.toll = LEAST_MOVE if fits_mate else jump_cost(setting, candidate.row)
+        is_a_copy = is_believed(setting, candidate) and _is_a_copy(setting, own, runs, number)
+        lane.margin = _COPY_MARGIN * candidate.merit if is_a_copy else 0.0
         # A repeat goes to the lane that is anchored beside it, and else all to one strand, so that
         # both ends of an inversion move alike.
         lane.tie_break = (candidate.places == 1) + (candidate.row == best_row) + 0

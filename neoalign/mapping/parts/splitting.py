@@ -109,7 +109,7 @@ def _moved(setting: Setting, own: Lanes, source: int, number: int, position: int
         distance -= min(lane.end - lane.start, entered.query_end - entered.query_start)
     if cost + skip_cost(distance, unexplained) > min(left.merit, entered.merit):
         return _NO_VALUE
-    return lane.peak - int(cost * _POINT)
+    return lane.peak - int((cost + own.lanes[unsigned(number)].margin) * _POINT)
 
 
 @inline
@@ -138,7 +138,7 @@ def _enter(
     best = 0 if leader == _NOBODY else own.lanes[unsigned(leader)].peak
     if lane.value >= best - _LEAST_MOVE or not _may_enter(own, leader, number, position):
         return
-    jumped = best - int(lane.toll * _POINT)
+    jumped = best - int((lane.toll + lane.margin) * _POINT)
     if jumped > lane.value:
         lane.value = jumped
         base.source = leader
@@ -252,7 +252,7 @@ def _claims_of_query(job: Splitting, query: int, scratch: _Scratch, claims: Arra
     if best == len(candidates):
         return 0
     if _may_be_beaten(setting, candidates, candidates[best]):
-        own = Lanes(candidates, scratch.lanes, scratch.bases)
+        own = Lanes(candidates, scratch.lanes, scratch.bases, scratch.clipped)
         lay_lanes(setting, own, job.runs)
         last = _find_best_way(setting, own, job.by_start[first:end], scratch.live)
         if last != _NOBODY:

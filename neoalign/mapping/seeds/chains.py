@@ -2,16 +2,15 @@
 
     score[k] = max(length[k], score[p] + the bases that k adds - the cost of the gap from p)
 
-A long gap costs what it will in the end (`costs.py`), so a chain spans one that it has earned.
+A long gap is a move (`costs.py`), which costs little more for being long, so one chain spans it.
 The time is linear, for only a few are tried for p: the last matches; the best that is in reach;
 and, since a tandem repeat buries the rest, the best before that and the latest on nearby diagonals.
 `fragments` solves another problem: there gaps are free, and the one best chain is exact.
 """
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.costs import LONGEST_GAP, is_noise, move_cost, skip_cost
+from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, move_cost
 from neoalign.mapping.seeds.matches import Match
-from neoalign.mapping.setting import MATCH
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
@@ -30,8 +29,6 @@ _DRIFT_OPENING = 5
 _DRIFT_A_MATCH = 3
 """A noisy read's matches drift apart by small gaps, among matching bases that the chain does not
 count. So many bases of drift, with this many added, cost one matching base."""
-_LONGEST_DRIFT = 40
-"""Up to here, that costs less than a gap."""
 _STEP_BASES = 64
 """So many bases without a match cost one matching base: a near neighbour wins a tie."""
 
@@ -65,13 +62,10 @@ def overlap(before: Match, match: Match) -> int:
 
 
 @inline
-def _hop_cost(hop: int, step: int) -> int:
-    """In matching bases, for a change of diagonal: above 0 for a deletion. `step` bases pair up."""
-    gap = abs(hop)
-    if gap <= _LONGEST_DRIFT:
-        return (_DRIFT_OPENING + gap) // _DRIFT_A_MATCH if gap else 0
-    deleted = 0 if is_noise(step + gap, step) else hop
-    return int(move_cost(gap, 0) + skip_cost(deleted, 0)) // MATCH
+def _gap_cost(gap: int) -> int:
+    """In matching bases. Each is two points, so a chain, being a guess, pays twice for a move."""
+    drift = (_DRIFT_OPENING + gap) // _DRIFT_A_MATCH if gap else 0
+    return drift if drift <= LEAST_MOVE else min(drift, int(move_cost(gap, 0)))
 
 
 @inline
@@ -80,14 +74,14 @@ def _gain(before: Match, match: Match, longest_skip: int) -> int:
     reference_distance = match.reference_start - before.reference_start
     query_distance = match.query_start - before.query_start
     distance = min(reference_distance, query_distance)
-    hop = reference_distance - query_distance
+    gap = abs(reference_distance - query_distance)
     step = max(distance - before.length, 0)
     added = match.length - overlap(before, match)
-    if added <= 0 or distance <= 0 or abs(hop) > LONGEST_GAP or step > _LONGEST_STEP:
+    if added <= 0 or distance <= 0 or gap > LONGEST_GAP or step > _LONGEST_STEP:
         return _IMPOSSIBLE
     if reference_distance - before.length > longest_skip:
         return _IMPOSSIBLE
-    return added - _hop_cost(hop, step) - step // _STEP_BASES
+    return added - _gap_cost(gap) - step // _STEP_BASES
 
 
 @inline

@@ -324,13 +324,15 @@ def _match_seeds(job: Matching, query: int, size: int, scratch: MatchingScratch,
     return count
 
 
-def match_query(job: Matching, query: int, scratch: MatchingScratch, count: int) -> int:
-    """Add one query's matches, and fill in its share of repetitive seeds; returns the new count."""
+def match_query(job: Matching, query: int, scratch: MatchingScratch, count: int) -> tuple[int, int]:
+    """Add the matches of a query's rare seeds, and fill in its share of repetitive ones.
+
+    Returns the new count, and the rarest repetitive seed if there is any.
+    """
     sketcher, sketch = job.kmers.sketcher, scratch.sketch
     start = job.coordinates.rows[query]
     end = job.coordinates.rows[query + 1]
     window = window_for(end - start)
-    count_before = count
     found = repetitive = rarest_seed = rarest_copies = 0
 
     for first in span_starts(sketcher.k, start, end):
@@ -348,9 +350,7 @@ def match_query(job: Matching, query: int, scratch: MatchingScratch, count: int)
                 repetitive += 1
 
     job.repetitive[query] = repetitive / max(found, 1)
-    if repetitive and (count == count_before or 2 * repetitive > found):
-        count = add_sampled_copies(job, query, rarest_seed, scratch.latest, count)
-    return count
+    return count, rarest_seed
 
 
 @inline

@@ -43,6 +43,7 @@ _UNGUIDED_SEEDS = 8
 _SHORTEST_GUIDED = 200
 """A shorter query is carried through a repeat by X-drop extension, and seldom spans a long gap."""
 _NO_GUIDE = -1
+_MOSTLY = 0.5
 
 
 @inline
@@ -181,7 +182,12 @@ def find_matches(job: Matching, memory: Array) -> int:
     count = 0
     for query in job.queries:
         first = count
-        count = match_query(job, query, scratch, count)
-        if job.repetitive[query] > 0 and row_length(job.coordinates, query) >= _SHORTEST_GUIDED:
+        count, rarest_seed = match_query(job, query, scratch, count)
+        if job.repetitive[query] == 0:
+            continue
+        has_little_else = count == first or job.repetitive[query] > _MOSTLY
+        if row_length(job.coordinates, query) >= _SHORTEST_GUIDED:
             count = _match_repeats(job, query, first, scratch, count)
+        if has_little_else:
+            count = add_sampled_copies(job, query, rarest_seed, scratch.latest, count)
     return count

@@ -54,8 +54,9 @@ def better_copies(parts: Sequence[Alignment]) -> list[list[range]]:
 class Holder(NamedTuple):
     """The part of a query that shows a difference."""
 
-    file: int
     score: float
+    file: int
+    query: int
 
 
 class Contigs:
@@ -63,23 +64,38 @@ class Contigs:
 
     def __init__(self, file_of: FileOf | None) -> None:
         self._file_of = file_of
-        self._spans: dict[tuple[int, str], list[tuple[float, int, int]]] = defaultdict(list)
+        self._count = 0
+        self._spans: dict[tuple[int, str], list[tuple[Holder, int, int]]] = defaultdict(list)
 
     def add(self, number: int, read: Read, parts: Sequence[Alignment]) -> list[Holder]:
         """Returns a holder for each of the query's parts."""
         if self._file_of is None or read.record.quality:
-            return [Holder(0, math.inf)] * len(parts)
+            return [Holder(math.inf, 0, number)] * len(parts)
+        self._count += 1
         holders = []
         for part in parts:
             score = MATCH * _bases_in(part.cigar, "=") + MISMATCH * _bases_in(part.cigar, "X")
-            holders.append(Holder(self._file_of(number), score))
-            spans = self._spans[holders[-1].file, part.id1]
-            spans += [(score, span.start, span.stop) for span in _spans_held(part)]
+            holder = Holder(score, self._file_of(number), number)
+            holders.append(holder)
+            spans = self._spans[holder.file, part.id1]
+            spans += [(holder, span.start, span.stop) for span in _spans_held(part)]
         return holders
 
-    def least_scores(self, file: int, record: str, positions: Array) -> Array:
-        """What a part must score at these rising positions, not to be outdone by another."""
-        best = np.zeros(len(positions))
-        for score, start, end in sorted(self._spans[file, record]):
-            best[positions.searchsorted(start) : positions.searchsorted(end)] = score
-        return best / _BETTER_CONTIG
+    @property
+    def are_several(self) -> bool:
+        return self._count > 1
+
+    def are_outdone(self, record: str, positions: Array, holders: Sequence[Holder]) -> Array:
+        """Whether another contig is a better copy, at each of these rising positions of a record.
+
+        The holders are all of one file.
+        """
+        best_scores = np.full(len(positions), -math.inf)
+        best_queries = np.zeros(len(positions), np.int64)
+        for holder, start, end in sorted(self._spans[holders[0].file, record]):
+            held = slice(positions.searchsorted(start), positions.searchsorted(end))
+            best_scores[held] = holder.score
+            best_queries[held] = holder.query
+        scores, _, queries = np.array(holders).T
+        outdone: Array = (best_queries != queries) & (best_scores >= _BETTER_CONTIG * scores)
+        return outdone
