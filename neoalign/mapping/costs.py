@@ -63,11 +63,12 @@ def is_noise(reference_bases: int, query_bases: int) -> bool:
 def skip_cost(reference_bases: int, query_bases: int) -> float:
     """For bases of the reference that an alignment spans, where the query has so many others.
 
-    Unless those are noise, they count as mismatches too: most often they are a chimera's adapters.
+    If those are too few to be the same bases with noise, they count as mismatches too: most often
+    they are the adapters in a chimera.
     """
-    if reference_bases <= 0 or is_noise(reference_bases, query_bases):
+    if reference_bases <= query_bases or is_noise(reference_bases, query_bases):
         return 0.0
-    points = reference_bases - MISMATCH * min(reference_bases, query_bases)
+    points = reference_bases - MISMATCH * query_bases
     return min(points, _LONG_SKIP_OPENING + points / _LONG_SKIP_BASES)
 
 

@@ -144,7 +144,9 @@ def telomere(make):
     skipped = make.bases(100, len(repeat) // 4) * make.rng.randrange(2)
     arm = make.flank(len(skipped))
     whole = Stretch(arm + repeat, 0, len(arm + skipped + repeat))
-    return Sample(arm + skipped + unit * count, [whole], events=1)
+    # Beyond a gap, errors can make another of the repeat's diagonals the best that is tried.
+    is_ambiguous = bool(skipped and make.errors)
+    return Sample(arm + skipped + unit * count, [whole], events=1, is_ambiguous=is_ambiguous)
 
 
 def _family(make):

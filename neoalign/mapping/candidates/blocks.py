@@ -8,6 +8,7 @@ all match, so there its matches give way to X-drop extension.
 """
 
 from neoalign.compiler.marks import inline
+from neoalign.mapping.costs import is_noise
 from neoalign.mapping.seeds.chains import NO_MATCH, overlap
 from neoalign.mapping.seeds.matches import Match
 from neoalign.seeds.extension import Sides
@@ -109,7 +110,9 @@ def _unlink_inner_tandems(matches: Array, links: Array, first: int) -> None:
 def _is_cut_between(before: Match, match: Match) -> bool:
     if before.is_tandem or match.is_tandem:
         return abs(_hop(before, match)) >= _SHORTEST_HOP
-    return _hop(before, match) >= _LONG_DELETION
+    hop = _hop(before, match)
+    query_gap = max(match.query_start - before.query_start - before.length, 0)
+    return hop >= _LONG_DELETION and not is_noise(query_gap + hop, query_gap)
 
 
 @inline

@@ -29,9 +29,11 @@ from neoalign.support.structs import Struct
 
 _END_BONUS = 8
 """For a query's first base and its last, so that a mismatch there is shown, and not clipped."""
-_COPY_MARGIN = 0.25
-"""Copies of a gene convert each other, so a query's own copy is often not its best match. A move
-to another must gain this share of that one's merit too: a mismatch in every ten bases."""
+POINT = 1 << 31
+"""Values are merits in these units. Below them is the tie-break, to which a base adds up to 2."""
+_COPY_HANDICAP = POINT // 2
+"""Copies of a gene convert each other, so a query's own copy is often not its best match. Another
+must do better by so much a base: that is a mismatch in every ten."""
 
 
 class Lane(Struct):
@@ -43,9 +45,9 @@ class Lane(Struct):
     """Its place in the table of `Base`s."""
     toll: float
     """What a jump onto it costs."""
-    margin: float
-    """What any way onto it must gain besides."""
+    handicap: int
     tie_break: int
+    """These two count for each base."""
     value: int
     peak: int
     """The best value that it has had."""
@@ -161,7 +163,7 @@ def lay_lanes(setting: Setting, own: Lanes, runs: Array) -> None:
         fits_mate = candidate.pair_mapq != NO_MAPQ  # which has paid for the jump
         lane.toll = LEAST_MOVE if fits_mate else jump_cost(setting, candidate.row)
         is_a_copy = is_believed(setting, candidate) and _is_a_copy(setting, own, runs, number)
-        lane.margin = _COPY_MARGIN * candidate.merit if is_a_copy else 0.0
+        lane.handicap = _COPY_HANDICAP if is_a_copy else 0
         # A repeat goes to the lane that is anchored beside it, and else all to one strand, so that
         # both ends of an inversion move alike.
         lane.tie_break = (candidate.places == 1) + (candidate.row == best_row) + 0

@@ -20,16 +20,14 @@ from neoalign.mapping.candidates.paths import Candidate, is_believed, most_runs
 from neoalign.mapping.circles import nearest_way
 from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.parts.claims import assess
-from neoalign.mapping.parts.lanes import Base, Lane, Lanes, lay_lanes
+from neoalign.mapping.parts.lanes import POINT, Base, Lane, Lanes, lay_lanes
 from neoalign.mapping.seeds.coordinates import on_other_strand, query_of, row_length
 from neoalign.mapping.setting import MATCH, Setting
 from neoalign.simd.lines import unsigned
 from neoalign.simd.scratch import take
 from neoalign.support.arrays import Array
 
-_POINT = 1 << 31
-"""A value is a merit in these units. Below them is the tie-break, to which a base adds up to 2."""
-_LEAST_MOVE = LEAST_MOVE * _POINT
+_LEAST_MOVE = LEAST_MOVE * POINT
 _NO_VALUE = -(1 << 62)
 _NOBODY = -1
 """In place of a lane: the way starts here."""
@@ -109,7 +107,7 @@ def _moved(setting: Setting, own: Lanes, source: int, number: int, position: int
         distance -= min(lane.end - lane.start, entered.query_end - entered.query_start)
     if cost + skip_cost(distance, unexplained) > min(left.merit, entered.merit):
         return _NO_VALUE
-    return lane.peak - int((cost + own.lanes[unsigned(number)].margin) * _POINT)
+    return lane.peak - int(cost * POINT)
 
 
 @inline
@@ -133,12 +131,12 @@ def _enter(
     """Bring a lane's value up to just before a base. `leader` has the best peak so far."""
     lane = own.lanes[unsigned(number)]
     base = own.bases[_base_at(lane, position)]
-    lane.value += base.deletion * _POINT
+    lane.value += base.deletion * POINT
     base.source = _STAYS
     best = 0 if leader == _NOBODY else own.lanes[unsigned(leader)].peak
     if lane.value >= best - _LEAST_MOVE or not _may_enter(own, leader, number, position):
         return
-    jumped = best - int((lane.toll + lane.margin) * _POINT)
+    jumped = best - int(lane.toll * POINT)
     if jumped > lane.value:
         lane.value = jumped
         base.source = leader
@@ -154,7 +152,7 @@ def _enter(
 def _take_base(own: Lanes, number: int, position: int) -> None:
     lane = own.lanes[unsigned(number)]
     base = own.bases[_base_at(lane, position)]
-    lane.value += base.merit * _POINT + lane.tie_break
+    lane.value += base.merit * POINT + lane.tie_break - lane.handicap
     base.is_peak = lane.value > lane.peak
     if base.is_peak:
         lane.peak = lane.value
@@ -165,7 +163,7 @@ def _take_base(own: Lanes, number: int, position: int) -> None:
 def _find_best_way(setting: Setting, own: Lanes, by_start: Array, live: Array) -> int:
     """Run the recurrence. Returns the lane at whose peak the way ends, or `_NOBODY`."""
     row = own.candidates[0].row
-    jump = int(jump_cost(setting, row) * _POINT)
+    jump = int(jump_cost(setting, row) * POINT)
     leader = _NOBODY
     best = live_count = started = 0
     for position in range(row_length(setting.coordinates, row)):
