@@ -49,7 +49,7 @@ STUDIES = {
         *(grid.grid, scaling.lengths, scaling.thesis, scaling.crossovers, scaling.memory),
         *(agreement.neobio, agreement.proteins, agreement.reading),
         *(searches.calibration, many_proteins.methods, many_proteins.growth),
-        variants.variants,
+        *(variants.variants, real_reads.mapq),
     )
 }
 _ONLY_IF_NAMED = {"W37"}

@@ -1,6 +1,7 @@
 """Real reads, read pairs and a reference of a human's size, beside minimap2 and bwa mem."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -25,6 +26,7 @@ from benchmarks.timing import NEOALIGN, Row, Timed, duration, process
 _FASTQ_LINES = 4
 _SPARE_SPLIT_READS = 0.03
 _HIGH_MAPQ = 30
+_MAPQ_BANDS = [range(*ends) for ends in itertools.pairwise([0, 4, 10, 20, 30, 40, 60, 61])]
 _HUMAN = "hs37chrXtrunc.fa"
 _HUMAN_ID = "X"
 _PAIRS = 200_000
@@ -145,6 +147,35 @@ def w36() -> Iterator[Row]:
     )
     what = f"{scaled(_PAIRS):,} pairs of {READ_LENGTH} on 70 Mb of human, process"
     yield Row(what, ours, peer, 1.5, remark)
+
+
+def _misplaced_by_mapq(run: Timed) -> list[str]:
+    reads = Counter[range]()
+    misplaced = Counter[range]()
+    for line in sam_lines(run.result):
+        if line.is_mapped_primary:
+            band = next(band for band in _MAPQ_BANDS if line.mapq in band)
+            reads[band] += 1
+            misplaced[band] += abs(line.position - true_position(line)) >= READ_LENGTH // 2
+    return [f"{misplaced[band]:,} of {reads[band]:,}" for band in _MAPQ_BANDS]
+
+
+def mapq() -> Iterator[str]:
+    """How many reads are misplaced at each MAPQ, on a reference that is half repeats."""
+    human = data.path(_HUMAN)
+    reads = _human_pairs()
+    runs = {
+        "Single reads": neoalign_map(human, reads[0], runs=1),
+        "minimap2's": minimap2("sr", human, reads[0], runs=1),
+        "Pairs": neoalign_map(human, *reads, "--paired", runs=1),
+        "minimap2's pairs": minimap2("sr", human, *reads, runs=1),
+    }
+    yield f"| MAPQ | {' | '.join(runs)} |"
+    yield "|---" * (1 + len(runs)) + "|"
+    columns = map(_misplaced_by_mapq, runs.values())
+    for band, *cells in zip(_MAPQ_BANDS, *columns, strict=True):
+        name = f"{band[0]} to {band[-1]}" if len(band) > 1 else band[0]
+        yield f"| {name} | {' | '.join(cells)} |"
 
 
 def _write_large_genome(path: Path) -> None:

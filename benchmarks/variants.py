@@ -129,7 +129,7 @@ def variants() -> Iterator[str]:
     yield "|---" * 6 + "|"
     runs = {
         "bwa mem": lambda: bwa_mem(reference, *reads),
-        "neoalign": lambda: neoalign_map(reference, *reads, "--paired", runs=1),
+        "neoalign": lambda: neoalign_map(reference, *reads, "--paired", "--cigar=m", runs=1),
     }
     for name, run in runs.items():
         called, changed = _called(reference, run().result)

@@ -2,6 +2,7 @@
 
 import bisect
 import functools
+import itertools
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -13,13 +14,14 @@ from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.cluster import connected
 from neoalign.cli.mates import File, note_inserts, with_hint
-from neoalign.cli.read_tags import with_tags
+from neoalign.cli.read_tags import each_holds_pairs, with_tags
 from neoalign.core.record import Record, record_of
 from neoalign.mapping.batches import ReadBatch
 from neoalign.mapping.pairing.mates import first_parts, templates_of
 from neoalign.mapping.parts.secondary import secondary_count
 from neoalign.mapping.reads import Mapped, Options, in_pairs, mapping_lists, placed_batches
 from neoalign.mapping.reference import Reference
+from neoalign.support.archives import ending_of
 from neoalign.support.errors import OptionError, plain
 from neoalign.support.options import choice
 from neoalign.support.threads import thread_count
@@ -95,7 +97,8 @@ def map(
     inputs.check_one_standard_input(reference, *queries)
     format = console.format_by_ending(format, output, _FORMATS, "sam")
     thread_count(threads)
-    if paired and len(queries) > 2:
+    are_lanes = paired and len(queries) > 1 and each_holds_pairs(queries)
+    if paired and len(queries) > 2 and not are_lanes:
         raise OptionError(
             f"--paired takes one or two files of reads, not {len(queries)}: map each run by itself"
         )
@@ -110,10 +113,8 @@ def map(
             raise OptionError(
                 f"{console.flag(name)} is for SAM and BAM, and the format is {format}: leave it out"
             )
-    if format == "bam" and console.on_terminal(output):
-        raise OptionError("BAM is not for a terminal: give -o, or a pipe")
     if format == "bam":
-        bam_library()
+        _check_bam(output)
     if cigar is None:
         cigar = "m" if format == "bam" else "eqx"
     has_m_runs = choice("cigar", cigar.lower(), ("m", "eqx")) == "m"
@@ -131,7 +132,7 @@ def map(
         files = [ends.noting(number, file) for number, file in enumerate(files)]
     write_mappings(
         records,
-        in_pairs([_named(file) for file in files], names) if paired else with_hint(files, names),
+        _pairs(files, names, are_lanes) if paired else with_hint(files, names),
         circular=circular,
         format=format,
         output=output,
@@ -145,6 +146,14 @@ def map(
         file_of=ends.file_of,
         index=index,
     )
+
+
+def _check_bam(output: str | None) -> None:
+    if console.on_terminal(output):
+        raise OptionError("BAM is not for a terminal: give -o, or a pipe")
+    if output and ending_of(output):
+        raise OptionError(f"-o {plain(output)} would pack BAM a second time: end the name in .bam")
+    bam_library()
 
 
 class _FileEnds:
@@ -177,6 +186,13 @@ def _named(reads: Iterable["inputs.Entry | ReadBatch"]) -> Iterator[Record | Rea
         else:
             yield record_of(each, f"queries[{count}]")
             count += 1
+
+
+def _pairs(files: list[File], names: list[str], are_lanes: bool) -> Iterator[ReadBatch]:
+    if not are_lanes:
+        return in_pairs([_named(file) for file in files], names)
+    lanes = (in_pairs([_named(file)], [name]) for file, name in zip(files, names, strict=True))
+    return itertools.chain.from_iterable(lanes)
 
 
 def _counted(batches: Iterable[Mapped], paired: bool, counts: Counter[str]) -> Iterator[Mapped]:

@@ -1,7 +1,7 @@
 """The tags and read groups that `map` takes over from its reads."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from neoalign.cli import console, inputs
 from neoalign.cli.mates import File
@@ -14,6 +14,7 @@ from neoalign.core.tags import (
     without_read_group,
 )
 from neoalign.mapping.batches import ReadBatch
+from neoalign.support.errors import InputError, plain
 from neoalign.writers.shared.read_group import NO_READ_GROUP, ReadGroup
 
 
@@ -38,12 +39,34 @@ def _first_read(file: File) -> tuple[Record | None, File]:
     return records[0] if records else None, itertools.chain(head, file)
 
 
-def _read_groups_in(arguments: Iterable[str]) -> Iterator[str]:
-    """Each BAM is opened and closed again, for a run may have thousands."""
-    for argument in arguments:
-        if argument.lower().endswith(".bam"):
-            first = next(inputs.records(argument, "query", may_be_empty=True), None)
-            yield read_groups_of(first) if isinstance(first, Record) else ""
+def _first_of_bam(argument: str) -> Record | None:
+    """The file is opened and closed again, for a run may have thousands."""
+    if not argument.lower().endswith(".bam"):
+        return None
+    first = next(inputs.records(argument, "query", may_be_empty=True), None)
+    return first if isinstance(first, Record) else None
+
+
+def each_holds_pairs(arguments: Sequence[str]) -> bool:
+    """Whether the files are BAMs that all start with a pair's first read, as lanes do."""
+    firsts = map(_first_of_bam, arguments)
+    return all(first is not None and first.id.endswith("/1") for first in firsts)
+
+
+def _merged(firsts: Iterable[Record | None]) -> str:
+    """The `@RG` lines of these reads' files, with each id once."""
+    lines: dict[str, str] = {}
+    samples: dict[str, str] = {}
+    for line in "".join(read_groups_of(each) for each in firsts if each is not None).splitlines():
+        fields = dict(field.split(":", 1) for field in line.split("\t") if ":" in field)
+        id, sample = fields.get("ID", ""), fields.get("SM", "")
+        if samples.setdefault(id, sample) != sample:
+            raise InputError(
+                f"the read group '{plain(id)}' is of the sample '{plain(samples[id])}' in one file "
+                f"and '{plain(sample)}' in another: map each by itself, or give --read-group"
+            )
+        lines.setdefault(id, f"{line}\n")
+    return "".join(lines.values())
 
 
 def with_tags(
@@ -59,9 +82,4 @@ def with_tags(
         console.note(f"the reads of {name} have SAM tags, which are left out: add --keep-tags")
     if given != NO_READ_GROUP:
         return list(map(_without_read_groups, files)), given
-    headers = ["" if first is None else read_groups_of(first), *_read_groups_in(arguments[1:])]
-    lines = {}
-    for line in "".join(headers).splitlines():
-        ids = [field for field in line.split("\t") if field.startswith("ID:")]
-        lines["".join(ids)] = f"{line}\n"
-    return files, ReadGroup("".join(lines.values()), "")
+    return files, ReadGroup(_merged([first, *map(_first_of_bam, arguments[1:])]), "")

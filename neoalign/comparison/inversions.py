@@ -129,6 +129,8 @@ def as_inversion(before: Piece, middle: Piece, after: Piece) -> Trio | None:
     is_in_hole = left.end1 < middle.end1 and middle.start1 < right.start1
     if hole <= 0 or not is_in_hole or abs(lost) > max(_MOST_RAGGED, middle.end1 - middle.start1):
         return None
+    if middle.start1 < left.start1 - _MOST_RAGGED or middle.end1 > right.end1 + _MOST_RAGGED:
+        return None  # it is the neighbours that are out of place
     left, middle, right = _widest(left, middle, right)
     middle = _narrowest(left, middle, right)
     if middle.end1 - middle.start1 < _SHORTEST:

@@ -15,8 +15,10 @@ from neoalign.support.streams import Input
 
 _SEQUENCE_COLUMN = 9
 """Of SAM. The qualities come next, and then the tags."""
-_ALIGNERS_TAGS = ALIGNMENT_TAGS | {"XA", "XS", "cm", "cs", "de", "ms", "nn", "rl", "s1", "s2", "tp"}
-"""With those of BWA and minimap2, which say where an aligned read lay before."""
+_BWA_TAGS = {"AM", "SM", "X0", "X1", "XA", "XC", "XG", "XM", "XN", "XO", "XS", "XT"}
+_MINIMAP2_TAGS = {"cm", "cs", "de", "ms", "nn", "rl", "s1", "s2", "tp"}
+_ALIGNERS_TAGS = ALIGNMENT_TAGS | _BWA_TAGS | _MINIMAP2_TAGS | {"BQ", "OQ"}
+"""In an aligned read, these hold only for the place and the strand that it had."""
 
 
 def _feed(stream: Input, pipe: int, fed: Future[None]) -> None:

@@ -30,7 +30,10 @@ def other_format(head: str) -> str | None:
 def refuse_other_formats(head: str, name: str) -> None:
     if format := other_format(head):
         line = line_at(head, len(head) - len(head.lstrip()))
-        raise InputError(f"{name}, line {line}: this is the {format} format: convert it to FASTA")
+        wanted = "FASTA, or to BAM with 'samtools view -b'" if format == "SAM" else "FASTA"
+        raise InputError(
+            f"{name}, line {line}: this is the {format} format: convert it to {wanted}"
+        )
 
 
 def _is_label_of(label: str, sequence: str) -> bool:

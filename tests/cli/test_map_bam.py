@@ -145,6 +145,17 @@ def test_mates_in_a_bam_may_come_in_either_order(mapped):
         ]
 
 
+def test_several_bams_are_lanes_and_their_read_groups_must_agree(mapped):
+    first, second = GENOME[1000:1100], reverse_complement(GENOME[1300:1400])
+    pair = [unaligned("p", first, flag=77), unaligned("p", second, flag=141)]
+    for name in "abc":
+        save_bam(f"{name}.bam", pair, f"@RG\tID:1\tSM:{'other' if name == 'c' else 'one'}")
+    lines = rows(mapped("a.bam", "b.bam", "a.bam", "--paired").out)
+    assert [row[1] for row in lines] == ["99", "147"] * 3
+    outcome = mapped("a.bam", "c.bam")
+    assert outcome.code == 1 and "'one' in one file and 'other' in another" in outcome.err
+
+
 @pytest.mark.parametrize(
     ("comment", "tags"),
     [
@@ -189,7 +200,14 @@ def test_without_the_extra_it_says_how_to_get_it(mapped, monkeypatch):
 
 @pytest.mark.parametrize(
     "words",
-    ["--cigar x", "--secondary -1", "--md -f vcf", "--cigar m -f paf", "--keep-tags -f paf"],
+    [
+        "--cigar x",
+        "-o x.bam.gz",
+        "--secondary -1",
+        "--md -f vcf",
+        "--cigar m -f paf",
+        "--keep-tags -f paf",
+    ],
 )
 def test_bad_usage(mapped, words):
     assert mapped("q.fq", *words.split()).code == 2

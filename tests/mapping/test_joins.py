@@ -111,11 +111,15 @@ def test_a_slightly_better_copy_is_no_reason_to_jump(dna, turn, goes_on, distanc
     assert part.start == 0
 
 
-def test_an_island_that_has_moved_is_a_part_and_a_transposon_is_an_insertion(dna):
-    left, right, island = dna(30_000), dna(30_000), dna(20_000)
+def test_an_old_homologue_is_a_part_and_a_new_copy_is_an_insertion(dna):
+    left, right, island = dna(30_000), dna(30_000), dna(8000)
     genome = left + right + dna(60_000) + island
-    assert len(parts_of(genome, left + island + right)) == 3
-    assert long_gaps(parts_of(genome, left + island[:5000] + right)) == [(5000, "I")]
+    homologue = diverged(random.Random(3), DNA, island, substitutions=0.04, gaps=0)
+    assert len(parts_of(genome, left + homologue + right)) == 3
+    for errors in (0, 0.1):
+        (part,) = parts_of(genome, with_errors(random.Random(4), left + island + right, errors))
+        ((length, operation),) = long_gaps([part])
+        assert operation == "I" and abs(length - 8000) <= 1000 * errors
 
 
 @needs(KLEBORATE_DATA)

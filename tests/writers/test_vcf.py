@@ -245,3 +245,12 @@ def test_other_files_reads_and_whole_molecules_are_no_copies(cli):
     for files in ("whole.fa piece.fa", "piece.fa whole.fa", "read.fq", "strains.fa"):
         lines = rows(cli("map", "ref.fa", *files.split(), "-f", "vcf").out)
         assert len(lines) > 60 and {row[6] for row in lines} == {"PASS"}
+
+
+def test_two_short_repeats_do_not_make_an_inversion_of_all_between_them():
+    query = (
+        rc(GENOME[15_000:15_300]) + with_snps(GENOME[2000:14_000], 100) + rc(GENOME[12_000:12_300])
+    )
+    lines = records(GENOME, query)
+    assert sum(len(row[3]) == len(row[4]) == 1 for row in lines) == 120
+    assert {info_of(row).get("SVTYPE") for row in lines} == {None, "BND"}

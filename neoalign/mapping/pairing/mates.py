@@ -78,7 +78,8 @@ def pairs_in_one(batches: Iterable[ReadBatch], name: str) -> Iterator[ReadBatch]
             raise InputError(
                 f"{name}, record {done + good + 1}: {_shown_id(pairs, good)} is followed by "
                 f"{_shown_id(pairs, good + 1)}, which is not its mate: give the mates' file too, "
-                "or pair the reads again, as 'seqkit pair' does, or 'samtools collate' for BAM"
+                "or pair the reads again, as 'seqkit pair' does (a BAM must be grouped by name and "
+                "have no lone reads: 'samtools collate', and then 'samtools fastq -s')"
             )
         done += whole
         if pairs:

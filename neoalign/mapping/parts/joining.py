@@ -17,7 +17,7 @@ from neoalign.mapping.costs import LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.mapping.parts.claims import Claim
 from neoalign.mapping.seeds.coordinates import query_of
-from neoalign.mapping.setting import Setting
+from neoalign.mapping.setting import MATCH, Setting
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
@@ -25,9 +25,12 @@ _NO_CLAIM = -1
 _IMPOSSIBLE = 1e18
 _MOST_DISPLACED = 500
 """Claims that stand in the place of more bases than these, half a gene, are parts of their own."""
-_MOST_HIDDEN = 20_000
-"""So are claims of a sure place with more merit than a transposon has, which is that of 10 kb.
-Those are an island that has moved, and its own differences are worth having."""
+_LONGEST_COPY = 10_000
+_MOST_HIDDEN_LOSS = 500
+"""So are claims of a sure place that are longer than a transposon, or whose own differences cost
+more than a hundred mismatches. They are no new copy, and an insertion would hide their SNPs."""
+_NOISE_ALLOWANCE = 2
+"""Their own differences are those beyond so many times the rate in the flanks."""
 _RAGGED_BREAK = 10
 """The two sides of an inversion's break lie this near on the reference."""
 _RAGGED_END = 50
@@ -133,14 +136,14 @@ def _link_cost(job: Joining, link: _Link, distance: int) -> float:
 
 
 @inline
-def _is_inverted_in(job: Joining, link: _Link, distance: int, claim: Claim) -> bool:
-    """Whether a claim between two others is an inversion's other side, and so no insertion.
+def _belongs_between(job: Joining, link: _Link, distance: int, claim: Claim) -> bool:
+    """Whether a claim between two others belongs there, and so is no insertion.
 
     It then has the bases that they skip, or they are inverted and it goes on from their far ends.
     """
     setting, record = job.setting, link.record
     inner = job.candidates[claim.candidate]
-    if inner.record != record or inner.row == link.row:
+    if inner.record != record or (inner.row == link.row and claim.mapq <= TIED_MAPQ):
         return False
     left, right = job.claims[link.left], job.claims[link.right]
     start = at_least(setting, record, claim.reference_start - left.reference_end, -_length(claim))
@@ -148,21 +151,28 @@ def _is_inverted_in(job: Joining, link: _Link, distance: int, claim: Claim) -> b
         return True
     after = nearest_way(setting, record, claim.reference_start - right.reference_end)
     before = nearest_way(setting, record, left.reference_start - claim.reference_end)
-    return min(abs(after), abs(before)) <= _RAGGED_BREAK
+    return inner.row != link.row and min(abs(after), abs(before)) <= _RAGGED_BREAK
+
+
+@inline
+def _loss(claim: Claim) -> int:
+    """What its differences cost."""
+    return MATCH * (claim.query_end - claim.query_start) - claim.merit
 
 
 @inline
 def _may_pass_over(job: Joining, link: _Link, distance: int, between: Array) -> bool:
-    hidden = 0
+    left, right = job.claims[link.left], job.claims[link.right]
+    loss_a_base = (_loss(left) + _loss(right)) / (_length(left) + _length(right))
+    hidden_bases = 0
+    hidden_loss = 0.0
     for claim in between:
-        if _is_inverted_in(job, link, distance, claim):
+        if _belongs_between(job, link, distance, claim):
             return False
-        start = claim.reference_start - job.claims[link.right].reference_start
-        start = at_least(job.setting, link.record, start, -_RAGGED_END)
-        is_a_tandem_copy = -_RAGGED_END <= start < -distance
-        if claim.mapq > TIED_MAPQ and not is_a_tandem_copy:
-            hidden += claim.merit
-    return hidden <= _MOST_HIDDEN
+        if claim.mapq > TIED_MAPQ:
+            hidden_bases += _length(claim)
+            hidden_loss += _loss(claim) - _NOISE_ALLOWANCE * loss_a_base * _length(claim)
+    return hidden_bases <= _LONGEST_COPY and hidden_loss <= _MOST_HIDDEN_LOSS
 
 
 def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
