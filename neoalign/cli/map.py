@@ -102,31 +102,16 @@ def map(
         raise OptionError(
             f"--paired takes one or two files of reads, not {len(queries)}: map each run by itself"
         )
-    for_sam = {
-        "read_group": read_group is not None,
-        "cigar": cigar,
-        "md": md,
-        "keep_tags": keep_tags,
-    }
-    for name, is_given in for_sam.items():
-        if is_given and format not in _SAM_FORMATS:
-            raise OptionError(
-                f"{console.flag(name)} is for SAM and BAM, and the format is {format}: leave it out"
-            )
-    if format == "bam":
-        _check_bam(output)
-    if cigar is None:
-        cigar = "m" if format == "bam" else "eqx"
-    has_m_runs = choice("cigar", cigar.lower(), ("m", "eqx")) == "m"
+    sam = _sam_options(format, output, read_group, cigar, md, keep_tags)
     secondary = secondary_count(secondary)
-    group = NO_READ_GROUP if read_group is None else read_group_of(read_group)
     if index and output and os.path.realpath(index) == os.path.realpath(output):
         raise OptionError(f"-o {plain(output)} would replace the index: choose another name")
     files = [inputs.reads(each, paired) for each in queries]
     names = [inputs.shown_name(each) for each in queries]
     records = inputs.records(reference, "reference")
     if format in _SAM_FORMATS:
-        files, group = with_tags(queries, files, keep_tags, group)
+        files, group = with_tags(queries, files, keep_tags, sam.read_group)
+        sam = sam._replace(read_group=group)
     ends = _FileEnds()
     if not paired:
         files = [ends.noting(number, file) for number, file in enumerate(files)]
@@ -141,7 +126,7 @@ def map(
         cluster=cluster,
         paired=paired,
         trim=trim,
-        sam=SamOptions(group, has_m_runs, md),
+        sam=sam,
         secondary=secondary,
         file_of=ends.file_of,
         index=index,
@@ -154,6 +139,31 @@ def _check_bam(output: str | None) -> None:
     if output and ending_of(output):
         raise OptionError(f"-o {plain(output)} would pack BAM a second time: end the name in .bam")
     bam_library()
+
+
+def _sam_options(
+    format: str,
+    output: str | None,
+    read_group: str | None,
+    cigar: str | None,
+    md: bool,
+    keep_tags: bool,
+) -> SamOptions:
+    given = {"read_group": read_group, "cigar": cigar, "md": md, "keep_tags": keep_tags}
+    for name, value in given.items():
+        if value not in (None, False) and format not in _SAM_FORMATS:
+            raise OptionError(
+                f"{console.flag(name)} is for SAM and BAM, and the format is {format}: leave it out"
+            )
+    if format == "bam":
+        _check_bam(output)
+    if cigar is None:
+        cigar = "m" if format == "bam" else "eqx"
+    return SamOptions(
+        read_group=NO_READ_GROUP if read_group is None else read_group_of(read_group),
+        has_m_runs=choice("cigar", cigar.lower(), ("m", "eqx")) == "m",
+        has_md=md,
+    )
 
 
 class _FileEnds:

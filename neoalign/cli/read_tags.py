@@ -1,6 +1,7 @@
 """The tags and read groups that `map` takes over from its reads."""
 
 import itertools
+import os
 from collections.abc import Iterable, Sequence
 
 from neoalign.cli import console, inputs
@@ -41,7 +42,7 @@ def _first_read(file: File) -> tuple[Record | None, File]:
 
 def _first_of_bam(argument: str) -> Record | None:
     """The file is opened and closed again, for a run may have thousands."""
-    if not argument.lower().endswith(".bam"):
+    if not (argument.lower().endswith(".bam") and os.path.isfile(argument)):
         return None
     first = next(inputs.records(argument, "query", may_be_empty=True), None)
     return first if isinstance(first, Record) else None

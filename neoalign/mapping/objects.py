@@ -15,9 +15,9 @@ from neoalign.core.runs import MOST_RUN_BYTES, write_runs
 from neoalign.mapping.batches import ReadBatch
 from neoalign.mapping.pairing.mates import first_parts, templates_of
 from neoalign.mapping.reference import Reference, record_at
+from neoalign.mapping.reporting import Placed
 from neoalign.mapping.result import Mapping, Mate, with_mate
 from neoalign.mapping.setting import SCORING
-from neoalign.mapping.stages import Placed
 from neoalign.support.arrays import Array, named_tuples
 
 _SECONDS_A_RUN = 2e-6

@@ -28,9 +28,10 @@ from neoalign.mapping.pairing.inserts import ENOUGH_PAIRS, Inserts, learnt_from,
 from neoalign.mapping.pairing.mates import pairs_in_one, pairs_in_two
 from neoalign.mapping.parts.secondary import secondary_count
 from neoalign.mapping.reference import Reference, indexed
+from neoalign.mapping.reporting import Placed
 from neoalign.mapping.result import Mapping
 from neoalign.mapping.rows import Queries, StrangeLetterError
-from neoalign.mapping.stages import Placed, placed
+from neoalign.mapping.stages import placed
 from neoalign.mapping.ties import salts_of
 from neoalign.mapping.trimming import move_onto_whole_reads, poor_ends
 from neoalign.support.executors import Executor, checked_executor, ordered_results

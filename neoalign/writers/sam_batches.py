@@ -16,7 +16,7 @@ from neoalign.mapping.batches import Layout, ReadBatch
 from neoalign.mapping.pairing.mates import Templates, first_parts, templates_of
 from neoalign.mapping.parts.building import Part
 from neoalign.mapping.reference import Reference, ids_of, indexed, lengths_of, record_at
-from neoalign.mapping.stages import Placed
+from neoalign.mapping.reporting import Placed
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array, starts_of
 from neoalign.writers.sam import (

@@ -122,6 +122,15 @@ def test_an_old_homologue_is_a_part_and_a_new_copy_is_an_insertion(dna):
         assert operation == "I" and abs(length - 8000) <= 1000 * errors
 
 
+@pytest.mark.parametrize("errors", [0, 0.05])
+def test_the_pieces_of_a_concatemer_stay_parts(dna, errors):
+    rng = random.Random(5)
+    genome = dna(300_000)
+    pieces = [genome[start : start + 400] for start in rng.sample(range(0, 299_000, 400), 300)]
+    assert len(parts_of(genome, with_errors(rng, "".join(pieces), errors))) >= 0.95 * len(pieces)
+    assert len(parts_of(genome[:3000], with_errors(rng, genome[:3000] * 30, errors))) == 30
+
+
 @needs(KLEBORATE_DATA)
 def test_an_rrna_operon_of_klebsiella_stays_in_its_place():
     chromosome = next(read(KLEBORATE_DATA / "Klebs_Kp1084.fna.xz")).sequence

@@ -8,9 +8,9 @@ import pytest
 
 from neoalign import InputError, Record, Reference, Scoring, map_reads, render, score
 from neoalign.core.nucleotides import reverse_complement
+from neoalign.mapping.finding import USUAL, Finder
 from neoalign.mapping.reference import indexed
 from neoalign.mapping.rows import Queries
-from neoalign.mapping.stages import _USUAL, _Stages
 from neoalign.writers.sam import read_lines
 from neoalign.writers.shared.reads import reads_in
 from tests.oracle import Model, mutated, random_text, rescore
@@ -119,12 +119,12 @@ def test_a_satellite_is_aligned_a_few_times_and_no_more():
     rng = random.Random(1)
     satellite = "".join(mutated(rng, GENOME[:171], 0.03) for _ in range(1000))
     reference, read = Reference(satellite), mutated(rng, satellite[50_000:58_000], 0.08)
-    stages = _Stages(
+    finder = Finder(
         indexed(reference),
         Queries(np.frombuffer(read.encode(), np.uint8), np.array([0]), np.array([len(read)])),
         salts=np.array([0]),
     )
-    assert len(stages.candidates(np.array([0]), _USUAL).candidates) < 10
+    assert len(finder.candidates(np.array([0]), USUAL).candidates) < 10
     assert places(satellite, reference)[0][2:] == (0, len(satellite)) * 2
 
 

@@ -2,7 +2,7 @@
 
 The planner aligns a narrow piece exactly. A wide one is extended into from both its ends.
 
-A chain is a guess, and two of its choices are left open. It is cut at a long deletion, for
+A chain is a guess, and two of its choices are left open. It is cut at a long gap, for
 `joining` to weigh once both sides are aligned. And in a tandem repeat it hops among diagonals that
 all match, so there its matches give way to X-drop extension.
 """
@@ -30,8 +30,8 @@ _SHORT_MATCH = 32
 """A shorter match may lie off the best path, as in a short tandem repeat."""
 _MARGIN = 8
 """So many bases at each end of a block go to the narrow piece beside it, for the same reason."""
-_LONG_DELETION = 100
-"""X-drop extension never crosses one, so the two sides of a cut are not aligned twice."""
+_CUT_GAP = 100
+"""X-drop extension never crosses one so long, so the two sides of a cut are not aligned twice."""
 _SHORTEST_HOP = 2
 """A tandem repeat's unit, other than a homopolymer's."""
 _MOST_MISMATCHES = 2
@@ -110,9 +110,10 @@ def _unlink_inner_tandems(matches: Array, links: Array, first: int) -> None:
 def _is_cut_between(before: Match, match: Match) -> bool:
     if before.is_tandem or match.is_tandem:
         return abs(_hop(before, match)) >= _SHORTEST_HOP
-    hop = _hop(before, match)
-    query_gap = max(match.query_start - before.query_start - before.length, 0)
-    return hop >= _LONG_DELETION and not is_noise(query_gap + hop, query_gap)
+    gap = abs(_hop(before, match))
+    reference_gap = match.reference_start - before.reference_start - before.length
+    query_gap = match.query_start - before.query_start - before.length
+    return gap >= _CUT_GAP and not is_noise(reference_gap, query_gap)
 
 
 @inline

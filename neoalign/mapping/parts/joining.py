@@ -29,8 +29,10 @@ _LONGEST_COPY = 10_000
 _MOST_HIDDEN_LOSS = 500
 """So are claims of a sure place that are longer than a transposon, or whose own differences cost
 more than a hundred mismatches. They are no new copy, and an insertion would hide their SNPs."""
+_MOST_HIDDEN_CLAIMS = 4
+"""And so are more than these: among a concatemer's many pieces, some two will meet by chance."""
 _NOISE_ALLOWANCE = 2
-"""Their own differences are those beyond so many times the rate in the flanks."""
+"""A claim's own differences are those beyond so many times the rate in a flank."""
 _RAGGED_BREAK = 10
 """The two sides of an inversion's break lie this near on the reference."""
 _RAGGED_END = 50
@@ -129,10 +131,16 @@ def _link_cost(job: Joining, link: _Link, distance: int) -> float:
         return cost
     if link.merit_between and _deleted_bases(link, distance) > _MOST_DISPLACED:
         return _IMPOSSIBLE
-    if distance > 0 and not _is_masked(job, link, distance):
-        cost += skip_cost(distance, link.unexplained)
-    merit_a_base = min(left.merit / _length(left), right.merit / _length(right))
-    return cost + overlap * merit_a_base
+    skipping = skip_cost(distance, link.unexplained)
+    if skipping > 0 and not _is_masked(job, link, distance):
+        cost += skipping
+    left_repeated = overlap * left.merit / _length(left)
+    right_repeated = overlap * right.merit / _length(right)
+    if overlap > _RAGGED_END and cost > min(
+        left.merit - left_repeated, right.merit - right_repeated
+    ):
+        return _IMPOSSIBLE  # a duplication is earned by the bases beyond it, on both sides
+    return cost + min(left_repeated, right_repeated)
 
 
 @inline
@@ -154,27 +162,6 @@ def _belongs_between(job: Joining, link: _Link, distance: int, claim: Claim) -> 
     return inner.row != link.row and min(abs(after), abs(before)) <= _RAGGED_BREAK
 
 
-@inline
-def _loss(claim: Claim) -> int:
-    """What its differences cost."""
-    return MATCH * (claim.query_end - claim.query_start) - claim.merit
-
-
-@inline
-def _may_pass_over(job: Joining, link: _Link, distance: int, between: Array) -> bool:
-    left, right = job.claims[link.left], job.claims[link.right]
-    loss_a_base = (_loss(left) + _loss(right)) / (_length(left) + _length(right))
-    hidden_bases = 0
-    hidden_loss = 0.0
-    for claim in between:
-        if _belongs_between(job, link, distance, claim):
-            return False
-        if claim.mapq > TIED_MAPQ:
-            hidden_bases += _length(claim)
-            hidden_loss += _loss(claim) - _NOISE_ALLOWANCE * loss_a_base * _length(claim)
-    return hidden_bases <= _LONGEST_COPY and hidden_loss <= _MOST_HIDDEN_LOSS
-
-
 def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
     """Make `before` the predecessor of a claim, if that is its best so far."""
     claim, join = job.claims[number], job.joins[number]
@@ -191,46 +178,82 @@ def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int
     has_all_bases = laps_itself(job.setting, link.record, spanned - _RAGGED_END)
     if has_all_bases and _deleted_bases(link, distance) > _RAGGED_END:
         return
-    if not _may_pass_over(job, link, distance, job.claims[before + 1 : number]):
-        return
+    for inner in job.claims[before + 1 : number]:
+        if _belongs_between(job, link, distance, inner):
+            return
     join.score = score
     join.previous = before
     join.distance = distance
     join.spanned = spanned
 
 
+@inline
+def _would_be_hidden(job: Joining, inner: Claim, flank: Claim) -> bool:
+    """Whether a claim tells anything: its place is sure, and is not the flank's own over again."""
+    if inner.mapq <= TIED_MAPQ:
+        return False
+    record = job.candidates[flank.candidate].record
+    if job.candidates[inner.candidate].record != record:
+        return True
+    earliest = -_length(inner) - _RAGGED_BREAK
+    start = at_least(job.setting, record, inner.reference_start - flank.reference_start, earliest)
+    return not earliest <= start <= _length(flank) + _RAGGED_BREAK
+
+
+@inline
+def _loss(claim: Claim) -> int:
+    """What its differences cost."""
+    return MATCH * (claim.query_end - claim.query_start) - claim.merit
+
+
+@inline
+def _try_links(job: Joining, before: int, number: int, claimed: int, merit_between: int) -> None:
+    """Ahead along the record; and on a circle, back too."""
+    link = _link_of(job, before, number, claimed, merit_between)
+    distance = job.claims[link.right].reference_start - job.claims[link.left].reference_end
+    distance = at_least(job.setting, link.record, distance, 0)
+    _try_join(job, before, number, link, distance)
+    if is_circle(job.setting, link.record):
+        _try_join(job, before, number, link, distance - job.setting.periods[link.record])
+
+
+def _link_claim(job: Joining, number: int) -> None:
+    """Try the claims before this one, for as long as those between could be an insertion."""
+    coordinates = job.setting.coordinates
+    claim = job.claims[number]
+    own = job.candidates[claim.candidate]
+    noise_a_base = _NOISE_ALLOWANCE * _loss(claim) / _length(claim)
+    claimed = merit_between = hidden_claims = hidden_bases = 0
+    hidden_loss = 0.0
+    for before in range(number - 1, -1, -1):
+        earlier = job.claims[before]
+        other = job.candidates[earlier.candidate]
+        if query_of(coordinates, other.row) != query_of(coordinates, own.row):
+            return
+        if other.row == own.row and other.record == own.record:
+            _try_links(job, before, number, claimed, merit_between)
+        claimed += earlier.query_end - earlier.query_start
+        merit_between += max(earlier.merit, 1)
+        if earlier.candidate == claim.candidate or claimed > LONGEST_GAP:
+            return
+        if _would_be_hidden(job, earlier, claim):
+            hidden_claims += 1
+            hidden_bases += _length(earlier)
+            hidden_loss += _loss(earlier) - noise_a_base * _length(earlier)
+        hides_too_much = hidden_bases > _LONGEST_COPY or hidden_loss > _MOST_HIDDEN_LOSS
+        if hides_too_much or hidden_claims > _MOST_HIDDEN_CLAIMS:
+            return
+
+
 def link_claims(job: Joining) -> None:
     """Give each claim its best predecessor."""
-    setting = job.setting
     for number in range(len(job.claims)):
         claim, join = job.claims[number], job.joins[number]
-        own = job.candidates[claim.candidate]
         join.score = claim.merit
         join.previous = _NO_CLAIM
         join.spanned = _length(claim)
         join.is_taken = False
-        claimed_between = merit_between = 0
-        for before in range(number - 1, -1, -1):
-            earlier = job.claims[before]
-            other = job.candidates[earlier.candidate]
-            is_own_query = query_of(setting.coordinates, other.row) == query_of(
-                setting.coordinates, own.row
-            )
-            if not is_own_query or claimed_between > LONGEST_GAP:
-                break
-            if other.row == own.row and other.record == own.record:
-                link = _link_of(job, before, number, claimed_between, merit_between)
-                distance = (
-                    job.claims[link.right].reference_start - job.claims[link.left].reference_end
-                )
-                distance = at_least(setting, own.record, distance, 0)
-                _try_join(job, before, number, link, distance)
-                if is_circle(setting, own.record):
-                    _try_join(job, before, number, link, distance - setting.periods[own.record])
-            if earlier.candidate == claim.candidate:
-                break
-            claimed_between += earlier.query_end - earlier.query_start
-            merit_between += max(earlier.merit, 1)
+        _link_claim(job, number)
 
 
 @inline

@@ -5,6 +5,8 @@ lie nearest to the guide's diagonal are tried, so a chain can run on into a telo
 even across a long gap.
 """
 
+from typing import NamedTuple
+
 from neoalign.compiler.marks import inline
 from neoalign.mapping.costs import LONGEST_GAP
 from neoalign.mapping.seeds.coordinates import on_forward_strand, on_other_strand, row_length
@@ -46,6 +48,16 @@ _NO_GUIDE = -1
 _MOSTLY = 0.5
 
 
+class _Way(NamedTuple):
+    """Through the index, from `seeds[at]` on, to find a copy near the position that is expected."""
+
+    at: int
+    step: int
+    expected: int
+    places: float
+    """Those that the guide stands for."""
+
+
 @inline
 def _forward_span(job: Matching, match: Match) -> tuple[int, int]:
     return on_forward_strand(job.coordinates, match.query_start, match.query_start + match.length)
@@ -74,9 +86,7 @@ def _add_nearest(
     job: Matching,
     query: int,
     seed: int,
-    way: tuple[int, int],
-    expected: int,
-    places: float,
+    way: _Way,
     latest: Array,
     count: int,
 ) -> int:
@@ -85,7 +95,7 @@ def _add_nearest(
     Across a long gap that copy is an array's first, while the seed may not be the query's first.
     So the next few are tried too.
     """
-    at, step = way
+    at, step, expected, places = way
     seeds = job.kmers.seeds
     nearest = seed_position(seeds[at])
     if abs(nearest - expected) > LONGEST_GAP:
@@ -122,8 +132,8 @@ def _follow_guide(
             if not low <= at < high:
                 break
             if on_opposite_strands(seed, job.kmers.seeds[at]) == is_reverse:
-                way = at, step
-                count = _add_nearest(job, query, seed, way, expected, places, latest, count)
+                way = _Way(at, step, expected, places)
+                count = _add_nearest(job, query, seed, way, latest, count)
                 break
             at += step
     return count

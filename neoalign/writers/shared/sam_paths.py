@@ -19,8 +19,8 @@ from neoalign.core.runs import (
 from neoalign.mapping.batches import Layout, ReadBatch
 from neoalign.mapping.parts.building import Part
 from neoalign.mapping.reference import Indexed
+from neoalign.mapping.reporting import Placed
 from neoalign.mapping.setting import BASE_SETS
-from neoalign.mapping.stages import Placed
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
 
