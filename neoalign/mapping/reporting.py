@@ -19,6 +19,7 @@ from neoalign.mapping.parts.splitting import (
     split_queries,
     splitting_bytes,
 )
+from neoalign.mapping.parts.tandems import KMERS
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array
 from neoalign.support.structs import joined_tables
@@ -53,6 +54,7 @@ def _claims(finder: Finder, aligned: Aligned) -> Array:
         by_start=np.argsort(forward_starts, kind="stable") - firsts[finder.queries_of(candidates)],
         runs=aligned.runs,
         repetitive=finder.repetitive,
+        seen_kmers=np.zeros(KMERS, np.int32),
         claims=Claim.table(most_claims(finder.bases, finder.count)),
     )
     return job.claims[: finder.run(split_queries)(job, sizes, scratch_of(splitting_bytes(sizes)))]

@@ -89,6 +89,24 @@ def test_an_expansion_is_an_insertion_whatever_other_records_have(dna, unit, cop
     assert long_gaps([part]) == [(len(unit) * (copies - 20), "I")]
 
 
+@settings(max_examples=25)
+@given(
+    seeds,
+    error_rates,
+    st.sampled_from(["A", "AT", "CAG", "ATTCT", "GGGGCC", "GATTACAGGCTTAACCGTAGC"]),
+)
+def test_a_noisy_expansion_is_an_insertion_though_flawed_arrays_lie_elsewhere(seed, errors, unit):
+    rng = random.Random(seed)
+    left, right = DNA.random(rng, 2000), DNA.random(rng, 2000)
+    records = {"own": left + unit * (60 // len(unit)) + right}
+    for name in "abc":
+        array = with_errors(rng, unit * (180 // len(unit)), 0.03)
+        records[name] = DNA.random(rng, 500) + array + DNA.random(rng, 500)
+    query = with_errors(rng, left + unit * (3000 // len(unit)) + right, errors)
+    ((part,),) = parts_of_each(records, [query])
+    assert part.record == "own" and part.query_end - part.query_start > len(query) - 60
+
+
 @pytest.mark.parametrize("errors", [0, 0.05])
 @pytest.mark.parametrize("other_copies", [200, 400, 1000])
 def test_a_read_into_a_long_telomere_is_placed_by_its_arm(dna, errors, other_copies):

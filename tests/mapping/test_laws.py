@@ -170,7 +170,7 @@ def test_a_tandem_duplication_is_an_insertion(dna, length, flank, copies):
     left, unit, right = dna(2000), dna(length), dna(2000)
     query = left[-flank:] + unit * copies + right[:flank]
     (part,) = parts_of(left + unit + right, query)
-    assert long_gaps(part) == [((copies - 1) * length, "I")]
+    assert long_gaps(part) == [((copies - 1) * length, "I")] and part.mapq == 60
     assert bases_in(part.cigar, "=") == length + 2 * flank
 
 

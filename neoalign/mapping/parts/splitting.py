@@ -16,11 +16,12 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.marks import inline
-from neoalign.mapping.candidates.paths import Candidate, is_believed, most_runs
+from neoalign.mapping.candidates.paths import NO_MAPQ, Candidate, is_believed, most_runs
 from neoalign.mapping.circles import nearest_way
 from neoalign.mapping.costs import LEAST_MOVE, LONGEST_GAP, jump_cost, move_cost, skip_cost
 from neoalign.mapping.parts.claims import assess
 from neoalign.mapping.parts.lanes import POINT, Base, Lane, Lanes, lay_lanes
+from neoalign.mapping.parts.tandems import is_all_repeat
 from neoalign.mapping.seeds.coordinates import on_other_strand, query_of, row_length
 from neoalign.mapping.setting import MATCH, Setting
 from neoalign.simd.lines import unsigned
@@ -45,6 +46,8 @@ class Splitting(NamedTuple):
     """The candidates' numbers within their queries, as they start along the forward strands."""
     runs: Array
     repetitive: Array
+    seen_kmers: Array
+    """For `is_all_repeat`."""
     claims: Array
 
 
@@ -268,9 +271,19 @@ def split_queries(job: Splitting, sizes: Sizes, memory: Array) -> int:
     for query in range(len(job.firsts) - 1):
         own = job.candidates[job.firsts[query] : job.firsts[query + 1]]
         claims = job.claims[count:]
-        for claim in claims[: _claims_of_query(job, query, scratch, claims)]:
-            if assess(job.setting, own, job.runs, claim, job.repetitive[query], scratch.clipped):
-                claim.candidate += job.firsts[query]
-                job.claims[count] = claim
-                count += 1
+        claims = claims[: _claims_of_query(job, query, scratch, claims)]
+        for claim in claims:
+            if not assess(
+                job.setting, own, job.runs, claim, job.repetitive[query], scratch.clipped
+            ):
+                continue
+            winner = own[claim.candidate]
+            is_a_piece = len(claims) > 1 and claim.mapq > 0 and winner.pair_mapq == NO_MAPQ
+            if is_a_piece and is_all_repeat(
+                job.setting, winner, claim, job.runs, scratch.clipped, job.seen_kmers
+            ):
+                claim.mapq = 0
+            claim.candidate += job.firsts[query]
+            job.claims[count] = claim
+            count += 1
     return count

@@ -48,8 +48,6 @@ _RAREST = 8
 them leads to differs from the query in each, and so cannot beat a good alignment."""
 _LONGEST_UNIT = 2000
 """Of a tandem repeat in which chains lose their way. Longer units have few copies in reach."""
-_CHANCE_BASES = 8
-"""A match of a whole tandem array may run on beyond it by up to so many."""
 _SHORT_QUERY = 64
 """A shorter query has too few windows to lose any to an error, so it looks up all its k-mers."""
 _PREFETCH_DISTANCE = 8
@@ -71,7 +69,7 @@ class Match(Struct):
     query_start: int
     length: int
     places: np.float32
-    """How many places it stands for: more than 1 if it is a sample of a repeat's copies."""
+    """How many places it stands for: more than 1 if it is tandem, or a sample of a repeat."""
     is_tandem: bool
     """Whether the same bases lie again close by, so that its diagonal is only one of several."""
 
@@ -159,26 +157,12 @@ class _Cell(NamedTuple):
 
 
 @inline
-def _agree(job: Matching, row: int, i: int, j: int, length: int) -> bool:
-    """Whether the two sides have the same so many bases from these positions on."""
-    rows = job.coordinates.rows
-    if not (
-        0 <= i <= len(job.sides.subjects) - length and rows[row] <= j <= rows[row + 1] - length
-    ):
+def _fits_at(job: Matching, match: Match, distance: int) -> bool:
+    """Whether a match's bases lie again so far along the reference."""
+    start = match.reference_start + distance
+    if not 0 <= start <= len(job.sides.subjects) - match.length:
         return False
-    return _equal_bases(job, forwards_from(i, j), length) == length
-
-
-def _is_tandem(job: Matching, match: Match, unit: int) -> bool:
-    """Whether a match's bases lie again a unit away, in either sequence."""
-    i, j = match.reference_start, match.query_start
-    edge = min(_CHANCE_BASES, match.length // _CHANCE_BASES)
-    for step in (unit, -unit):
-        if _agree(job, match.row, i + step, j, match.length):
-            return True
-        if _agree(job, match.row, i + edge, j + edge + step, match.length - 2 * edge):
-            return True
-    return False
+    return _equal_bases(job, forwards_from(start, match.query_start), match.length) == match.length
 
 
 def _widen(job: Matching, cell: _Cell, unit: int, latest: Array, count: int) -> int:
@@ -210,7 +194,7 @@ def _widen(job: Matching, cell: _Cell, unit: int, latest: Array, count: int) -> 
         match.reference_start = i - behind
         match.query_start = j - behind
         match.length = behind + ahead
-        match.is_tandem = unit > 0 and _is_tandem(job, match, unit)
+        match.is_tandem = unit > 0 and (_fits_at(job, match, unit) or _fits_at(job, match, -unit))
         match.places = max(cell.places, 2.0) if match.is_tandem else cell.places
     return count + 1
 
