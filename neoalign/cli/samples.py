@@ -88,6 +88,14 @@ def _map_pairs_to_sam(dna: str) -> None:
     list(placed_batches(neoalign.Reference(dna), reads, Options(paired=True, trim=True), write))
 
 
+def _map_through_noise(dna: str) -> None:
+    """On a circle, and with secondary mappings."""
+    noise = list(dna[500:1500])
+    noise[::2] = reverse_complement("".join(noise[::2]))[::-1]
+    read = dna[:500] + "".join(noise) + dna[1500:2000]
+    list(neoalign.map_reads(neoalign.Reference(dna, circular=True), read, secondary=1))
+
+
 def _keep_an_index(dna: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         neoalign.Reference(dna, index=os.path.join(folder, "index"))
@@ -120,6 +128,7 @@ def _mapping_jobs(samples: _Samples) -> Iterator[_Job]:
     after_gap = dna[102:200]
     yield lambda: list(neoalign.map_reads(dna, [samples.copy, before_gap + after_gap]))
     yield functools.partial(_map_pairs_to_sam, dna)
+    yield functools.partial(_map_through_noise, dna)
     yield functools.partial(_keep_an_index, dna)
     yield functools.partial(_check_clones, dna)
 

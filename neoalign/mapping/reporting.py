@@ -10,7 +10,8 @@ from neoalign.mapping.finding import SCORES, Aligned, Finder, effort_for
 from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.mapping.parts.building import Building, Part, build_parts, building_bytes
 from neoalign.mapping.parts.claims import Claim
-from neoalign.mapping.parts.joining import Join, Joining, link_claims, trace_joins
+from neoalign.mapping.parts.joining import Join, link_claims, trace_joins
+from neoalign.mapping.parts.links import Joining
 from neoalign.mapping.parts.secondary import Rivalry, choose_secondary
 from neoalign.mapping.parts.splitting import (
     Sizes,

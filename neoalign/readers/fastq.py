@@ -100,8 +100,8 @@ def record_from(number: int, header: str, lines: Lines, collector: Collector) ->
         raise InputError(f"{place}: a FASTQ record must start with '@': repair the file")
     written = _collect_sequence(lines, collector, place)
     quality = _read_quality(lines, len(written), place)
-    # The collector drops gap characters, and their qualities must go with them.
-    is_kept = (character.isalpha() or character == "*" for character in written)
-    quality = "".join(itertools.compress(quality, is_kept))
+    if not written.isalpha():  # the collector drops gap characters, and their qualities must go too
+        is_kept = (character.isalpha() or character == "*" for character in written)
+        quality = "".join(itertools.compress(quality, is_kept))
     id, description = id_and_description(header[1:])
     yield from collector.take(id, description, at_line(number), quality)

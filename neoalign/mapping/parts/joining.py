@@ -8,35 +8,35 @@ place of little: a transposon's new copy is an insertion, though it matches else
 matches, the best chain is taken first.
 """
 
-from typing import NamedTuple
-
 from neoalign.compiler.marks import inline
-from neoalign.mapping.candidates.paths import FEW_BASES, is_unknown, within
-from neoalign.mapping.circles import at_least, is_circle, laps_itself, nearest_way, whole_turns
-from neoalign.mapping.costs import LONGEST_GAP, jump_cost, move_cost, skip_cost
-from neoalign.mapping.mapq import TIED_MAPQ
+from neoalign.mapping.circles import at_least, is_circle, laps_itself
+from neoalign.mapping.costs import LONGEST_GAP, jump_cost
 from neoalign.mapping.parts.claims import Claim
+from neoalign.mapping.parts.links import (
+    RAGGED_END,
+    Joining,
+    Link,
+    belongs_between,
+    deleted_bases,
+    length_of,
+    link_cost,
+    link_of,
+    would_be_hidden,
+)
 from neoalign.mapping.seeds.coordinates import query_of
-from neoalign.mapping.setting import MATCH, Setting
+from neoalign.mapping.setting import MATCH
 from neoalign.support.arrays import Array
 from neoalign.support.structs import Struct
 
 _NO_CLAIM = -1
-_IMPOSSIBLE = 1e18
-_MOST_DISPLACED = 500
-"""Claims that stand in the place of more bases than these, half a gene, are parts of their own."""
 _LONGEST_COPY = 10_000
 _MOST_HIDDEN_LOSS = 500
-"""So are claims of a sure place that are longer than a transposon, or whose own differences cost
-more than a hundred mismatches. They are no new copy, and an insertion would hide their SNPs."""
+"""Claims of a sure place that are longer than a transposon, or whose own differences cost more
+than a hundred mismatches, are no new copy. An insertion would hide their SNPs."""
 _MOST_HIDDEN_CLAIMS = 4
-"""And so are more than these: among a concatemer's many pieces, some two will meet by chance."""
+"""Nor does it hold more than these: among a concatemer's many pieces, two will meet by chance."""
 _NOISE_ALLOWANCE = 2
 """A claim's own differences are those beyond so many times the rate in a flank."""
-_RAGGED_BREAK = 10
-"""The two sides of an inversion's break lie this near on the reference."""
-_RAGGED_END = 50
-"""Errors can leave the two sides of a junction so far apart on the reference."""
 
 
 class Join(Struct):
@@ -52,120 +52,10 @@ class Join(Struct):
     is_taken: bool
 
 
-class Joining(NamedTuple):
-    setting: Setting
-    candidates: Array
-    runs: Array
-    claims: Array
-    """By query, and along it in either direction."""
-    joins: Array
-    clipped: Array
-    """Scratch for one candidate's runs."""
-
-
-class _Link(NamedTuple):
-    """The numbers of two claims of one row and one record, in that row's order."""
-
-    left: int
-    right: int
-    record: int
-    row: int
-    merit_between: int
-    """Of the claims that it passes over."""
-    unexplained: int
-    """The query's bases between the two that no claim has."""
-
-
-@inline
-def _link_of(job: Joining, before: int, number: int, claimed: int, merit_between: int) -> _Link:
-    left, right = before, number
-    if job.claims[right].query_start < job.claims[left].query_start:
-        left, right = right, left
-    candidate = job.candidates[job.claims[left].candidate]
-    unexplained = job.claims[right].query_start - job.claims[left].query_end - claimed
-    return _Link(left, right, candidate.record, candidate.row, merit_between, unexplained)
-
-
-@inline
-def _length(claim: Claim) -> int:
-    return claim.reference_end - claim.reference_start
-
-
-@inline
-def _is_aligned_throughout(job: Joining, link: _Link) -> bool:
-    """Whether the two are of one candidate, which has merit between them too."""
-    left, right = job.claims[link.left], job.claims[link.right]
-    if left.candidate != right.candidate:
-        return False
-    candidate = job.candidates[left.candidate]
-    start, end = left.query_end, right.query_start
-    _, merit = within(job.setting, candidate, job.runs, start, end, job.clipped)
-    return merit > 0
-
-
-@inline
-def _deleted_bases(link: _Link, distance: int) -> int:
-    """Bases of the query that match nowhere may stand for as many of the reference."""
-    return distance - link.unexplained
-
-
-@inline
-def _is_masked(job: Joining, link: _Link, distance: int) -> bool:
-    """Whether either sequence has a run of N there, whose length may be a mere guess."""
-    sides = job.setting.sides
-    left, right = job.claims[link.left], job.claims[link.right]
-    start = left.reference_end - whole_turns(job.setting, link.record, left.reference_end)
-    in_reference = sides.subjects[start : start + distance]
-    return is_unknown(sides.queries[left.query_end : right.query_start]) or is_unknown(in_reference)
-
-
-def _link_cost(job: Joining, link: _Link, distance: int) -> float:
-    """If the right claim starts so far beyond the left one's end."""
-    left, right = job.claims[link.left], job.claims[link.right]
-    query_gap = right.query_start - left.query_end
-    overlap = max(-distance, 0)
-    if abs(distance - query_gap) > LONGEST_GAP or overlap >= min(_length(left), _length(right)):
-        return _IMPOSSIBLE
-    cost = move_cost(abs(distance), query_gap)
-    if link.merit_between and _is_aligned_throughout(job, link):
-        return cost
-    if link.merit_between and _deleted_bases(link, distance) > _MOST_DISPLACED:
-        return _IMPOSSIBLE
-    skipping = skip_cost(distance, link.unexplained)
-    if skipping > 0 and not _is_masked(job, link, distance):
-        cost += skipping
-    left_repeated = overlap * left.merit / _length(left)
-    right_repeated = overlap * right.merit / _length(right)
-    if overlap > _RAGGED_END and cost > min(
-        left.merit - left_repeated, right.merit - right_repeated
-    ):
-        return _IMPOSSIBLE  # a duplication is earned by the bases beyond it, on both sides
-    return cost + min(left_repeated, right_repeated)
-
-
-@inline
-def _belongs_between(job: Joining, link: _Link, distance: int, claim: Claim) -> bool:
-    """Whether a claim between two others belongs there, and so is no insertion.
-
-    It then has the bases that they skip, or they are inverted and it goes on from their far ends.
-    """
-    setting, record = job.setting, link.record
-    inner = job.candidates[claim.candidate]
-    if inner.record != record or (inner.row == link.row and claim.mapq <= TIED_MAPQ):
-        return False
-    left, right = job.claims[link.left], job.claims[link.right]
-    start = at_least(setting, record, claim.reference_start - left.reference_end, -_length(claim))
-    if min(start + _length(claim), distance) - max(start, 0) >= FEW_BASES:
-        return True
-    after = nearest_way(setting, record, claim.reference_start - right.reference_end)
-    before = nearest_way(setting, record, left.reference_start - claim.reference_end)
-    return inner.row != link.row and min(abs(after), abs(before)) <= _RAGGED_BREAK
-
-
-def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int) -> None:
+def _try_join(job: Joining, before: int, number: int, link: Link, distance: int) -> None:
     """Make `before` the predecessor of a claim, if that is its best so far."""
     claim, join = job.claims[number], job.joins[number]
-    cost = _link_cost(job, link, distance)
+    cost = link_cost(job, link, distance)
     score = job.joins[before].score + claim.merit - cost
     if link.merit_between:
         if cost > min(job.joins[before].score, claim.merit):
@@ -174,30 +64,17 @@ def _try_join(job: Joining, before: int, number: int, link: _Link, distance: int
         score += max(link.merit_between - jump_cost(job.setting, link.row), 0)
     if score <= join.score:
         return
-    spanned = job.joins[before].spanned + distance + _length(claim)
-    has_all_bases = laps_itself(job.setting, link.record, spanned - _RAGGED_END)
-    if has_all_bases and _deleted_bases(link, distance) > _RAGGED_END:
+    spanned = job.joins[before].spanned + distance + length_of(claim)
+    has_all_bases = laps_itself(job.setting, link.record, spanned - RAGGED_END)
+    if has_all_bases and deleted_bases(link, distance) > RAGGED_END:
         return
     for inner in job.claims[before + 1 : number]:
-        if _belongs_between(job, link, distance, inner):
+        if belongs_between(job, link, distance, inner):
             return
     join.score = score
     join.previous = before
     join.distance = distance
     join.spanned = spanned
-
-
-@inline
-def _would_be_hidden(job: Joining, inner: Claim, flank: Claim) -> bool:
-    """Whether a claim tells anything: its place is sure, and is not the flank's own over again."""
-    if inner.mapq <= TIED_MAPQ:
-        return False
-    record = job.candidates[flank.candidate].record
-    if job.candidates[inner.candidate].record != record:
-        return True
-    earliest = -_length(inner) - _RAGGED_BREAK
-    start = at_least(job.setting, record, inner.reference_start - flank.reference_start, earliest)
-    return not earliest <= start <= _length(flank) + _RAGGED_BREAK
 
 
 @inline
@@ -209,7 +86,7 @@ def _loss(claim: Claim) -> int:
 @inline
 def _try_links(job: Joining, before: int, number: int, claimed: int, merit_between: int) -> None:
     """Ahead along the record; and on a circle, back too."""
-    link = _link_of(job, before, number, claimed, merit_between)
+    link = link_of(job, before, number, claimed, merit_between)
     distance = job.claims[link.right].reference_start - job.claims[link.left].reference_end
     distance = at_least(job.setting, link.record, distance, 0)
     _try_join(job, before, number, link, distance)
@@ -222,7 +99,7 @@ def _link_claim(job: Joining, number: int) -> None:
     coordinates = job.setting.coordinates
     claim = job.claims[number]
     own = job.candidates[claim.candidate]
-    noise_a_base = _NOISE_ALLOWANCE * _loss(claim) / _length(claim)
+    noise_a_base = _NOISE_ALLOWANCE * _loss(claim) / length_of(claim)
     claimed = merit_between = hidden_claims = hidden_bases = 0
     hidden_loss = 0.0
     for before in range(number - 1, -1, -1):
@@ -236,10 +113,10 @@ def _link_claim(job: Joining, number: int) -> None:
         merit_between += max(earlier.merit, 1)
         if earlier.candidate == claim.candidate or claimed > LONGEST_GAP:
             return
-        if _would_be_hidden(job, earlier, claim):
+        if would_be_hidden(job, earlier, claim):
             hidden_claims += 1
-            hidden_bases += _length(earlier)
-            hidden_loss += _loss(earlier) - noise_a_base * _length(earlier)
+            hidden_bases += length_of(earlier)
+            hidden_loss += _loss(earlier) - noise_a_base * length_of(earlier)
         hides_too_much = hidden_bases > _LONGEST_COPY or hidden_loss > _MOST_HIDDEN_LOSS
         if hides_too_much or hidden_claims > _MOST_HIDDEN_CLAIMS:
             return
@@ -251,7 +128,7 @@ def link_claims(job: Joining) -> None:
         claim, join = job.claims[number], job.joins[number]
         join.score = claim.merit
         join.previous = _NO_CLAIM
-        join.spanned = _length(claim)
+        join.spanned = length_of(claim)
         join.is_taken = False
         _link_claim(job, number)
 

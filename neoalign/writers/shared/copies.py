@@ -15,6 +15,7 @@ from neoalign.writers.shared.reads import Read
 
 _LONG_DELETION = re.compile(r"(\d{3,})D")
 """A part is no copy of what it lacks. A shorter gap is a difference within the copy."""
+_ON_REFERENCE = re.compile(r"(\d+)[=XD]")
 _BETTER_CONTIG = 2
 """Another contig is a better copy if it scores so many times as much. Whole molecules that share a
 file, such as clones or alleles, are of about one size, and so never outdo each other."""
@@ -23,16 +24,12 @@ FileOf = Callable[[int], int]
 """From a query's number to that of its file."""
 
 
-def _bases_in(cigar: str, operations: str) -> int:
-    return sum(map(int, re.findall(rf"(\d+)[{operations}]", cigar)))
-
-
 def _spans_held(part: Alignment) -> list[range]:
     spans = []
     start = part.start1
     *stretches, _ = _LONG_DELETION.split(part.cigar)
     for before, deleted in zip(stretches[::2], stretches[1::2], strict=True):
-        spans.append(range(start, start + _bases_in(before, "=XD")))
+        spans.append(range(start, start + sum(map(int, _ON_REFERENCE.findall(before)))))
         start = spans[-1].stop + int(deleted)
     return [*spans, range(start, part.end1)]
 
@@ -55,6 +52,7 @@ class Holder(NamedTuple):
     """The part of a query that shows a difference."""
 
     score: float
+    """Roughly: gaps are free, and a run of mismatches counts as one."""
     file: int
     query: int
 
@@ -74,11 +72,12 @@ class Contigs:
         self._count += 1
         holders = []
         for part in parts:
-            score = MATCH * _bases_in(part.cigar, "=") + MISMATCH * _bases_in(part.cigar, "X")
+            held = _spans_held(part)
+            score = MATCH * sum(map(len, held)) - (MATCH - MISMATCH) * part.cigar.count("X")
             holder = Holder(score, self._file_of(number), number)
             holders.append(holder)
             spans = self._spans[holder.file, part.id1]
-            spans += [(holder, span.start, span.stop) for span in _spans_held(part)]
+            spans += [(holder, span.start, span.stop) for span in held]
         return holders
 
     @property
