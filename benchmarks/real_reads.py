@@ -13,6 +13,7 @@ from benchmarks.sequencing import (
     PROPER_PAIR,
     READ_LENGTH,
     SUPPLEMENTARY,
+    SamLine,
     bwa_mem,
     minimap2,
     neoalign_map,
@@ -116,13 +117,16 @@ def _human_pairs() -> list[Path]:
     return simulated_pairs(human, scaled(_PAIRS), "human")
 
 
+def _is_near_its_source(line: SamLine) -> bool:
+    return abs(line.position - true_position(line)) < READ_LENGTH // 2
+
+
 def _accuracy(run: Timed) -> str:
     right = proper = sure = wrong = 0
     for line in sam_lines(run.result):
         if not line.is_mapped_primary:
             continue
-        is_near = abs(line.position - true_position(line)) < READ_LENGTH // 2
-        is_right = is_near and line.reference == _HUMAN_ID
+        is_right = _is_near_its_source(line) and line.reference == _HUMAN_ID
         right += is_right
         proper += bool(line.flag & PROPER_PAIR)
         if line.mapq >= _HIGH_MAPQ:
@@ -156,7 +160,7 @@ def _misplaced_by_mapq(run: Timed) -> list[str]:
         if line.is_mapped_primary:
             band = next(band for band in _MAPQ_BANDS if line.mapq in band)
             reads[band] += 1
-            misplaced[band] += abs(line.position - true_position(line)) >= READ_LENGTH // 2
+            misplaced[band] += not _is_near_its_source(line)
     return [f"{misplaced[band]:,} of {reads[band]:,}" for band in _MAPQ_BANDS]
 
 

@@ -6,15 +6,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from neoalign.cli import inputs
 from neoalign.comparison.planning import JUDGED, Input, is_read
 from neoalign.core.record import Record, record_of
-from neoalign.mapping.batches import ReadBatch
+from neoalign.mapping.batches import ReadBatch, unbatched
 from neoalign.support.errors import InputError, plain
 
 _JUDGED_LETTERS = 20_000_000
 """No more of a genome is read, once it is plain that the input is not just a pair."""
-
-
-def _records_of(entry: Record | ReadBatch) -> Sequence[Record]:
-    return entry.records() if isinstance(entry, ReadBatch) else [entry]
 
 
 class _Rest:
@@ -24,7 +20,7 @@ class _Rest:
         self.entries = entries
 
     def __iter__(self) -> Iterator[Record]:
-        return itertools.chain.from_iterable(map(_records_of, self.entries))
+        return itertools.chain.from_iterable(map(unbatched, self.entries))
 
 
 def _is_enough(head: Sequence[Record], letters: int) -> bool:
@@ -44,7 +40,7 @@ def opened(argument: str, name: str) -> Input:
     head: list[Record] = []
     letters = 0
     for entry in entries:
-        for record in _records_of(entry):
+        for record in unbatched(entry):
             if not record.sequence and not record.trace:
                 raise InputError(f"{plain(record.id)} has no letters: give a sequence")
             head.append(record_of(record, name))

@@ -14,17 +14,13 @@ from neoalign.core.tags import (
     with_comment_as_tags,
     without_read_group,
 )
-from neoalign.mapping.batches import ReadBatch
+from neoalign.mapping.batches import ReadBatch, unbatched
 from neoalign.support.errors import InputError, plain
 from neoalign.writers.shared.read_group import NO_READ_GROUP, ReadGroup
 
 
-def _records_of(entry: "inputs.Entry | ReadBatch") -> "Sequence[inputs.Entry]":
-    return entry.records() if isinstance(entry, ReadBatch) else [entry]
-
-
 def _with_comments_as_tags(file: File) -> File:
-    for record in itertools.chain.from_iterable(map(_records_of, file)):
+    for record in itertools.chain.from_iterable(map(unbatched, file)):
         yield with_comment_as_tags(record) if isinstance(record, Record) else record
 
 
@@ -35,9 +31,10 @@ def _without_read_groups(file: File) -> File:
 def _first_read(file: File) -> tuple[Record | None, File]:
     """And the whole file again."""
     head = list(itertools.islice(file, 1))
-    firsts = [each[:1].records()[0] if isinstance(each, ReadBatch) else each for each in head]
-    records = [each for each in firsts if isinstance(each, Record)]
-    return records[0] if records else None, itertools.chain(head, file)
+    first = head[0] if head else None
+    if isinstance(first, ReadBatch):
+        (first,) = first[:1].records()
+    return first if isinstance(first, Record) else None, itertools.chain(head, file)
 
 
 def _first_of_bam(argument: str) -> Record | None:

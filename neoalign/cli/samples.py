@@ -35,6 +35,8 @@ _COPY_COUNT = 200
 """So many copies of a query are scored side by side, as amplicons are."""
 _FAMILY_SIZE = 5
 _BASES_AN_ERROR = 12
+_FLANK_LENGTH = 500
+_NOISE_LENGTH = 1000
 
 
 class _Samples(NamedTuple):
@@ -78,11 +80,17 @@ def _route_jobs(samples: _Samples) -> Iterator[_Job]:
             yield functools.partial(_on_route, route, scoring, mode, pair)
 
 
+def _with_errors(dna: str, step: int) -> str:
+    """With the complement of one base in every `step`."""
+    bases = list(dna)
+    bases[::step] = reverse_complement(dna[::step])[::-1]
+    return "".join(bases)
+
+
 def _map_pairs_to_sam(dna: str) -> None:
     """As `map --paired --trim` does. The mate has too many errors for a seed, and is rescued."""
-    mate = list(reverse_complement(dna[300:400]))
-    mate[::_BASES_AN_ERROR] = reverse_complement("".join(mate[::_BASES_AN_ERROR]))[::-1]
-    fastq = "".join(f"@r\n{read}\n+\n{'I' * len(read)}\n" for read in (dna[:100], "".join(mate)))
+    mate = _with_errors(reverse_complement(dna[300:400]), _BASES_AN_ERROR)
+    fastq = "".join(f"@r\n{read}\n+\n{'I' * len(read)}\n" for read in (dna[:100], mate))
     reads = in_pairs([entries(io.StringIO(fastq), fastq=fastq_batches)], ["the sample"])
     write = functools.partial(batch_lines, True, SamOptions(has_m_runs=True, has_md=True))
     list(placed_batches(neoalign.Reference(dna), reads, Options(paired=True, trim=True), write))
@@ -90,9 +98,9 @@ def _map_pairs_to_sam(dna: str) -> None:
 
 def _map_through_noise(dna: str) -> None:
     """On a circle, and with secondary mappings."""
-    noise = list(dna[500:1500])
-    noise[::2] = reverse_complement("".join(noise[::2]))[::-1]
-    read = dna[:500] + "".join(noise) + dna[1500:2000]
+    start = _FLANK_LENGTH
+    end = start + _NOISE_LENGTH
+    read = dna[:start] + _with_errors(dna[start:end], step=2) + dna[end : end + _FLANK_LENGTH]
     list(neoalign.map_reads(neoalign.Reference(dna, circular=True), read, secondary=1))
 
 

@@ -82,6 +82,19 @@ def _nothing_found(found: Search) -> str:
     return f"no hits at an E-value of {found.evalue:g} or less"
 
 
+def _formats(
+    format: str | None, outfmt: str | None, output: str | None
+) -> tuple[str, Outfmt | None]:
+    """Our own format, and BLAST's if that is asked for instead."""
+    if format and outfmt:
+        raise OptionError("--format and --outfmt do not go together: choose one")
+    blast_format = None if outfmt is None else Outfmt.parsed(outfmt)
+    default = "table" if console.on_terminal(output) else "blast"
+    format = default if blast_format else console.format_of(format, output, HIT_FORMATS, default)
+    check_format(format, translated=False)
+    return format, blast_format
+
+
 def search(
     query: Annotated[str, shared.sequence("QUERY")],
     database: Annotated[str, shared.sequence("DB")],
@@ -170,12 +183,7 @@ def search(
     neoalign search guides.fa genome.fa --max-edits 3
     """
     inputs.check_one_standard_input(query, database)
-    if format and outfmt:
-        raise OptionError("--format and --outfmt do not go together: choose one")
-    blast_format = None if outfmt is None else Outfmt.parsed(outfmt)
-    default = "table" if console.on_terminal(output) else "blast"
-    format = default if blast_format else console.format_of(format, output, HIT_FORMATS, default)
-    check_format(format, translated=False)
+    format, blast_format = _formats(format, outfmt, output)
     kind = cast(AlphabetName, alphabet)
     side = cast(Translate | None, translate)
     with console.working(verbose) as bar, connected(cluster) as executor:

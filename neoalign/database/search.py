@@ -118,10 +118,8 @@ def search(
         executor: a `concurrent.futures.Executor` or a Dask `Client` to search the chunks on.
     """
     choice("method", method, ("auto", "exact", "seeded", "fast"))
-    if (evalue := real_number("evalue", evalue)) == 0:
-        raise OptionError("evalue is 0: give a number above 0, such as 1e-3")
-    if (word_size := whole_number("word_size", word_size)) not in _WORD_SIZES:
-        raise OptionError(f"word_size is {word_size}: give a number from 4 to 64")
+    evalue = _checked_evalue(evalue)
+    word_size = _checked_word_size(word_size)
     strands = STRANDS[choice("strand", strand, tuple(STRANDS))]
     genetic_code = checked_code(genetic_code)
     tolerance = tolerance_of(max_edits, max_mismatches)
@@ -170,6 +168,20 @@ def search(
     ranking = Ranking(task, records, orientations, min(evalue, _LARGEST_EVALUE), max_hits)
     found = _by_query(task, records, itertools.chain([first], chunks), ranking, executor, meter)
     return Search(program, task, ranking, evalue, found)
+
+
+def _checked_evalue(given: float) -> float:
+    evalue = real_number("evalue", given)
+    if evalue == 0:
+        raise OptionError("evalue is 0: give a number above 0, such as 1e-3")
+    return evalue
+
+
+def _checked_word_size(given: int) -> int:
+    word_size = whole_number("word_size", given)
+    if word_size not in _WORD_SIZES:
+        raise OptionError(f"word_size is {word_size}: give a number from 4 to 64")
+    return word_size
 
 
 def _check_site_search(

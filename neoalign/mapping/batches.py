@@ -6,6 +6,7 @@ A batch of plain FASTQ is the file's own bytes, so that no Python object is made
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from neoalign.support.arrays import Array, starts_of
 from neoalign.support.batching import in_batches
 from neoalign.support.errors import InputError, plain
 from neoalign.support.structs import Struct, joined_tables
+
+_Entry = TypeVar("_Entry")
 
 _LETTERS_A_READ = 16
 """What a read counts as besides its letters, so that a batch of empty ones has an end."""
@@ -86,6 +89,11 @@ class ReadBatch:
         sequences = self._fields("bases_start", "bases_end")
         qualities = [each or None for each in self._fields("quality_start", "quality_end")]
         return list(map(Record, ids, descriptions, sequences, qualities))
+
+
+def unbatched(entry: _Entry | ReadBatch) -> Sequence[_Entry | Record]:
+    """A batch's records, or any other entry by itself."""
+    return entry.records() if isinstance(entry, ReadBatch) else [entry]
 
 
 def _moved(reads: Array, distance: int) -> Array:

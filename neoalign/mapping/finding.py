@@ -60,6 +60,9 @@ class Effort(NamedTuple):
     least_chain_ratio: float = 0.75
 
 
+USUAL = Effort()
+
+
 def effort_for(places: int) -> Effort:
     """To list so many more. A circle has each twice, and few differences can halve a chain."""
     return Effort(
@@ -70,13 +73,19 @@ def effort_for(places: int) -> Effort:
     )
 
 
-USUAL = Effort()
-
-
 class _Chained(NamedTuple):
     matches: Array
     links: Array
     chains: Array
+
+
+def joined_paths(first: tuple[Array, Array], second: tuple[Array, Array]) -> tuple[Array, Array]:
+    """Two tables of paths, each with its runs, as one."""
+    first_paths, first_runs = first
+    second_paths, second_runs = second
+    paths = joined_tables([first_paths, second_paths])
+    paths["first_run"][len(first_paths) :] += len(first_runs)
+    return paths, np.concatenate([first_runs, second_runs])
 
 
 class Aligned(NamedTuple):
@@ -84,9 +93,7 @@ class Aligned(NamedTuple):
     runs: Array
 
     def followed_by(self, more: "Aligned") -> "Aligned":
-        candidates = joined_tables([self.candidates, more.candidates])
-        candidates["first_run"][len(self.candidates) :] += len(self.runs)
-        return Aligned(candidates, np.concatenate([self.runs, more.runs]))
+        return Aligned(*joined_paths(self, more))
 
 
 def _as_text(cigars: Array) -> Array:
@@ -239,6 +246,7 @@ class Finder:
             size *= 4
 
     def through_noise(self, aligned: Aligned) -> Aligned:
+        """With each stretch of noise aligned afresh, unless its two sides are unrelated."""
         noise = Noise.table(len(aligned.runs) // 2)
         noise = noise[: self.run(find_noise)(*aligned, noise)]
         if len(noise) == 0:
@@ -246,7 +254,9 @@ class Finder:
         reference = noise["reference_start"], noise["reference_end"]
         rows = noise["query_start"], noise["query_end"]
         found = self._solved("global", reference, rows)
-        lengths = np.maximum(reference[1] - reference[0], rows[1] - rows[0])
+        reference_lengths = noise["reference_end"] - noise["reference_start"]
+        query_lengths = noise["query_end"] - noise["query_start"]
+        lengths = np.maximum(reference_lengths, query_lengths)
         related = np.flatnonzero(-found.scores <= MOST_LOSS_A_BASE * lengths)
         cigars = _as_text(found.cigars[related])
         runs = np.empty(len(aligned.runs) + len(cigars) + 1, np.int64)

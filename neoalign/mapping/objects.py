@@ -102,9 +102,8 @@ def mappings_of(reference: Reference, batch: ReadBatch, found: Placed) -> list[M
     owners = [queries[k] for k in parts["query"].tolist()]
     alignments = _alignments(reference, owners, _aligned_strands(queries, parts), found)
     are_firsts = np.diff(parts["query"], prepend=-1) > 0
-    kinds = np.select(
-        [are_firsts, parts["is_secondary"]], ["primary", "secondary"], "supplementary"
-    ).tolist()
+    later_kinds = np.where(parts["is_secondary"], "secondary", "supplementary")
+    kinds = np.where(are_firsts, "primary", later_kinds).tolist()
     figures = parts["mapq"].tolist(), parts["edits"].tolist()
     mapped = list(named_tuples(Mapping, owners, alignments, kinds, *figures))
     return _with_unmapped(mapped, queries, first_parts(parts, len(batch)))

@@ -186,7 +186,7 @@ def placed_batches(
     executor = options.executor
     if executor is None:
         indexed(reference, meter)
-    np.empty(_KEPT_BYTES, np.uint8)
+    np.empty(_KEPT_BYTES, np.uint8)  # freed at once: see `_KEPT_BYTES`
     learner = _Learner(options)
     waiting: deque[ReadBatch] = deque()
 

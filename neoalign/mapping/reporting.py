@@ -6,7 +6,7 @@ import numpy as np
 
 from neoalign.mapping.candidates.paths import most_runs
 from neoalign.mapping.costs import LEAST_PART
-from neoalign.mapping.finding import SCORES, Aligned, Finder, effort_for
+from neoalign.mapping.finding import SCORES, Aligned, Finder, effort_for, joined_paths
 from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.mapping.parts.building import Building, Part, build_parts, building_bytes
 from neoalign.mapping.parts.claims import Claim
@@ -23,9 +23,9 @@ from neoalign.mapping.parts.splitting import (
 from neoalign.mapping.parts.tandems import KMERS
 from neoalign.simd.scratch import scratch_of
 from neoalign.support.arrays import Array
-from neoalign.support.structs import joined_tables
 
 _SPARE_TURNS = 3
+"""Beside its whole turns round a circle, a claim may need a part at each end and for a bridge."""
 
 
 class Placed(NamedTuple):
@@ -142,7 +142,5 @@ def reported(finder: Finder, aligned: Aligned, secondary: int) -> Placed:
     parts, runs = _parts(finder, aligned, _joined(finder, aligned, claims))
     if secondary:
         others = _secondary(finder, aligned, claims, secondary)
-        others.parts["first_run"] += len(runs)
-        parts = joined_tables([parts, others.parts])
-        runs = np.concatenate([runs, others.runs])
+        parts, runs = joined_paths((parts, runs), others)
     return Placed(_in_order(parts), runs)

@@ -20,16 +20,21 @@ _SECONDS_A_BASE = 2e-7
 _NO_NUCLEOTIDE = 0
 
 
-def _table(letters: str) -> Array:
-    """What each IUPAC code becomes, in either case."""
-    table = np.full(256, _NO_NUCLEOTIDE, np.uint8)
-    codes = "".join(IUPAC)
-    table[list((codes + codes.lower()).encode())] = list(2 * letters.encode())
+_CODES = "".join(IUPAC) + "".join(IUPAC).lower()
+DNA_OF_CODES = as_dna(_CODES)
+COMPLEMENTS_OF_CODES = reverse_complement(DNA_OF_CODES)[::-1]
+"""What each IUPAC code is on either strand, in its own case."""
+
+
+def code_table(letters: str, otherwise: int) -> Array:
+    """From the byte of each IUPAC code to its letter among these."""
+    table = np.full(256, otherwise, np.uint8)
+    table[list(_CODES.encode())] = list(letters.encode())
     return table
 
 
-_CAPITALS = _table(as_dna("".join(IUPAC)))
-_COMPLEMENTS = _table(reverse_complement(as_dna("".join(IUPAC)))[::-1])
+_CAPITALS = code_table(DNA_OF_CODES.upper(), _NO_NUCLEOTIDE)
+_COMPLEMENTS = code_table(COMPLEMENTS_OF_CODES.upper(), _NO_NUCLEOTIDE)
 
 
 class Queries(NamedTuple):

@@ -228,7 +228,8 @@ def read_lines(read: Read) -> str:
     is_long = len(read.record) > (LONGEST_TAGGED_READ if tags else LONGEST_REPEATED_READ)
     part_count = 1 + sum(each.kind == "supplementary" for each in mappings[1:])
     is_split = part_count > 1
-    entries = list(map(_sa_entry, mappings[: min(part_count, MOST_SA_ENTRIES)])) if is_split else []
+    entry_count = min(part_count, MOST_SA_ENTRIES) if is_split else 0
+    entries = [_sa_entry(mapping) for mapping in mappings[:entry_count]]
     lines = []
     for k, mapping in enumerate(mappings):
         pairing = _pairing(read, mapping)
@@ -258,6 +259,5 @@ def read_document(reads: Iterable[Read], references: References | None = None) -
     rest = iter(reads)
     first = list(itertools.islice(rest, 1))
     own_groups = ReadGroup("".join(read_groups_of(read.record) for read in first), "")
-    yield from after_header(
-        header_of(lengths, own_groups), map(read_lines, itertools.chain(first, rest))
-    )
+    lines = map(read_lines, itertools.chain(first, rest))
+    yield from after_header(header_of(lengths, own_groups), lines)

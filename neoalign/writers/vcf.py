@@ -352,10 +352,11 @@ def vcf_document(
     seen: dict[Any, _Evidence] = defaultdict(_Evidence)  # by `_Allele`, and at first by `_Join` too
     assemblies = Contigs(file_of)
     for number, (read, differences) in enumerate(listed):
-        holders = assemblies.add(number, read, parts_of(read))
+        parts = parts_of(read)
+        holders = assemblies.add(number, read, parts)
         if not differences:
             continue
-        texts.update((part.id1, context_of(part).text1) for part in parts_of(read))
+        texts.update((part.id1, context_of(part).text1) for part in parts)
         query = quote(read.record.id, safe="|/+#@()[]") or "."
         for shown, faults, part in _shown_by(read, differences, texts):
             seen[shown].add(number, query, faults, holders[part])

@@ -108,9 +108,9 @@ def _unlink_inner_tandems(matches: Array, links: Array, first: int) -> None:
 
 @inline
 def _is_cut_between(before: Match, match: Match) -> bool:
-    if before.is_tandem or match.is_tandem:
-        return abs(_hop(before, match)) >= _SHORTEST_HOP
     gap = abs(_hop(before, match))
+    if before.is_tandem or match.is_tandem:
+        return gap >= _SHORTEST_HOP
     reference_gap = match.reference_start - before.reference_start - before.length
     query_gap = match.query_start - before.query_start - before.length
     return gap >= _CUT_GAP and not is_noise(reference_gap, query_gap)

@@ -97,9 +97,9 @@ def share_a_diagonal(
     setting: Setting, record: int, first: Span | Candidate, second: Span | Candidate
 ) -> bool:
     """Whether two paths of one row start or end on one diagonal: one place, found twice."""
-    at_start = (
-        first.reference_start - first.query_start - second.reference_start + second.query_start
-    )
+    first_diagonal = first.reference_start - first.query_start
+    second_diagonal = second.reference_start - second.query_start
+    at_start = first_diagonal - second_diagonal
     at_end = first.reference_end - first.query_end - second.reference_end + second.query_end
     return nearest_way(setting, record, at_start) == 0 or nearest_way(setting, record, at_end) == 0
 

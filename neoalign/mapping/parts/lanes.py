@@ -88,24 +88,22 @@ def _lies_in_place(
 
     It is then an inversion, or another path through a tandem repeat.
     """
-    offset = at_least(
-        setting, outer.record, inner.reference_start - outer.reference_start, -FEW_BASES
-    )
-    start = outer.reference_start + offset
-    if (
-        inner.record != outer.record
-        or not -FEW_BASES <= offset < outer.reference_end - outer.reference_start
-    ):
+    if inner.record != outer.record:
         return False
+    offset = inner.reference_start - outer.reference_start
+    offset = at_least(setting, outer.record, offset, -FEW_BASES)
+    if not -FEW_BASES <= offset < outer.reference_end - outer.reference_start:
+        return False
+    reference_start = outer.reference_start + offset
+    reference_end = reference_start + inner.reference_end - inner.reference_start
     first, end = inner.query_start, inner.query_end
     if inner.row != outer.row:
         first, end = on_other_strand(setting.coordinates, first, end)
-        first, end = first - (end - first), end + (end - first)  # `outer` may have a gap for it
+        margin = end - first  # `outer` may have a gap for it
+        first -= margin
+        end += margin
     place = clip(outer, runs, (first, end), 0, clipped)
-    return (
-        place.reference_start < start + inner.reference_end - inner.reference_start
-        and start < place.reference_end
-    )
+    return place.reference_start < reference_end and reference_start < place.reference_end
 
 
 @inline

@@ -58,6 +58,8 @@ _DIAGONALS = 1 << 12
 _WORD_BYTES = _BYTE_BITS = 8
 _CAPITALS_MASK = ~0x2020_2020_2020_2020
 """Clears the bit by which ASCII's small letters differ from its capitals, in each byte."""
+_TANDEM_PLACES = 2.0
+"""A match within a tandem repeat also fits a unit further on."""
 
 
 class Match(Struct):
@@ -195,7 +197,7 @@ def _widen(job: Matching, cell: _Cell, unit: int, latest: Array, count: int) -> 
         match.query_start = j - behind
         match.length = behind + ahead
         match.is_tandem = unit > 0 and (_fits_at(job, match, unit) or _fits_at(job, match, -unit))
-        match.places = max(cell.places, 2.0) if match.is_tandem else cell.places
+        match.places = max(cell.places, _TANDEM_PLACES) if match.is_tandem else cell.places
     return count + 1
 
 

@@ -46,6 +46,7 @@ _SHORTEST_GUIDED = 200
 """A shorter query is carried through a repeat by X-drop extension, and seldom spans a long gap."""
 _NO_GUIDE = -1
 _MOSTLY = 0.5
+"""A query that is more repetitive than this has too little else to place it by."""
 
 
 class _Way(NamedTuple):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.compiler.kernels import patient_runner
-from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
 from neoalign.core.runs import (
     DELETED,
     INSERTED,
@@ -20,6 +19,7 @@ from neoalign.mapping.batches import Layout, ReadBatch
 from neoalign.mapping.parts.building import Part
 from neoalign.mapping.reference import Indexed
 from neoalign.mapping.reporting import Placed
+from neoalign.mapping.rows import COMPLEMENTS_OF_CODES, DNA_OF_CODES, code_table
 from neoalign.mapping.setting import BASE_SETS
 from neoalign.simd.lines import unsigned
 from neoalign.support.arrays import Array
@@ -29,17 +29,8 @@ _CAPITAL_MASK = 0xDF
 _SECONDS_A_STEP = 1e-6
 """Without the compiler."""
 
-
-def _base_table(letters: str) -> Array:
-    """What each IUPAC code becomes, in its own case. Anything else is N."""
-    table = np.full(256, ord("N"), np.uint8)
-    codes = "".join(IUPAC)
-    table[list((codes + codes.lower()).encode())] = list((letters + letters.lower()).encode())
-    return table
-
-
-BASES = _base_table(as_dna("".join(IUPAC)))
-COMPLEMENTS = _base_table(reverse_complement(as_dna("".join(IUPAC)))[::-1])
+BASES = code_table(DNA_OF_CODES, ord("N"))
+COMPLEMENTS = code_table(COMPLEMENTS_OF_CODES, ord("N"))
 
 
 class Texts(NamedTuple):
@@ -84,12 +75,12 @@ class _Job(NamedTuple):
 def _put_md(job: _Job, part: Part, read: Layout, out: Array, size: int) -> int:
     """The numbers of matches, and between them the reference's other bases, as samtools has it."""
     i = job.record_starts[part.record] + part.reference_start
-    j = (
-        read.bases_end - 1 - part.query_start
-        if part.is_reverse
-        else read.bases_start + part.query_start
-    )
-    step = -1 if part.is_reverse else 1
+    if part.is_reverse:
+        j = read.bases_end - 1 - part.query_start
+        step = -1
+    else:
+        j = read.bases_start + part.query_start
+        step = 1
     matches = 0
     for run in job.runs[part.first_run : part.first_run + part.run_count]:
         length = run_length(run)
