@@ -2,10 +2,10 @@ from neoalign.clz.anatomy import Block as Block
 from neoalign.clz.factors import Factors as Factors
 from neoalign.clz.factors import factorize as factorize
 from neoalign.comparison.comparer import compare as compare
-from neoalign.comparison.differences import Difference as Difference
 from neoalign.comparison.recommending import recommend as recommend
 from neoalign.comparison.results import Comparison as Comparison
 from neoalign.comparison.results import Sample as Sample
+from neoalign.comparison.variants.differences import Difference as Difference
 from neoalign.core.alignment import Alignment as Alignment
 from neoalign.core.matrix import matrix_names as matrix_names
 from neoalign.core.record import Record as Record

@@ -134,7 +134,7 @@ def shown_name(argument: str) -> str:
 
 
 def trimmed(reads: Iterable[Entry]) -> Iterator[Entry]:
-    from neoalign.comparison import quality
+    from neoalign.comparison.placement import quality
 
     return (quality.trimmed(each) if isinstance(each, Record) else each for each in reads)
 

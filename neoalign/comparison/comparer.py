@@ -11,19 +11,12 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.accounting import accounted_for
-from neoalign.comparison.differences import Annotator
-from neoalign.comparison.exact import Resources
-from neoalign.comparison.placing import Placer, Placing, on_whole_query
-from neoalign.comparison.planning import is_read
-from neoalign.comparison.reading import Reading, reading_of
-from neoalign.comparison.recommending import is_mixed
-from neoalign.comparison.reconciling import reconciled
-from neoalign.comparison.results import Basis, Comparison, Method, Read, Sample
-from neoalign.comparison.tails import without_stray_tail
-from neoalign.comparison.two_reads import consensus_of_two, masked
-from neoalign.comparison.verdicts import Judge
-from neoalign.comparison.whole import (
+from neoalign.comparison.placement.exact import Resources
+from neoalign.comparison.placement.placing import Placer, Placing, on_whole_query
+from neoalign.comparison.placement.reading import Reading, reading_of
+from neoalign.comparison.placement.tails import without_stray_tail
+from neoalign.comparison.placement.two_reads import consensus_of_two, masked
+from neoalign.comparison.placement.whole import (
     Recut,
     closes_seamlessly,
     crosses_the_origin,
@@ -35,6 +28,13 @@ from neoalign.comparison.whole import (
     recut_in_vector,
     runs_off_an_end,
 )
+from neoalign.comparison.planning import is_read
+from neoalign.comparison.recommending import is_mixed
+from neoalign.comparison.reconciling import reconciled
+from neoalign.comparison.results import Basis, Comparison, Method, Read, Sample
+from neoalign.comparison.variants.accounting import accounted_for
+from neoalign.comparison.variants.differences import Annotator
+from neoalign.comparison.verdicts import Judge
 from neoalign.core.nucleotides import is_dna
 from neoalign.core.record import Record, SequenceLike, each_record, refuse_path
 from neoalign.support.batching import in_batches

@@ -30,7 +30,7 @@ from neoalign.comparison.pile_shared import (
     shared_counts,
 )
 from neoalign.comparison.pile_tally import Seen, Tally, Window, places_of
-from neoalign.comparison.placing import _LONGEST_UNSEEDED
+from neoalign.comparison.placement.placing import _LONGEST_UNSEEDED
 from neoalign.comparison.results import Basis, Stretch, Verdict
 from neoalign.comparison.spans import Span
 from neoalign.core.nucleotides import is_dna

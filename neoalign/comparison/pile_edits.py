@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from neoalign.comparison.accounting import _LAST_FEW, _MIN_MASKED_SHARE, _MOST_OVERLAP
-from neoalign.comparison.differences import LONGEST_SPELT
-from neoalign.comparison.doubts import _MOST_MISCALLED, _SLIPPED_BASES
-from neoalign.comparison.joining import _LONGEST_DELETION, _LONGEST_OVERLAP
 from neoalign.comparison.pile_reads import UNKNOWN, Readings
 from neoalign.comparison.pile_runs import edits_of, edits_within, without_end_gaps
 from neoalign.comparison.pile_tally import Seen, end_to_end, record_starts, sightings
+from neoalign.comparison.variants.accounting import _LAST_FEW, _MIN_MASKED_SHARE, _MOST_OVERLAP
+from neoalign.comparison.variants.differences import LONGEST_SPELT
+from neoalign.comparison.variants.doubts import _MOST_MISCALLED, _SLIPPED_BASES
+from neoalign.comparison.variants.joining import _LONGEST_DELETION, _LONGEST_OVERLAP
 from neoalign.mapping.reads import Mapped
 from neoalign.mapping.reference import Indexed
 from neoalign.mapping.setting import BASE_NUMBERS

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from neoalign.comparison.doubts import _GAP_OF_UNKNOWN_SIZE, _SURE_RUN
-from neoalign.comparison.quality import _BASES_PER_GOOD_ONE, POOR
-from neoalign.comparison.reading import _FEWEST_READABLE
+from neoalign.comparison.placement.quality import _BASES_PER_GOOD_ONE, POOR
+from neoalign.comparison.placement.reading import _FEWEST_READABLE
+from neoalign.comparison.variants.doubts import _GAP_OF_UNKNOWN_SIZE, _SURE_RUN
 from neoalign.core.quality import LONGEST_TRIMMED, PHRED_OFFSET
 from neoalign.mapping.batches import ReadBatch
 from neoalign.mapping.setting import BASE_NUMBERS

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.differences import Annotator, Difference, Kind, what_differs
-from neoalign.comparison.junctions import Breakend
 from neoalign.comparison.pile_edits import DIGITS
 from neoalign.comparison.pile_tally import Seen, places_of, record_starts
+from neoalign.comparison.variants.differences import Annotator, Difference, Kind, what_differs
+from neoalign.comparison.variants.junctions import Breakend
 from neoalign.core.record import Record
 from neoalign.support.arrays import Array
 

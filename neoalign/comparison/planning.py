@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from neoalign.comparison.quality import scores_of
+from neoalign.comparison.placement.quality import scores_of
 from neoalign.comparison.recommending import is_large
 from neoalign.core.features import Annotated
 from neoalign.core.nucleotides import is_dna, kind_of

@@ -8,12 +8,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.accounting import accounted_for
-from neoalign.comparison.differences import Annotator, Difference, junction_of, what_differs
-from neoalign.comparison.junctions import Breakend
+from neoalign.comparison.placement.whole import meet_at_the_origin
 from neoalign.comparison.results import Basis, Read, Stretch
 from neoalign.comparison.spans import Span
-from neoalign.comparison.whole import meet_at_the_origin
+from neoalign.comparison.variants.accounting import accounted_for
+from neoalign.comparison.variants.differences import (
+    Annotator,
+    Difference,
+    junction_of,
+    what_differs,
+)
+from neoalign.comparison.variants.junctions import Breakend
 from neoalign.core.alignment import Alignment, context_of
 
 _MOST_OF_A_CIRCLE = 0.5

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from neoalign.comparison.differences import Difference
-from neoalign.comparison.reading import Reading
+from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment
 from neoalign.core.record import Record
 from neoalign.mapping.result import Mapping

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.cautions import Cautioner
-from neoalign.comparison.consensus import consensus_of
-from neoalign.comparison.differences import Difference
-from neoalign.comparison.doubts import unknown_runs
 from neoalign.comparison.results import Basis, Read, Sample, Stretch, Verdict
+from neoalign.comparison.samples.cautions import Cautioner
+from neoalign.comparison.samples.consensus import consensus_of
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.variants.doubts import unknown_runs
 from neoalign.comparison.weighing import differences_of_sample
 from neoalign.core.alignment import context_of
 

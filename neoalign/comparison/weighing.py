@@ -8,11 +8,11 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Difference, Identity, Kind, what_differs
-from neoalign.comparison.quality import POOR, scores_of
+from neoalign.comparison.placement.quality import POOR, scores_of
 from neoalign.comparison.results import Basis, Read, Stretch
-from neoalign.comparison.slides import Molecule, shifts_of
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference, Identity, Kind, what_differs
+from neoalign.comparison.variants.slides import Molecule, shifts_of
 from neoalign.core.alignment import Variant
 
 _LONGEST_WINDOW = 20

@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 
-from neoalign.comparison.consensus import is_rearranged
 from neoalign.comparison.results import Basis, Sample, reads_of
+from neoalign.comparison.samples.consensus import is_rearranged
 from neoalign.writers.fasta import record_text
 from neoalign.writers.shared.names import cell, tab_line, word
 from neoalign.writers.shared.read_words import unread_text

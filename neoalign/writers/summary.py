@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from neoalign.comparison.products import products_of
+from neoalign.comparison.effects.pcr import products_of
 from neoalign.comparison.results import Basis, Comparison, Read, Sample, basis_of, reads_of
 from neoalign.core.cigar import columns_in
 from neoalign.support.errors import plain

@@ -11,8 +11,8 @@ from neoalign.writers.shared.names import cell, tab_line
 from neoalign.writers.shared.style import Style, Writer
 
 if TYPE_CHECKING:
-    from neoalign.comparison.differences import Difference
     from neoalign.comparison.results import Sample
+    from neoalign.comparison.variants.differences import Difference
     from neoalign.writers.shared.listed import Listed
 
 VARIANT_COLUMNS = ("reference", "position", "ref", "alt", "query")

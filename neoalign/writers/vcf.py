@@ -10,8 +10,8 @@ from urllib.parse import quote
 
 import numpy as np
 
-from neoalign.comparison.differences import Difference
-from neoalign.comparison.junctions import Breakend
+from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.variants.junctions import Breakend
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
 from neoalign.mapping.mapq import TIED_MAPQ

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from neoalign import Record, Reference, map_reads
-from neoalign.comparison.differences import differences_of
-from neoalign.comparison.doubts import unknown_stretches
+from neoalign.comparison.variants.differences import differences_of
+from neoalign.comparison.variants.doubts import unknown_stretches
 from tests.comparison.planted import applied, other, plans, planted, rc
 from tests.oracle import mutated, random_text
 

@@ -9,7 +9,7 @@ from Bio.Data.IUPACData import ambiguous_dna_values
 from Bio.Seq import reverse_complement
 
 from neoalign import Record, compare, read
-from neoalign.comparison.reading import reading_of
+from neoalign.comparison.placement.reading import reading_of
 from tests.peers import BIOPYTHON_DATA, needs
 from tests.traces import abif, noise, plain, scf, simulated
 

@@ -9,8 +9,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from neoalign import compare, read
-from neoalign.comparison.differences import Annotator, Difference
-from neoalign.comparison.effects import Annotation, Change
+from neoalign.comparison.effects.features import Annotation, Change
+from neoalign.comparison.variants.differences import Annotator, Difference
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Annotated, Feature
 from tests.comparison.planted import rc

@@ -10,8 +10,8 @@ import pytest
 from neoalign import NeoalignError, Record, compare, read
 from neoalign.comparison import pile, pile_tally
 from neoalign.comparison.comparer import Options
-from neoalign.comparison.differences import what_differs
 from neoalign.comparison.pile import MOST_SINGLE_QUERIES, is_pile, pile_of
+from neoalign.comparison.variants.differences import what_differs
 from neoalign.core.features import features_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.writers.pile import pile_document

@@ -3,7 +3,7 @@
 import random
 
 from neoalign import Record, compare
-from neoalign.comparison.products import products_of
+from neoalign.comparison.effects.pcr import products_of
 from tests.comparison.planted import rc
 from tests.oracle import random_text
 

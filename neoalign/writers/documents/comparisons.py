@@ -3,8 +3,8 @@
 import itertools
 from collections.abc import Iterable, Iterator
 
-from neoalign.comparison.differences import what_differs
 from neoalign.comparison.results import Basis, Comparison, Sample, basis_of, reads_of
+from neoalign.comparison.variants.differences import what_differs
 from neoalign.support.options import choice
 from neoalign.writers.documents.alignments import READ_FORMATS, document
 from neoalign.writers.documents.mappings import MAPPING_FORMATS, mapping_document

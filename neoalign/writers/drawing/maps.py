@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Difference
 from neoalign.comparison.results import Basis, Read
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment, path_of
 from neoalign.writers.drawing.features import arrow, feature_lanes
 from neoalign.writers.drawing.nodes import Node, node, picture

@@ -3,9 +3,9 @@
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.differences import what_differs
-from neoalign.comparison.products import products_of
+from neoalign.comparison.effects.pcr import products_of
 from neoalign.comparison.results import Basis, Comparison, Sample, basis_of, reads_of
+from neoalign.comparison.variants.differences import what_differs
 from neoalign.writers.drawing import plates
 from neoalign.writers.drawing.chromatograms import close_up
 from neoalign.writers.drawing.maps import Pin, maps

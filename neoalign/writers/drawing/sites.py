@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Difference
 from neoalign.comparison.results import Read, Sample, Stretch, reads_of
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.writers.drawing.lining_up import REACH
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from neoalign.comparison.differences import Difference, Identity, bare_differences
+from neoalign.comparison.variants.differences import Difference, Identity, bare_differences
 from neoalign.core.alignment import Alignment
 from neoalign.writers.shared.reads import Read
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from neoalign.comparison import spans
-from neoalign.comparison.primer_sites import other_places
+from neoalign.comparison.effects.primer_sites import other_places
 from neoalign.comparison.results import Basis, Read
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.cigar import runs_of

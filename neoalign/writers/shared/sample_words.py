@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, get_args
 
-from neoalign.comparison.differences import Difference, Identity, Kind, what_differs
 from neoalign.comparison.results import (
     Basis,
     Caution,
@@ -18,6 +17,7 @@ from neoalign.comparison.results import (
     cautions_of,
     reads_of,
 )
+from neoalign.comparison.variants.differences import Difference, Identity, Kind, what_differs
 from neoalign.core.quality import good_span
 from neoalign.support.errors import plain
 from neoalign.writers.shared import read_words

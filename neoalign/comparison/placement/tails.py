@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from neoalign.comparison.differences import LONGEST_SPELT, Difference
-from neoalign.comparison.reading import Reading
+from neoalign.comparison.placement.reading import Reading
+from neoalign.comparison.variants.differences import LONGEST_SPELT, Difference
 
 _TAIL = "{0}{{8,}}(?:.{0}{{8,}})*"
 """A run of one base, with now and then an error."""

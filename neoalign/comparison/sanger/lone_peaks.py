@@ -6,7 +6,7 @@ The fainter it is, the fewer of those may rival it.
 
 import numpy as np
 
-from neoalign.comparison.peaks import Peaks, running_quantile
+from neoalign.comparison.sanger.peaks import Peaks, running_quantile
 from neoalign.core.nucleotides import IUPAC
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array

@@ -6,7 +6,7 @@ translated as it would be alone.
 
 from collections.abc import Iterable, Sequence
 
-from neoalign.comparison.genes import CODON, Gene, Harm, Outcome
+from neoalign.comparison.effects.genes import CODON, Gene, Harm, Outcome
 
 
 def _order(outcome: Outcome) -> tuple[int, int]:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Difference
 from neoalign.comparison.results import Basis, Read
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
 from neoalign.core.nucleotides import IUPAC, reverse_complement
 from neoalign.core.record import Record
 

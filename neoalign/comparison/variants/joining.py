@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Callable
 
-from neoalign.comparison.pieces import Edit, Piece, along_the_reference, share_a_strand
+from neoalign.comparison.variants.pieces import Edit, Piece, along_the_reference, share_a_strand
 
 _LONGEST_DELETION = 1_000_000
 """Parts that are further apart on the reference are only said to be joined."""

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from neoalign.comparison.quality import POOR, scores_of
-from neoalign.comparison.reading import Reading
+from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.recommending import dna_evalue, is_significant
 from neoalign.core.alignment import Alignment, columns_of, context_of
 from neoalign.core.record import Record

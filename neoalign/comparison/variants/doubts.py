@@ -2,8 +2,8 @@
 
 import re
 
-from neoalign.comparison.pieces import Edit, Piece
-from neoalign.comparison.quality import POOR, scores_of
+from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.variants.pieces import Edit, Piece
 from neoalign.core.alignment import Context, on_strand
 
 _PLAIN_BASES = frozenset("ACGTU")

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from neoalign.comparison.pieces import Piece
+from neoalign.comparison.variants.pieces import Piece
 
 
 class Breakend(NamedTuple):

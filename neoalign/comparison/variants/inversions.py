@@ -10,7 +10,13 @@ What is left over on either side becomes an edit of the neighbour.
 
 from typing import NamedTuple
 
-from neoalign.comparison.pieces import Edit, Piece, along_the_reference, edits_in, share_a_strand
+from neoalign.comparison.variants.pieces import (
+    Edit,
+    Piece,
+    along_the_reference,
+    edits_in,
+    share_a_strand,
+)
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.scoring import Scoring
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.alleles import LEAD, LONGEST_SHIFT, WINDOWS, Indel, indels_in
-from neoalign.comparison.differences import Difference, Kind
-from neoalign.comparison.peaks import peaks_of
+from neoalign.comparison.sanger.alleles import LEAD, LONGEST_SHIFT, WINDOWS, Indel, indels_in
+from neoalign.comparison.sanger.peaks import peaks_of
 from neoalign.comparison.spans import Span, on_reference
+from neoalign.comparison.variants.differences import Difference, Kind
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import as_dna, reverse_complement
 from neoalign.core.trace import Trace

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.double_peaks import LEAST_SHARE
+from neoalign.comparison.sanger.double_peaks import LEAST_SHARE
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
 from neoalign.support.text import code_points

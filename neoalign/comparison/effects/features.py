@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.frames import Frame
-from neoalign.comparison.genes import CODON, Gene, Harm, Intron, Outcome
-from neoalign.comparison.slides import Molecule, shifts_of, slid
+from neoalign.comparison.effects.frames import Frame
+from neoalign.comparison.effects.genes import CODON, Gene, Harm, Intron, Outcome
+from neoalign.comparison.variants.slides import Molecule, shifts_of, slid
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Span, features_of
 from neoalign.core.record import Record

@@ -7,7 +7,7 @@ no longer alike is one replacement.
 import functools
 from collections.abc import Iterator
 
-from neoalign.comparison.pieces import Edit, Piece
+from neoalign.comparison.variants.pieces import Edit, Piece
 from neoalign.core.nucleotides import IUPAC
 
 # A score's fall is measured by blastn's scheme, but a long gap costs no more than a short one.

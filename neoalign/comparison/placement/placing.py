@@ -9,13 +9,13 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.differences import bare_differences
-from neoalign.comparison.exact import Exact, Resources, exact_place
-from neoalign.comparison.pieces import edits_in
-from neoalign.comparison.reading import Reading
+from neoalign.comparison.placement.exact import Exact, Resources, exact_place
+from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.recommending import is_large
 from neoalign.comparison.results import Basis, Method
-from neoalign.comparison.tidying import deepest_fall
+from neoalign.comparison.variants.differences import bare_differences
+from neoalign.comparison.variants.normalising import deepest_fall
+from neoalign.comparison.variants.pieces import edits_in
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
 from neoalign.core.nucleotides import IUPAC, reverse_complement
 from neoalign.core.record import Record

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.cloning_vector import middle_of_the_vector
-from neoalign.comparison.differences import bare_differences
-from neoalign.comparison.placing import Placer, aligned_bases, is_mappable, parts_of
-from neoalign.comparison.reading import Reading
+from neoalign.comparison.placement.cloning_vector import middle_of_the_vector
+from neoalign.comparison.placement.placing import Placer, aligned_bases, is_mappable, parts_of
+from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.results import Basis, Read
 from neoalign.comparison.spans import Span, united
+from neoalign.comparison.variants.differences import bare_differences
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
 from neoalign.core.cigar import runs_of
 from neoalign.core.kmers import HASH_RADIX, kmers_of

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Difference
-from neoalign.comparison.doubts import unknown_stretches
-from neoalign.comparison.heterozygous import heterozygous_base, heterozygous_gaps
-from neoalign.comparison.quality import POOR, is_poor, readable_span, scores_of
-from neoalign.comparison.recalling import has_signal, recalled
+from neoalign.comparison.placement.quality import POOR, is_poor, readable_span, scores_of
+from neoalign.comparison.sanger.heterozygous import heterozygous_base, heterozygous_gaps
+from neoalign.comparison.sanger.recalling import has_signal, recalled
 from neoalign.comparison.spans import Span
+from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.variants.doubts import unknown_stretches
 from neoalign.core.alignment import Alignment
 from neoalign.core.record import Record, phred_character
 from neoalign.core.trace import Trace

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.lone_peaks import POOR_START, WIDEST_SHARP, heterozygous_bases
-from neoalign.comparison.peaks import Peaks, running_mean
+from neoalign.comparison.sanger.lone_peaks import POOR_START, WIDEST_SHARP, heterozygous_bases
+from neoalign.comparison.sanger.peaks import Peaks, running_mean
 from neoalign.comparison.spans import Span, united
 from neoalign.support.arrays import Array
 

@@ -10,14 +10,14 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from neoalign.comparison.effects import Annotation
-from neoalign.comparison.genes import SPLICE_SITE, Intron, introns_between
-from neoalign.comparison.slides import shifts_of, slid
+from neoalign.comparison.effects.features import Annotation
+from neoalign.comparison.effects.genes import SPLICE_SITE, Intron, introns_between
+from neoalign.comparison.variants.slides import shifts_of, slid
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Span
 
 if TYPE_CHECKING:
-    from neoalign.comparison.differences import Difference
+    from neoalign.comparison.variants.differences import Difference
 
 _SHORTEST_UNANNOTATED = 40
 """Hardly any intron of an animal, a plant or a fungus is shorter."""

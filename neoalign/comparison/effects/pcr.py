@@ -9,9 +9,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.primer_sites import places_of
+from neoalign.comparison.effects.primer_sites import places_of
 from neoalign.comparison.results import Basis, Comparison, Read, basis_of, reads_of
-from neoalign.comparison.slides import Molecule
+from neoalign.comparison.variants.slides import Molecule
 from neoalign.core.nucleotides import base_sets
 from neoalign.core.short import is_primer_sized
 from neoalign.database.sites.tolerance import Tolerance

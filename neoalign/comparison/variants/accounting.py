@@ -7,12 +7,12 @@ whole molecule's further turns and missing stretches, and how much of the refere
 from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.differences import Annotator, Difference, Kind, bare_differences
-from neoalign.comparison.doubts import Doubts, unknown_stretches
-from neoalign.comparison.reading import Reading, second_alleles
+from neoalign.comparison.placement.reading import Reading, second_alleles
+from neoalign.comparison.placement.whole import Recut
 from neoalign.comparison.results import Basis, Read, Stretch, Unread
 from neoalign.comparison.spans import Span
-from neoalign.comparison.whole import Recut
+from neoalign.comparison.variants.differences import Annotator, Difference, Kind, bare_differences
+from neoalign.comparison.variants.doubts import Doubts, unknown_stretches
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.short import is_degenerate_primer

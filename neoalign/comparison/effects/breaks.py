@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from neoalign.comparison.effects import Annotation, Note
-from neoalign.comparison.junctions import Breakend
+from neoalign.comparison.effects.features import Annotation, Note
+from neoalign.comparison.variants.junctions import Breakend
 
 _LONGEST_SLIDE = 50
 """Within a longer repeat, only so many of a junction's places are tried each way."""

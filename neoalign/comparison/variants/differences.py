@@ -13,16 +13,16 @@ within an inversion are applied first, and then it is turned. The stages are:
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from neoalign.comparison.breaks import junction_note
-from neoalign.comparison.doubts import Doubts
-from neoalign.comparison.effects import Annotation, Change, Corrections, Note
-from neoalign.comparison.genes import CODON
-from neoalign.comparison.introns import UNSPLICED, Splicer
-from neoalign.comparison.inversions import as_inversion
-from neoalign.comparison.joining import joined
-from neoalign.comparison.junctions import Breakend, junction_between, slid_left
-from neoalign.comparison.pieces import Piece, piece_of
-from neoalign.comparison.tidying import tidied
+from neoalign.comparison.effects.breaks import junction_note
+from neoalign.comparison.effects.features import Annotation, Change, Corrections, Note
+from neoalign.comparison.effects.genes import CODON
+from neoalign.comparison.effects.introns import UNSPLICED, Splicer
+from neoalign.comparison.variants.doubts import Doubts
+from neoalign.comparison.variants.inversions import as_inversion
+from neoalign.comparison.variants.joining import joined
+from neoalign.comparison.variants.junctions import Breakend, junction_between, slid_left
+from neoalign.comparison.variants.normalising import tidied
+from neoalign.comparison.variants.pieces import Piece, piece_of
 from neoalign.core.alignment import Alignment, Variant, on_strand
 from neoalign.core.nucleotides import IUPAC, reverse_complement
 from neoalign.core.record import Record

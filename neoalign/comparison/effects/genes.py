@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.slides import Molecule, facing
+from neoalign.comparison.variants.slides import Molecule, facing
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Feature, Span
 from neoalign.core.translation import checked_code, translated

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.double_peaks import double_peaks, lesser_shares
-from neoalign.comparison.peaks import Peaks, peaks_of, running_mean, running_quantile
-from neoalign.comparison.quality import POOR, scores_of
+from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.sanger.double_peaks import double_peaks, lesser_shares
+from neoalign.comparison.sanger.peaks import Peaks, peaks_of, running_mean, running_quantile
 from neoalign.comparison.spans import Span
 from neoalign.core.features import Traced
 from neoalign.core.nucleotides import IUPAC

@@ -1,0 +1,1 @@
+"""What differences mean for genes, and what primers would amplify."""

@@ -1,0 +1,1 @@
+"""Where a query lies on the reference."""

@@ -1,0 +1,1 @@
+"""What a Sanger trace shows."""

@@ -1,0 +1,1 @@
+"""What one molecule shows: its differences from the reference."""
