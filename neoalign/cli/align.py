@@ -1,20 +1,23 @@
 """`neoalign align`: tells what the inputs are, says so, and does that job."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Annotated
 
 import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
+from neoalign.cli.barcodes import inputs_by_file
 from neoalign.cli.comparison import Choices, tell, write_comparison
 from neoalign.cli.opening import opened
 from neoalign.cli.options import option
 from neoalign.comparison import planning
-from neoalign.comparison.comparer import Options
+from neoalign.comparison.placement.reader import Options
 from neoalign.comparison.planning import Job, records_in, words_of
 from neoalign.core.nucleotides import is_dna
 from neoalign.support.errors import OptionError
 from neoalign.support.threads import thread_count
-from neoalign.writers.shared.sample_words import command_line
+from neoalign.writers.shared.method_words import command_line
 
 _Whole = Annotated[
     bool,
@@ -29,6 +32,14 @@ _Sample = Annotated[
         help="Judge together the reads whose ids give the same match, as for '^[^_]+'.",
     ),
 ]
+_ByFile = Annotated[
+    bool,
+    option("--by-file", panel="Input", help="Each file, or folder of FASTQ files, is one sample."),
+]
+_BestMatch = Annotated[
+    bool,
+    option("--best-match", panel="Input", help="Judge each sample against the map that fits best."),
+]
 _FORMATS = "summary, samples, csv, consensus, variants, vcf, html, sam, pair and others."
 
 
@@ -41,6 +52,8 @@ def align(
     circular: shared.Circular = False,
     whole: _Whole = False,
     sample: _Sample = None,
+    by_file: _ByFile = False,
+    best_match: _BestMatch = False,
     format: Annotated[str | None, shared.format_option(_FORMATS)] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,
@@ -56,17 +69,34 @@ def align(
 
     neoalign align plasmid.gb plate.zip --sample '^[^_]+' -o plate.csv
 
+    neoalign align plasmid.gb fastq_pass --by-file
+
     neoalign align globins.fa
     """
     arguments = [a, *(b or ())]
     inputs.check_one_standard_input(*arguments)
     thread_count(threads)
-    job = planning.job_for([opened(each, f"seq{k}") for k, each in enumerate(arguments, 1)])
-    choices = Choices(Options(circular, whole, sample, threads), format, output, verbose)
+    if by_file and sample is not None:
+        raise OptionError("--by-file and --sample both say what a sample is: choose one")
+    names = (f"seq{number}" for number in itertools.count(1))
+    if by_file:
+        job = _job_by_file(arguments, names, best_match)
+    else:
+        job = planning.job_for(list(map(opened, arguments, names)))
+        job = planning.with_best_match(job, best_match)
+    options = Options(circular, whole, sample, threads, best_match=best_match)
+    choices = Choices(options, format, output, verbose, by_file)
+    flags = {
+        "--whole": whole,
+        "--sample": sample is not None,
+        "--by-file": by_file,
+        "--best-match": best_match,
+    }
+    if job.kind == "search" and not job.translate and (best_match or by_file):  # proteins
+        job = job._replace(kind="compare", reason="")
     if job.kind == "compare":
         write_comparison(job, choices)
-    elif whole or sample is not None:
-        flag = "--whole" if whole else "--sample"
+    elif flag := next(filter(flags.get, flags), None):
         raise OptionError(
             f"{flag} is for queries against a reference, but these are {job.reason}: "
             "give the reference as a file of its own, or leave the option out"
@@ -75,6 +105,20 @@ def align(
         _align_family(job, choices)
     else:
         _search(job, choices)
+
+
+def _job_by_file(arguments: list[str], names: Iterator[str], best_match: bool) -> Job:
+    """A barcode without reads has no say in the job, but is a sample like any other."""
+    first, *others = (inputs_by_file(*each) for each in zip(arguments, names, strict=False))
+    given = list(itertools.chain(first, *others))
+    if len(given) < 2 or not given[0].head:
+        raise OptionError("--by-file needs a reference and reads: give the map, and then the files")
+    with_reads = [each for each in given if each.head]
+    job = Job("compare", "", with_reads, [])
+    if len(with_reads) > 1:
+        job = planning.with_best_match(planning.job_for(with_reads), best_match)
+    queries = [each for each in given if not any(each is other for other in job.references)]
+    return job._replace(queries=queries)
 
 
 def _align_family(job: Job, choices: Choices) -> None:

@@ -1,28 +1,31 @@
 """`neoalign align`, for queries against a reference."""
 
 import itertools
+import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from neoalign.cli import console
+from neoalign.cli.barcodes import entries_of
 from neoalign.cli.opening import entries_in
 from neoalign.comparison import planning
-from neoalign.comparison.comparer import Options, Stream, streamed
-from neoalign.comparison.pile import MOST_SINGLE_QUERIES, is_pile, pile_of
+from neoalign.comparison.comparer import Stream, streamed, streamed_by_name
+from neoalign.comparison.placement.reader import Options
 from neoalign.comparison.planning import Job, records_in, words_of
-from neoalign.comparison.results import Comparison, Sample, Verdict, reads_of
+from neoalign.comparison.results import Comparison, Sample, Verdict
 from neoalign.compiler.kernels import State
 from neoalign.support.errors import plain
 from neoalign.writers.documents import comparisons
 from neoalign.writers.documents.alignments import PAIR_FORMATS, READ_FORMATS
-from neoalign.writers.pile import PILE_FORMATS, pile_document
-from neoalign.writers.shared import sample_words
+from neoalign.writers.shared import method_words, sample_words
+from neoalign.writers.shared.evidence_words import alone_text
 from neoalign.writers.shared.wording import first_few
 
 _MOST_LISTED = 30
 """Reads or differences on a terminal: about a screenful."""
 _MOST_NAMED = 5
+_WIDTH = 80
 _WITH_VERDICTS = ("summary", "html", "samples", "csv")
 _UNSOUND: tuple[Verdict, ...] = ("failed", "unrelated", "mixed")
 """In any other format, such a sample could pass for one with no differences."""
@@ -33,6 +36,7 @@ class Choices(NamedTuple):
     format: str | None
     output: str | None
     verbose: bool
+    by_file: bool = False
 
     @property
     def is_for_people(self) -> bool:
@@ -63,8 +67,8 @@ class _Watch:
 
     def passing(self, samples: Iterable[Sample]) -> Iterator[Sample]:
         for sample in samples:
-            for read in reads_of(sample):
-                self._examples.setdefault(sample_words.treatment_of(read), sample)
+            for treatment in method_words.treatments_of(sample):
+                self._examples.setdefault(treatment, sample)
             if sample.verdict in _UNSOUND:
                 self._count(sample.verdict, sample.name)
             elif sample_words.is_chance(sample):
@@ -84,13 +88,15 @@ class _Watch:
             console.note(f"warning: {remark}: {listed}: --format samples gives every verdict")
 
 
-def _is_plain(options: Options) -> bool:
-    return not options.whole and options.sample is None
+def _is_plain(choices: Choices) -> bool:
+    """Whether nothing has been said of what the samples are."""
+    options = choices.options
+    return not (options.whole or options.best_match or choices.by_file) and options.sample is None
 
 
 def _format(job: Job, choices: Choices) -> str:
     """SAM for one file of reads that goes to another program, and otherwise words."""
-    is_piped_on = _is_plain(choices.options) and not choices.is_for_people
+    is_piped_on = _is_plain(choices) and not choices.is_for_people
     default = "sam" if is_piped_on and planning.is_a_mapping_run(job) else "summary"
     formats = comparisons.COMPARISON_FORMATS
     return console.format_by_ending(choices.format, choices.output, formats, default)
@@ -111,7 +117,7 @@ def _tell_of_mapping(job: Job, options: Options, format: str) -> None:
     if _have_qualities(job):
         command.append("--trim")
     files = words_of(job.references + job.queries)
-    line = sample_words.command_line([*command, "--format", format], files)
+    line = method_words.command_line([*command, "--format", format], files)
     _tell_of(job, "reads of DNA, so mapping", line)
 
 
@@ -131,15 +137,18 @@ def _map(job: Job, choices: Choices, format: str) -> None:
     )
 
 
-def _tell_how(job: Job, examples: Comparison, format: str) -> None:
+def _tell_how(job: Job, examples: Comparison, choices: Choices, format: str) -> None:
     is_of_alignments = format in (*PAIR_FORMATS, *READ_FORMATS) and format != "html"
     files = words_of(job.references + job.queries)
-    command = sample_words.same_alignments(examples, files, format if is_of_alignments else "pair")
+    command = method_words.same_alignments(examples, files, format if is_of_alignments else "pair")
     is_masked = any(map(planning.is_read, job.references[0].head))
-    _tell_of(job, sample_words.method_text(examples), "" if is_masked else command)
+    has_no_command = is_masked or choices.by_file or choices.options.best_match
+    _tell_of(job, method_words.method_text(examples), "" if has_no_command else command)
 
 
-def _write(job: Job, stream: Stream, format: str, output: str | None) -> None:
+def _write(job: Job, stream: Stream, choices: Choices, format: str, is_unasked: bool) -> None:
+    """It `is_unasked` if files have been taken for samples without --by-file."""
+    output = choices.output
     basis = stream.basis
     watch = _Watch()
     samples = watch.passing(stream.samples)
@@ -147,30 +156,42 @@ def _write(job: Job, stream: Stream, format: str, output: str | None) -> None:
     style = console.style(output, labelled=basis.is_consensus or not is_one, stranded=basis.dna)
     if format in comparisons.WHOLE_FORMATS:
         comparison = Comparison(tuple(samples), basis)
-        _tell_how(job, comparison, format)
+        _tell_how(job, comparison, choices, format)
         document = comparisons.comparison_document(comparison, format, style, _most(output))
+        remarks = [alone_text(each) for each in comparison.samples if is_unasked]
+        if format == "summary":
+            document = itertools.chain(
+                document, (f"\n{textwrap.fill(each, _WIDTH)}\n" for each in remarks[:1])
+            )
+        elif remarks:
+            console.note(remarks[0])
         console.write(document, output)
         return
     console.write(comparisons.streamed_document(basis, samples, format, style), output)
-    _tell_how(job, Comparison(watch.examples, basis), format)
+    _tell_how(job, Comparison(watch.examples, basis), choices, format)
     if format not in _WITH_VERDICTS:
         watch.warn()
 
 
 def write_comparison(job: Job, choices: Choices) -> None:
     format = _format(job, choices)
-    if format in READ_FORMATS and _is_plain(choices.options) and planning.are_runs_of_reads(job):
+    if format in READ_FORMATS and _is_plain(choices) and planning.are_runs_of_reads(job):
         _map(job, choices, format)
         return
     with console.working(choices.verbose) as progress:
         options = choices.options._replace(progress=progress)
         references = list(records_in(job.references))
-        head = list(itertools.islice(planning.heads_of(job.queries), MOST_SINGLE_QUERIES + 1))
+        head = list(itertools.islice(planning.heads_of(job.queries), 2))
         State.one_pair = len(references) == len(head) == 1
-        if format in PILE_FORMATS and is_pile(references, head, options):
-            pile = pile_of(references, entries_in(job.queries), options)
-            _tell_of_mapping(job, options, "pair")
-            console.write(pile_document(pile, format, _most(choices.output)), choices.output)
+        is_open = not (options.whole or choices.by_file) and options.sample is None
+        is_unasked = (
+            is_open and format in comparisons.WHOLE_FORMATS and planning.are_samples_by_file(job)
+        )
+        if choices.by_file or is_unasked:
+            groups = zip(
+                planning.sample_names(job.queries), map(entries_of, job.queries), strict=True
+            )
+            stream = streamed_by_name(references, groups, options)
         else:
             stream = streamed(references, records_in(job.queries), options)
-            _write(job, stream, format, choices.output)
+        _write(job, stream, choices, format, is_unasked)

@@ -4,11 +4,15 @@ The first input is the reference, unless another is plainly the map.
 """
 
 import itertools
+import os
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from neoalign.comparison.placement.quality import scores_of
 from neoalign.comparison.recommending import is_large
+from neoalign.comparison.results import MOST_LISTED_READS
 from neoalign.core.features import Annotated
 from neoalign.core.nucleotides import is_dna, kind_of
 from neoalign.core.record import Record
@@ -25,6 +29,7 @@ _FEW_CODONS = 45
 _THREE_CODONS = 9
 """Beside a protein, so many letters that are all bases are taken for DNA."""
 
+_ENDINGS = re.compile(r"\.[A-Za-z]\w{0,6}(\.(gz|bz2|xz|zst))?$")
 _SAMPLED_RECORDS = 20
 _SAMPLED_LETTERS = 2000
 """Of each record, to tell DNA from protein."""
@@ -154,6 +159,34 @@ def _job_against(reference: Input, queries: list[Input], reason: str) -> Job:
     return Job("search", "several proteins, so a search of the first input", [reference], queries)
 
 
+def _other_maps(reference: Input, queries: Sequence[Input]) -> list[Input]:
+    """The inputs that are as much like a map as the reference is, if some others are not."""
+    if any(is_read(each.head[0]) for each in queries):
+        return [each for each in queries if _is_map(each) or _is_one_text(each)]
+    maps = list(filter(_is_map, queries)) if _is_map(reference) else []
+    return maps if len(maps) < len(queries) else []
+
+
+def _is_one_text(given: Input) -> bool:
+    first = given.head[0]
+    return len(given.head) == 1 and not is_read(first) and not is_primer_sized(first.sequence)
+
+
+def with_best_match(job: Job, best_match: bool) -> Job:
+    """Further maps join the reference; or without `best_match`, the reason tells of them."""
+    others = _other_maps(job.references[0], job.queries) if job.kind == "compare" else []
+    if not others:
+        return job
+    if best_match:
+        queries = [each for each in job.queries if not any(each is other for other in others)]
+        return job._replace(reason="", references=job.references + others, queries=queries)
+    remark = (
+        f"{plain(others[0].head[0].id)} is judged as a sample: if it is another construct's map, "
+        "add --best-match"
+    )
+    return job._replace(reason="; ".join(filter(None, [job.reason, remark])))
+
+
 def job_for(inputs: Sequence[Input], first_is_reference: bool = True) -> Job:
     """Without `first_is_reference`, three or more sequences with no plain map are a family."""
     records = list(itertools.islice(heads_of(inputs), 3))
@@ -188,6 +221,39 @@ def are_runs_of_reads(job: Job) -> bool:
     """Whether each file of queries has several reads, and no traces or primers."""
     are_several = all(len(each.head) > 1 for each in job.queries)
     return are_several and all(map(_is_from_a_run, heads_of(job.queries)))
+
+
+def are_samples_by_file(job: Job) -> bool:
+    """Whether each file has so many reads that it is likelier to be one sample than a plate."""
+    are_many = all(len(each.head) > MOST_LISTED_READS for each in job.queries)
+    is_dna_job = is_dna([_sample(job.references), _sample(job.queries)])
+    return are_many and is_dna_job and are_runs_of_reads(job)
+
+
+def _stem(name: str) -> str:
+    return _ENDINGS.sub("", name) or name
+
+
+def sample_names(inputs: Sequence[Input]) -> list[str]:
+    """Of files and folders. Those that would be alike keep their endings, then their paths."""
+    paths = [each.word for each in inputs]
+    endings = [os.path.basename(os.path.abspath(path)) for path in paths]
+    are_unnamed = [path in ("", "-") or path.startswith("asis:") for path in paths]
+    names = [
+        each.head[0].id
+        if is_unnamed and len(each.head) == 1
+        else "reads"
+        if is_unnamed
+        else _stem(name)
+        for each, name, is_unnamed in zip(inputs, endings, are_unnamed, strict=True)
+    ]
+    numbered = [f"{name}_{number}" for number, name in enumerate(names, 1)]
+    for longer in (endings, paths, numbered):
+        counts = Counter(names)
+        names = [
+            own if counts[own] == 1 else other for own, other in zip(names, longer, strict=True)
+        ]
+    return names
 
 
 def is_a_mapping_run(job: Job) -> bool:

@@ -19,7 +19,7 @@ from neoalign.writers.documents.comparisons import comparison_document
 from neoalign.writers.documents.families import FAMILY_FORMATS
 from neoalign.writers.documents.hits import hit_document
 from neoalign.writers.hit_summary import hit_sentences
-from neoalign.writers.shared import sample_words
+from neoalign.writers.shared import method_words, sample_words
 from neoalign.writers.shared.family_view import colour_groups, family_facts
 from neoalign.writers.shared.style import Style
 from neoalign.writers.shared.wording import counted
@@ -69,21 +69,28 @@ def _align_words(options: dict[str, Any]) -> list[str]:
 
 def _comparison(job: Job, inputs: list[Input], form: Form, progress: Progress) -> Outcome:
     options = _compare_options(form)
+    queries: Any = records_in(job.queries)
+    is_by_file = (
+        not options["whole"] and not options["sample"] and planning.are_samples_by_file(job)
+    )
+    if is_by_file:
+        names = planning.sample_names(job.queries)
+        queries = {name: records_in([each]) for name, each in zip(names, job.queries, strict=True)}
     try:
-        found = neoalign.compare(
-            records_in(job.references), records_in(job.queries), **options, progress=progress
-        )
+        found = neoalign.compare(records_in(job.references), queries, **options, progress=progress)
     except OptionError as error:
         raise FieldError("sample" if options["sample"] else "run", str(error)) from None
     dna = basis_of(found).dna
     samples = Samples(found)
-    chosen = "; ".join(filter(None, [job.reason, sample_words.method_text(found)]))
+    grouping = "a file of many reads is one sample" if is_by_file else ""
+    words = _align_words(options) + ["--by-file"] * is_by_file
+    chosen = "; ".join(filter(None, [job.reason, grouping, method_words.method_text(found)]))
     named = job.references + job.queries
     view = {
         "answer": sample_words.answer(found),
         "summary": [("Chosen", chosen)],
         "samples": samples.overview(),
-        "command": _command(_align_words(options), named if all(words_of(named)) else inputs),
+        "command": _command(words, named if all(words_of(named)) else inputs),
         "formats": _DNA_FORMATS if dna else _PROTEIN_FORMATS,
         "labels": _FORMAT_LABELS,
     }

@@ -4,7 +4,7 @@ import itertools
 from typing import Any, NamedTuple
 
 import neoalign
-from neoalign.comparison.results import Comparison, basis_of, reads_of
+from neoalign.comparison.results import Comparison, basis_of, listed_reads_of
 from neoalign.writers.drawing import sections
 from neoalign.writers.drawing.sites import Site, first_choice, sites_of
 from neoalign.writers.shared.read_words import identity
@@ -40,7 +40,7 @@ class Samples:
         self.parts: list[neoalign.Alignment] = []
         self._first_parts = [0]
         for sample in comparison.samples:
-            self.parts += [part for read in reads_of(sample) for part in read.parts]
+            self.parts += [part for read in listed_reads_of(sample) for part in read.parts]
             self._first_parts.append(len(self.parts))
 
     def __len__(self) -> int:

@@ -78,6 +78,9 @@ class ReadBatch:
             return map(text.decode().__getitem__, spans)
         return (text[span].decode(errors="surrogatepass") for span in spans)
 
+    def names(self) -> list[str]:
+        return list(self._fields("name_start", "name_end"))
+
     def shared_names(self) -> list[str]:
         return list(self._fields("name_start", "shared_end"))
 

@@ -33,7 +33,7 @@ from neoalign.mapping.result import Mapping
 from neoalign.mapping.rows import Queries, StrangeLetterError
 from neoalign.mapping.stages import placed
 from neoalign.mapping.ties import salts_of
-from neoalign.mapping.trimming import move_onto_whole_reads, poor_ends
+from neoalign.mapping.trimming import Trimming, move_onto_whole_reads, poor_ends
 from neoalign.support.executors import Executor, checked_executor, ordered_results
 from neoalign.support.progress import Meter, Progress
 from neoalign.support.threads import thread_count
@@ -57,7 +57,7 @@ _Job = Callable[[Reference], Any]
 class Options(NamedTuple):
     paired: bool = False
     """Whether the reads come from `in_pairs`."""
-    trim: bool = False
+    trim: Trimming = False
     threads: int | None = None
     progress: Progress | None = None
     executor: Executor | None = None
@@ -84,7 +84,7 @@ def in_pairs(sources: Sequence[Reads], names: Sequence[str]) -> Iterator[ReadBat
 class _Request(NamedTuple):
     """What goes to a worker with a batch."""
 
-    trim: bool
+    trim: Trimming
     inserts: Inserts | None = None
     secondary: int = 0
 

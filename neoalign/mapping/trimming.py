@@ -1,5 +1,6 @@
 """Mapping only the good span of each read, so that its poor ends come out as clips."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ class PoorEnds(NamedTuple):
     tails: Array
 
 
+Trimming = bool | Callable[[ReadBatch], PoorEnds]
+"""Whether to trim by Mott's rule; or another rule."""
+
+
 def _find_poor_ends(text: Array, reads: Array, gains: Array, ends: PoorEnds) -> None:
     for k in range(len(reads)):
         read = reads[k]
@@ -29,8 +34,10 @@ def _find_poor_ends(text: Array, reads: Array, gains: Array, ends: PoorEnds) -> 
         ends.tails[k] = length - end
 
 
-def poor_ends(batch: ReadBatch, trim: bool) -> PoorEnds:
+def poor_ends(batch: ReadBatch, trim: Trimming) -> PoorEnds:
     """Without `trim`, they are all empty."""
+    if callable(trim):
+        return trim(batch)
     ends = PoorEnds(np.zeros(len(batch), np.int64), np.zeros(len(batch), np.int64))
     if trim:
         run = runner(len(batch.text) * _SECONDS_A_BYTE)

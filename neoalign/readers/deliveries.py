@@ -32,7 +32,7 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, Ru
 _ENCRYPTED = 0b1
 
 
-def _natural_order(path: str) -> tuple[list[str | tuple[int, str]], str]:
+def natural_order(path: str) -> tuple[list[str | tuple[int, str]], str]:
     """A2 comes before A10."""
     pieces = re.split("([0-9]+)", path.lower())
     numbers = (piece.lstrip("0") for piece in pieces)
@@ -50,7 +50,7 @@ def _stem(path: str) -> str:
 def _traces_among(paths: Iterable[str], name: str) -> list[str]:
     """Hidden files are left out, and so is an SCF copy of an ABIF file."""
     by_stem: dict[str, list[str]] = {}
-    for path in sorted(set(paths), key=_natural_order):
+    for path in sorted(set(paths), key=natural_order):
         parts = PurePosixPath(path).parts
         if any(part == "__MACOSX" or re.match(r"\.[^.]", part) for part in parts):
             continue

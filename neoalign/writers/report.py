@@ -75,8 +75,9 @@ def _sample(comparison: Comparison, number: int, sites: list[Site], chosen: set[
 
 
 def _alignment(comparison: Comparison, style: Style) -> str:
-    reads = [read for sample in comparison.samples for read in reads_of(sample)]
-    parts = ordered_parts(reads[0]) if len(reads) == 1 else []
+    samples = comparison.samples
+    is_alone = len(samples) == 1 == len(reads_of(samples[0]))
+    parts = ordered_parts(reads_of(samples[0])[0]) if is_alone else []
     if not 0 < sum(columns_in(each.cigar) for each in parts) <= _MOST_SHOWN_COLUMNS:
         return ""
     blocks = (

@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 
 from neoalign.comparison.effects.pcr import products_of
-from neoalign.comparison.results import Basis, Comparison, Read, Sample, basis_of, reads_of
+from neoalign.comparison.results import (
+    Basis,
+    Comparison,
+    Read,
+    Sample,
+    basis_of,
+    has_many_reads,
+    listed_reads_of,
+    reads_of,
+)
 from neoalign.core.cigar import columns_in
 from neoalign.support.errors import plain
 from neoalign.writers.pair import paint_for
@@ -17,6 +26,8 @@ _MOST_SHOWN_COLUMNS = 3000
 """Enough for a gene or a Sanger read. A longer alignment would bury the answer."""
 _SCREENFUL = 30
 """After more lines the answer may have left the screen, so it is said again."""
+_MOST_WEIGHED_ROWS = 50
+"""Of the differences of many reads. With the rest of the summary, that is two screens."""
 _LARGEST_PLATE = 384
 """Of more samples, a terminal shows only those that need attention."""
 _MOST_NAMED = 3
@@ -73,18 +84,24 @@ def _part_rows(basis: Basis, read: Read) -> Rows:
 
 
 def _difference_rows(comparison: Comparison, most: int | None) -> Rows:
-    """If some will be hidden, the sure ones come first."""
+    """If some will be hidden, those shown are the surest and commonest, the sure ones first."""
     places = sample_words.places(comparison)
     if most is not None and len(places) > most:
-        places.sort(key=lambda place: place.difference.doubtful)
+        ranks = [(each.doubtful, -each.fraction) for each, _ in places]
+        ranked = sorted(range(len(places)), key=ranks.__getitem__)
+        shown = sorted(ranked[:most], key=lambda number: (ranks[number][0], number))
+        places = [places[number] for number in shown + ranked[most:]]
     has_several_reads = sum(len(reads_of(each)) for each in comparison.samples) > 1
     rows = []
     for difference, samples in places:
-        position, change, *remarks = sample_words.difference_row(basis_of(comparison), difference)
+        row = sample_words.difference_row(basis_of(comparison), difference)
         showing = samples if len(comparison.samples) > 1 else difference.queries
-        names = first_few(list(map(plain, showing)), _MOST_NAMED)
-        where = f"in {names}" if has_several_reads else ""
-        rows.append([f"{position} {change}".strip(), *remarks, where])
+        where = ""
+        if len(comparison.samples) > 1 or (has_several_reads and not row.evidence):
+            where = f"in {first_few(list(map(plain, showing)), _MOST_NAMED)}"
+        evidence = row.evidence if len(samples) == 1 else ""
+        change = f"{row.position} {row.change}".strip()
+        rows.append([change, row.doubt, row.effect, row.feature, evidence, where])
     return rows
 
 
@@ -100,17 +117,20 @@ def summary(comparison: Comparison, style: Style, most: int | None) -> str:
     """`most` shortens the lists, for a terminal."""
     basis = basis_of(comparison)
     samples = comparison.samples
-    reads = [read for sample in samples for read in reads_of(sample)]
+    reads = [read for sample in samples for read in listed_reads_of(sample)]
+    has_many = any(map(has_many_reads, samples))
     headline = sample_words.answer(comparison) + "\n"
     paragraphs = [headline]
     if pcr := products_of(comparison):
         paragraphs.append("".join(f"{plain(sentence)}\n" for sentence in pcr.sentences))
     if len(samples) == 1:
-        paragraphs.append(facts_text(sample_words.sample_facts(basis, samples[0])))
+        paragraphs.append(facts_text(sample_words.sample_facts(samples[0])))
     else:
         paragraphs.append(_plate(basis, samples, most))
-    differences = listing("Differences", _difference_rows(comparison, most), most, "variants")
-    if len(reads) == 1:
+    most_rows = most or (_MOST_WEIGHED_ROWS if has_many else None)
+    rows = _difference_rows(comparison, most_rows)
+    differences = listing("Differences", rows, most_rows, "variants")
+    if len(reads) == len(samples) == 1:
         parts = listing("Parts", _part_rows(basis, reads[0]), most, "paf")
         paragraphs += [differences, parts, *_blocks(reads[0], style)]
     else:

@@ -16,7 +16,16 @@ if TYPE_CHECKING:
     from neoalign.writers.shared.listed import Listed
 
 VARIANT_COLUMNS = ("reference", "position", "ref", "alt", "query")
-_SAMPLE_COLUMNS = ("doubtful", "feature", "effect", "kind", "sample", "denied_by")
+_SAMPLE_COLUMNS = (
+    "doubtful",
+    "feature",
+    "effect",
+    "kind",
+    "sample",
+    "denied_by",
+    "depth",
+    "fraction",
+)
 
 _SYMBOLS = {
     "inversion": "<INV>",
@@ -70,7 +79,8 @@ def _sample_lines(sample: "Sample") -> Iterator[str]:
         doubtful = "yes" if each.doubtful else "no"
         effect = each.change if symbol_of(each) else each.effect
         remarks = [each.feature, effect, each.kind, sample.name, " ".join(each.denied_by)]
-        yield tab_line([difference_fields(each), doubtful, *map(cell, remarks)])
+        evidence = [each.depth, f"{each.fraction:g}"]
+        yield tab_line([difference_fields(each), doubtful, *map(cell, remarks), *evidence])
 
 
 def sample_variants(samples: Iterable["Sample"]) -> Iterator[str]:

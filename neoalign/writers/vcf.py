@@ -17,7 +17,7 @@ from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
 from neoalign.mapping.mapq import TIED_MAPQ
 from neoalign.support.version import __version__
 from neoalign.writers.shared.copies import Contigs, FileOf, Holder, better_copies
-from neoalign.writers.shared.listed import Listed, parts_of
+from neoalign.writers.shared.listed import Joint, Listed, parts_of
 from neoalign.writers.shared.reads import Read
 from neoalign.writers.shared.references import reference_name
 
@@ -44,6 +44,7 @@ _RARE_HEADERS = {
         '##INFO=<ID=SIDE,Number=1,Type=String,Description="The side that they are on">\n'
     ),
     "MIXED": '##INFO=<ID=MIXED,Number=0,Type=Flag,Description="In one of two sequences">\n',
+    ";AF=": '##INFO=<ID=AF,Number=A,Type=Float,Description="The share of a mixed sample">\n',
     "CONFLICT": '##INFO=<ID=CONFLICT,Number=0,Type=Flag,Description="A good read lacks it">\n',
 }
 """Each is written only if some record needs it."""
@@ -113,10 +114,12 @@ class _Line(NamedTuple):
 class _Evidence:
     """The queries that show an allele or a join. One that has no fault clears the others'."""
 
-    __slots__ = ("faults", "holders", "last_read", "queries")
+    __slots__ = ("faults", "holders", "is_weighed", "last_read", "queries")
 
     def __init__(self) -> None:
         self.last_read = -1
+        self.is_weighed = False
+        """Whether the reads of a sample have shown it together, without a fault."""
         self.queries: list[str] = []
         self.faults = _NO_FAULTS
         self.holders: dict[int, Holder] = {}
@@ -131,9 +134,17 @@ class _Evidence:
             self.queries.append(query)
             self.last_read = read_number
 
+    def add_sample(self, difference: Difference, tied: set[str]) -> None:
+        self.queries += map(_quoted, difference.queries)
+        faults = {"doubtful"} if difference.doubtful else set()
+        if tied.issuperset(difference.queries):
+            faults.add("repeat")
+        self.faults |= faults
+        self.is_weighed |= not faults
+
     @property
     def verdict(self) -> str:
-        return "PASS" if self.holders else ";".join(sorted(self.faults))
+        return "PASS" if self.holders or self.is_weighed else ";".join(sorted(self.faults))
 
 
 def _bases(text: str) -> str:
@@ -218,9 +229,13 @@ def _inversion(difference: Difference, text: str) -> list[_Allele | _Join]:
     return [_Join(here, there, "") for there, here in (lefts, rights)]
 
 
-def _unaligned_end(difference: Difference, part: Alignment, text: str) -> _Allele:
+def _unaligned_end(difference: Difference, parts: Sequence[Alignment], text: str) -> _Allele:
     """The query goes on with bases that have no place. bcftools 1.16 refuses a single breakend."""
-    is_to_the_right = (difference.query_start >= part.end2) == (part.strand == "+")
+    if difference.breakends:
+        is_to_the_right = difference.breakends[0].side == "left"
+    else:
+        part = parts[difference.parts[0]]
+        is_to_the_right = (difference.query_start >= part.end2) == (part.strand == "+")
     position = (difference.position - is_to_the_right) % len(text)
     base, bases = _bases(text[position]), _bases(difference.alt)
     info = f";SVTYPE=BND;SVINSSEQ={bases};SIDE={'right' if is_to_the_right else 'left'}"
@@ -236,7 +251,7 @@ def _structural(
     if difference.kind == "inversion":
         return _inversion(difference, text)
     if difference.kind == "unaligned":
-        return [_unaligned_end(difference, parts[difference.parts[0]], text)]
+        return [_unaligned_end(difference, parts, text)]
     info = f";SVTYPE=DUP;END={len(text)};SVLEN={len(difference.alt)}"
     return [_Allele(difference.reference, 0, _bases(text[0]), "<DUP>", info)]
 
@@ -281,6 +296,36 @@ def _shown_by(
                 allele = allele._replace(info=allele.info + group.flags)
             if allele.ref != allele.alt:
                 yield allele, change.faults, group.part
+
+
+def _shown_jointly(sample: Joint) -> Iterator[tuple[_Allele | _Join, Difference]]:
+    """With the difference that each is of. Only those of most molecules are known to go together."""
+    groups: dict[tuple[str, str, int], dict[_Change, Difference]] = {}
+    for number, each in enumerate(sample.differences, 1):
+        text = sample.texts[each.reference]
+        if each.kind in _STRUCTURAL:
+            yield from ((shown, each) for shown in _structural(each, (), text))
+            continue
+        is_a_share = sample.is_mixed and each.fraction < 1
+        flags = f";MIXED;AF={each.fraction:g}" if is_a_share else _flags(each)
+        for alt in _alts(each):
+            key = each.reference, flags, number if flags else 0
+            change = _Change(each.position, each.ref, alt, _NO_FAULTS)
+            groups.setdefault(key, {}).update(
+                dict.fromkeys(_cut_at_the_origin(change, len(text)), each)
+            )
+    for (reference, flags, _), changes in groups.items():
+        text = sample.texts[reference]
+        by_position = {change.position: each for change, each in changes.items()}
+        for change in _apart(list(changes), text):
+            allele = _allele(reference, text, change)
+            if allele.ref != allele.alt:
+                shown = changes.get(change) or by_position[change.position]
+                yield allele._replace(info=allele.info + flags), shown
+
+
+def _quoted(query: str) -> str:
+    return quote(query, safe="|/+#@()[]") or "."
 
 
 def _breakend(join: _Join, text: str, id: str, mate_id: str) -> _Allele:
@@ -342,7 +387,7 @@ def _lines(name: str, alleles: list[_Allele], seen: dict[Any, _Evidence]) -> Ite
 
 
 def vcf_document(
-    listed: Iterable[Listed], lengths: dict[str, int], file_of: FileOf | None = None
+    listed: Iterable[Listed | Joint], lengths: dict[str, int], file_of: FileOf | None = None
 ) -> Iterator[str]:
     """It waits for the last read. `lengths` are those of the contigs, by their names.
 
@@ -351,13 +396,19 @@ def vcf_document(
     texts: dict[str, str] = {}
     seen: dict[Any, _Evidence] = defaultdict(_Evidence)  # by `_Allele`, and at first by `_Join` too
     assemblies = Contigs(file_of)
-    for number, (read, differences) in enumerate(listed):
+    for number, each in enumerate(listed):
+        if isinstance(each, Joint):
+            texts |= each.texts
+            for shown, difference in _shown_jointly(each):
+                seen[shown].add_sample(difference, each.tied)
+            continue
+        read, differences = each
         parts = parts_of(read)
         holders = assemblies.add(number, read, parts)
         if not differences:
             continue
         texts.update((part.id1, context_of(part).text1) for part in parts)
-        query = quote(read.record.id, safe="|/+#@()[]") or "."
+        query = _quoted(read.record.id)
         for shown, faults, part in _shown_by(read, differences, texts):
             seen[shown].add(number, query, faults, holders[part])
 

@@ -5,7 +5,6 @@ import random
 import pytest
 
 from neoalign import Record, compare
-from neoalign.comparison.results import basis_of
 from neoalign.writers.samples import consensus_records, sample_table
 from neoalign.writers.shared.sample_words import answer
 from tests.comparison.clones import dna, is_same_circle, mutated, read, rotated, tiling_reads
@@ -91,7 +90,7 @@ def test_an_array_that_no_read_spans_is_named(cut):
     (repeat,) = caution["stretches"]
     assert unit * 6 in (reference * 2)[repeat["start"] : repeat["end"]]
     assert repeat["end"] - repeat["start"] < 1210
-    table = "".join(sample_table(basis_of(comparison), comparison.samples, with_commas=False))
+    table = "".join(sample_table(comparison.samples, with_commas=False))
     for text in answer(comparison), table:
         assert f"no one read spans the repeat at {repeat['start'] + 1} to " in text
 

@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.variants.slides import Molecule, facing
+from neoalign.comparison.variants.slides import Molecule, facing, shared_head
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Feature, Span
 from neoalign.core.translation import checked_code, translated
 from neoalign.support.errors import OptionError
-from neoalign.support.text import code_points
 
 CODON = 3
 SPLICE_SITE = 2
@@ -89,12 +88,6 @@ class Outcome(NamedTuple):
 
 
 NO_OUTCOME = Outcome(Harm.NONE, "")
-
-
-def _shared_head(first: str, second: str) -> int:
-    length = min(len(first), len(second))
-    differs = code_points(first[:length]) != code_points(second[:length])
-    return int(differs.argmax()) if differs.any() else length
 
 
 class Gene:
@@ -324,6 +317,6 @@ class Gene:
         elif is_at_a_site and harm < Harm.SPLICING:
             harm = Harm.SPLICING
             text = f"{SPLICE_SITE_CHANGED}, and {text}"
-        same_head = _shared_head(letters, after)
-        same_tail = _shared_head(letters[::-1], after[::-1])
+        same_head = shared_head(letters, after)
+        same_tail = shared_head(letters[::-1], after[::-1])
         return Outcome(harm, text, patch, same_head, len(letters) - same_tail)

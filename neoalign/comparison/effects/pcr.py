@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from neoalign.comparison.effects.primer_sites import places_of
-from neoalign.comparison.results import Basis, Comparison, Read, basis_of, reads_of
+from neoalign.comparison.results import Basis, Comparison, Read, basis_of, held_reads_of, ids_of
 from neoalign.comparison.variants.slides import Molecule
 from neoalign.core.nucleotides import base_sets
 from neoalign.core.short import is_primer_sized
@@ -223,7 +223,9 @@ def _sentences(reactions: Sequence[_Reaction]) -> tuple[str, ...]:
 def products_of(comparison: Comparison) -> Pcr | None:
     """None unless the queries are primers, of which two or more have a place."""
     basis = basis_of(comparison)
-    reads = [read for sample in comparison.samples for read in reads_of(sample)]
+    reads = [read for sample in comparison.samples for read in held_reads_of(sample)]
+    if len(reads) < sum(len(ids_of(sample)) for sample in comparison.samples):
+        return None
     if not basis.dna or len(reads) > _MOST_PRIMERS or not all(map(_is_primer, reads)):
         return None
     placed = [read for read in reads if read.parts]

@@ -1,10 +1,12 @@
 """A query's best place, by exact alignment: for a primer, a protein, or a pair of genes."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from neoalign.comparison.recommending import advice_for, evalue_of, is_significant
 from neoalign.comparison.results import Basis, Method
 from neoalign.core.alignment import Alignment
+from neoalign.core.cigar import runs_of
 from neoalign.core.record import Record
 from neoalign.core.scoring import Scoring
 from neoalign.core.short import is_degenerate_primer
@@ -64,13 +66,27 @@ def _is_sure(basis: Basis, found: Alignment, evalue: float) -> bool:
     return is_significant(found, evalue * len(basis.records))
 
 
-def exact_place(basis: Basis, query: Record, resources: Resources) -> Exact:
-    record = _likest_record(basis, query, resources.threads)
+def _has_an_end_gap(found: Alignment) -> bool:
+    runs = runs_of(found.cigar)
+    return any(operation in "ID" for _, operation in runs[:1] + runs[-1:])
+
+
+def exact_place(
+    basis: Basis, query: Record, resources: Resources, mapped: Sequence[Alignment] = ()
+) -> Exact:
+    """On the record of its first `mapped` part, if it has any."""
+    if mapped:
+        record = basis.record(mapped[0].id1)
+    else:
+        record = _likest_record(basis, query, resources.threads)
     opened = _opened(basis, record, query)
     options, shape, dna = advice_for(opened, query, *resources)
     if opened is not record and options["free_ends"] != ("seq1",):  # a circle has no ends
         options |= {"mode": "local", "free_ends": False}
     best = align(opened, query, **options, **resources._asdict()).shift_gaps("left")
+    if dna and _has_an_end_gap(best.trimmed()):  # it only starts or ends elsewhere
+        options["free_ends"] = ("seq1", "seq2")
+        best = align(opened, query, **options, **resources._asdict()).shift_gaps("left")
     parts = on_one_turn(best, record)
     evalue = evalue_of(best, dna)
     is_chance = bool(parts) and (shape == "unrelated" or not _is_sure(basis, best, evalue))

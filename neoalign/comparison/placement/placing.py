@@ -1,7 +1,8 @@
-"""Where each query lies on the reference: by exact alignment, or by the mapper.
+"""Where each query lies on the reference.
 
-The choice rests on that query and the reference alone, never on the other queries. Exact alignment
-suits what is short or remote, and the mapper suits reads, and anything that has been rearranged.
+DNA goes to the mapper, which follows any rearrangement. Exact alignment is for what has no seeds:
+proteins, primers, and what the mapper leaves over because it is too remote or too near an end. The
+choice rests on that query and the reference alone, never on the other queries.
 """
 
 import functools
@@ -13,7 +14,6 @@ from neoalign.comparison.placement.exact import Exact, Resources, exact_place
 from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.recommending import is_large
 from neoalign.comparison.results import Basis, Method
-from neoalign.comparison.variants.differences import bare_differences
 from neoalign.comparison.variants.normalising import deepest_fall
 from neoalign.comparison.variants.pieces import edits_in
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
@@ -30,21 +30,15 @@ _MOST_PRIMER_CELLS = 1e11
 """Some seconds of work."""
 _MOST_READ_CELLS = 1e8
 """Some milliseconds, for reads come by the thousand: a Sanger read against 100 kb."""
-_MOST_WASTE = 100
-"""A query goes to the mapper first if the reference is over so many times as long."""
-
-_LEAST_GAIN = 20
-"""One method's account replaces the other's if it aligns so many more bases."""
-_FEWER_DIFFERENCES = 3
-"""Or if it needs so many fewer, as where one long gap leads to a short exon."""
-_RUN_ON = 20
-"""A local alignment runs on by chance into unrelated bases. The mapper gives so many back."""
+_FEW_BASES = 20
+"""A change so near a query's end may cost the mapper more than the bases beyond it would gain."""
+_END_BONUS = 12
+"""To reach both ends of a query is worth two mismatches at each."""
+_PARTS_ON_A_CIRCLE = 2
 _LEAST_REMOTE_SHARE = 0.1
-"""A mapped query is aligned exactly too, in case it is remote, if this much of it is left over."""
+"""If this much of a query is left over, and more than a few bases, it may be a remote likeness."""
 _FAR_FALL = 100
 """An X-drop: an exact alignment that falls so far has been forced through unrelated bases."""
-_INVERSION_FALL = 10
-"""A short inversion that is aligned as it stands lowers the score by this much at least."""
 
 _NO_NUCLEOTIDES = str.maketrans("", "", "".join(IUPAC) + "".join(IUPAC).lower())
 NOT_ALIGNED = Method("too few readable bases", ())
@@ -64,8 +58,17 @@ def is_mappable(query: Record) -> bool:
     return not query.sequence.translate(_NO_NUCLEOTIDES)
 
 
+def is_primer(query: Record) -> bool:
+    is_unseeded = len(query) <= _LONGEST_UNSEEDED or is_degenerate_primer(query.sequence)
+    return is_unseeded and not query.quality
+
+
 def aligned_bases(parts: Sequence[Alignment]) -> int:
     return sum(part.end2 - part.start2 for part in parts)
+
+
+def _score_of(parts: Sequence[Alignment]) -> float:
+    return sum(part.score for part in parts)
 
 
 def _fall(exact: Exact) -> int:
@@ -106,23 +109,23 @@ class Placer:
         self._resources = resources
         self._size = sum(map(len, basis.records))
         command = ("map", "--circular") if circular else ("map",)
-        self._by_mapping = Method("DNA, placed by mapping", command)
+        self.by_mapping = Method("DNA, placed by mapping", command)
 
     @functools.cached_property
-    def _reference(self) -> Reference:
+    def reference(self) -> Reference:
         return Reference(self._basis.records, circular=self._circular)
 
     @functools.cached_property
     def _circles(self) -> Reference:
         if len(self._basis.circles) == len(self._basis.records):
-            return self._reference
+            return self.reference
         return Reference(self._basis.records, circular=True)
 
     def mapped(self, queries: Sequence[Record], on_circles: bool = False) -> list[list[Mapping]]:
         """Each query's mappings; none if it is unmapped."""
         if not queries:
             return []
-        reference = self._circles if on_circles else self._reference
+        reference = self._circles if on_circles else self.reference
         by_query: list[list[Mapping]] = []
         for mapping in map_reads(reference, queries, **self._resources._asdict()):
             if mapping.kind != "supplementary":
@@ -138,65 +141,45 @@ class Placer:
             return self._size * len(query) <= _MOST_READ_CELLS
         return not is_large(self._size, len(query))
 
-    def _can_be_mapped(self, query: Record) -> bool:
-        return self._basis.dna and is_mappable(query)
+    def _goes_to_the_mapper(self, query: Record) -> bool:
+        has_no_seeds = is_primer(query) and self._is_affordable(query)
+        return self._basis.dna and is_mappable(query) and not has_no_seeds
 
-    def _is_exact_first(self, query: Record) -> bool:
-        if not self._can_be_mapped(query):
-            return True
-        if query.quality or not self._is_affordable(query):
-            return False
-        is_primer = len(query) <= _LONGEST_UNSEEDED or is_degenerate_primer(query.sequence)
-        return is_primer or self._size <= _MOST_WASTE * len(query)
+    def _exactly(self, query: Record) -> Placing:
+        return _placing_of(query, exact_place(self._basis, query, self._resources))
 
-    def _after_exact(self, query: Record) -> Placing:
-        """The mapper's account is taken instead, if it explains what one alignment cannot."""
-        exact = exact_place(self._basis, query, self._resources)
-        placing = _placing_of(query, exact)
-        if not exact.parts or not self._can_be_mapped(query) or len(query) <= _LONGEST_UNSEEDED:
-            return placing
-        aligned = aligned_bases(exact.parts)
-        fall = _fall(exact)
-        wanted = aligned // 2 if fall > _FAR_FALL else aligned + _LEAST_GAIN
-        if "SW" in exact.method.command and aligned < len(query):
-            wanted = min(wanted, aligned - _RUN_ON)
-        if wanted > len(query) and fall < _INVERSION_FALL:
-            return placing
-        (mappings,) = self.mapped([query])
+    def _with_the_rest(self, query: Record, mappings: list[Mapping]) -> Placing:
+        """An exact alignment is taken instead, if it takes in what the mapper has left over."""
+        placing = Placing(mappings, self.by_mapping)
         parts = parts_of(mappings)
-        differences = bare_differences(parts, self._basis.circles)
-        saved = len(bare_differences(exact.parts, self._basis.circles)) - len(differences)
-        is_simpler = aligned_bases(parts) >= aligned and saved >= _FEWER_DIFFERENCES
-        has_an_inversion = any(each.kind == "inversion" for each in differences)
-        if aligned_bases(parts) >= wanted or is_simpler or has_an_inversion:
-            return Placing(mappings, self._by_mapping)
-        return placing
-
-    def _after_mapping(self, query: Record, mappings: list[Mapping]) -> Placing:
-        """An exact alignment is taken instead, if it finds a likeness too remote for seeds."""
-        placing = Placing(mappings, self._by_mapping)
-        aligned = aligned_bases(parts_of(mappings))
-        wanted = aligned + max(_LEAST_GAIN, _LEAST_REMOTE_SHARE * len(query)) if mappings else 0
-        if wanted > len(query) or not self._is_affordable(query):
+        left_over = len(query) - aligned_bases(parts)
+        remote = max(_FEW_BASES, _LEAST_REMOTE_SHARE * len(query))
+        is_clipped = 0 < left_over <= _FEW_BASES and len(parts) <= _PARTS_ON_A_CIRCLE
+        if not (is_clipped or left_over >= remote or not parts) or not self._is_affordable(query):
             return placing
-        exact = exact_place(self._basis, query, self._resources)
-        if not mappings or (aligned_bases(exact.parts) >= wanted and _fall(exact) <= _FAR_FALL):
-            return _placing_of(query, exact)
-        return placing
+        exact = exact_place(self._basis, query, self._resources, parts)
+        gain = aligned_bases(exact.parts) - aligned_bases(parts)
+        if is_clipped:
+            is_better = gain > 0 and exact.best.score >= _score_of(parts) - _END_BONUS
+        else:
+            is_better = gain >= remote and _fall(exact) <= _FAR_FALL
+        return _placing_of(query, exact) if is_better or not parts else placing
 
-    def placings(self, readings: Sequence[Reading]) -> list[Placing]:
-        """Those that go to the mapper first go together."""
+    def placings(self, readings: Sequence[Reading], is_rough: bool = False) -> list[Placing]:
+        """If it `is_rough`, what the mapper leaves over stays so."""
         queries = [each.readable for each in readings]
         are_usable = [not each.is_failed and each.start < each.end for each in readings]
         are_mapped = [
-            is_usable and not self._is_exact_first(query)
+            is_usable and self._goes_to_the_mapper(query)
             for query, is_usable in zip(queries, are_usable, strict=True)
         ]
         mapped = iter(self.mapped(list(itertools.compress(queries, are_mapped))))
         placings = []
         for query, is_usable, is_mapped in zip(queries, are_usable, are_mapped, strict=True):
-            if is_mapped:
-                placings.append(self._after_mapping(query, next(mapped)))
+            if not is_mapped:
+                placings.append(self._exactly(query) if is_usable else Placing([], NOT_ALIGNED))
+            elif is_rough:
+                placings.append(Placing(next(mapped), self.by_mapping))
             else:
-                placings.append(self._after_exact(query) if is_usable else Placing([], NOT_ALIGNED))
+                placings.append(self._with_the_rest(query, next(mapped)))
         return placings

@@ -12,7 +12,7 @@ from neoalign.support.text import code_points
 
 POOR = 20
 """A base of lower quality is wrong more often than once in a hundred."""
-_BASES_PER_GOOD_ONE = 5
+BASES_PER_GOOD_ONE = 5
 """A read is poor if under one base in so many is good."""
 _GOOD_STRETCH = re.compile(f"[{phred_character(POOR)}-~]{{40,}}")
 """Noise never has so many good bases in a row."""
@@ -39,7 +39,7 @@ def is_poor(read: Record) -> bool:
     if len(read) > LONGEST_TRIMMED or (scores := scores_of(read.quality)) is None:
         return False
     good_bases = int(np.count_nonzero(scores >= POOR))
-    return _BASES_PER_GOOD_ONE * good_bases < len(scores)
+    return BASES_PER_GOOD_ONE * good_bases < len(scores)
 
 
 def trimmed(read: Record) -> Record:

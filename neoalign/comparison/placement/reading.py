@@ -15,7 +15,7 @@ from neoalign.core.record import Record, phred_character
 from neoalign.core.trace import Trace
 from neoalign.support.errors import InputError, plain
 
-_FEWEST_READABLE = 20
+FEWEST_READABLE = 20
 """Among bases that are mostly unknown, fewer than this say nothing."""
 _FEWEST_GOOD_PEAKS = 40
 """A failed reaction can have nearly so many by chance."""
@@ -67,7 +67,7 @@ def _reading_of_trace(query: Record, trace: Trace) -> Reading:
     record, heterozygous, stretches = recalled(query, trace)
     start, end = _span_around(record, stretches)
     good_bases = _good_bases(record, start, end)
-    if stretches and good_bases < _FEWEST_READABLE:
+    if stretches and good_bases < FEWEST_READABLE:
         return Reading(query, record, 0, 0, mixed=tuple(stretches))
     if not stretches and good_bases < min(_FEWEST_GOOD_PEAKS, len(record) / 2):
         return Reading(query, record, 0, len(record), is_failed=True)
@@ -80,12 +80,16 @@ def _reading_of_trace(query: Record, trace: Trace) -> Reading:
     return Reading(query, record, start, end, mixed=tuple(mixed))
 
 
-def reading_of(query: Record, dna: bool) -> Reading:
+def check_qualities(query: Record) -> None:
     if query.quality and len(query.quality) != len(query):
         raise InputError(
             f"{plain(query.id)} has {len(query):,} letters and {len(query.quality):,} qualities: "
             "give one for each letter, or none"
         )
+
+
+def reading_of(query: Record, dna: bool) -> Reading:
+    check_qualities(query)
     if not dna:
         return Reading(query, query, 0, len(query), is_failed=not query.sequence.strip("Xx*"))
     if query.trace and len(query.trace.peaks) == len(query) and has_signal(query.trace):
@@ -96,7 +100,7 @@ def reading_of(query: Record, dna: bool) -> Reading:
     start, end = readable_span(record)
     unknown = sum(last - first for first, last in unknown_stretches(record.sequence[start:end]))
     known = end - start - unknown
-    is_unknown = known < _FEWEST_READABLE and record.sequence.upper().count("N") >= known
+    is_unknown = known < FEWEST_READABLE and record.sequence.upper().count("N") >= known
     has_no_good_span = end - start == len(record) and is_poor(record)
     return Reading(query, record, start, end, is_failed=is_unknown or has_no_good_span)
 

@@ -6,14 +6,13 @@ lies inside the query, and its two ends meet on the reference, so no base of eit
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from neoalign.comparison.placement.cloning_vector import middle_of_the_vector
 from neoalign.comparison.placement.placing import Placer, aligned_bases, is_mappable, parts_of
 from neoalign.comparison.placement.reading import Reading
-from neoalign.comparison.results import Basis, Read
+from neoalign.comparison.results import Basis, Read, Recut
 from neoalign.comparison.spans import Span, united
 from neoalign.comparison.variants.differences import bare_differences
 from neoalign.core.alignment import Alignment, context_of, on_strand, path_of
@@ -39,22 +38,6 @@ _SEAM = 3
 """So many bases on each side of where a query was cut match by chance about once in 4,000 times."""
 
 
-class Recut(NamedTuple):
-    parts: list[Alignment]
-    """Of the molecule as it has been cut."""
-    offset: int
-    is_turned: bool
-    """It starts at `offset` of the given strand, or if it is turned, of the other."""
-    is_in_vector: bool = False
-    """Whether it is cut in the vector about a linear record. Then its ends match nothing."""
-
-    def as_given(self, start: int, end: int, length: int) -> Span:
-        """A span of it, in the query as it was given. The end may run on past the length."""
-        start, end = start + self.offset, end + self.offset
-        first, last = on_strand(start, end, length, "-" if self.is_turned else "+")
-        return first % length, first % length + last - first
-
-
 def _cut_at(query: Record, offset: int, is_turned: bool) -> Record:
     letters = reverse_complement(query.sequence, query.id) if is_turned else query.sequence
     quality = query.quality and (query.quality[::-1] if is_turned else query.quality)
@@ -66,15 +49,21 @@ def _cut_at(query: Record, offset: int, is_turned: bool) -> Record:
     )
 
 
+def _least_rotation(text: str) -> tuple[int, str, int]:
+    """Its least k-mer, the letters from there on, and where they start."""
+    numbers = kmers_of(np.resize(code_points(text), len(text) + _K - 1), _K, HASH_RADIX).numbers
+    # In a repeat, each copy has that k-mer. What follows it tells them apart.
+    starts = np.flatnonzero(numbers == numbers.min()).tolist()
+    letters, start = min((text[start:] + text[:start], start) for start in starts)
+    return int(numbers.min()), letters, start
+
+
 def _canonical_start(text: str) -> tuple[int, bool]:
-    """Where the least k-mer of either strand starts: the same base, however a circle is given."""
-    starts = []
-    for is_turned, strand in ((False, text), (True, reverse_complement(text))):
-        letters = code_points(as_dna(strand.upper()))
-        numbers = kmers_of(np.resize(letters, len(letters) + _K - 1), _K, HASH_RADIX).numbers
-        starts.append((int(numbers.min()), int(numbers.argmin()), is_turned))
-    _, offset, is_turned = min(starts)
-    return offset, is_turned
+    """The same base and strand, however a circle is given."""
+    forward = _least_rotation(as_dna(text.upper()))
+    reverse = _least_rotation(as_dna(reverse_complement(text).upper()))
+    *_, offset = min(forward, reverse)
+    return offset, reverse < forward
 
 
 def _matching_spans(part: Alignment) -> Iterator[Span]:
@@ -140,7 +129,7 @@ def recut(placer: Placer, query: Record) -> Recut:
     for anchor in _anchors(canonical.sequence, parts_of(mappings))[:_CUTS_TRIED]:
         offset = (start + anchor) % len(query)
         (mappings,) = placer.mapped([_cut_at(query, offset, is_turned)], on_circles=True)
-        tries.append(Recut(parts_of(mappings), offset, is_turned))
+        tries.append(Recut(mappings, offset, is_turned))
         if _ends_meet(tries[-1].parts, len(query)):
             return tries[-1]
     return tries[0]
@@ -154,8 +143,9 @@ def recut_in_vector(placer: Placer, query: Record, cut: Recut) -> Recut | None:
     offset = (cut.offset + middle) % len(query)
     line = _cut_at(query, offset, cut.is_turned)
     (placing,) = placer.placings([Reading(line, line, 0, len(line))])
-    parts = parts_of(placing.mappings)
-    return Recut(parts, offset, cut.is_turned, is_in_vector=True) if parts else None
+    if not placing.mappings:
+        return None
+    return Recut(placing.mappings, offset, cut.is_turned, is_in_vector=True)
 
 
 def _has_a_difference_within(read: Read, bases: int) -> bool:
@@ -222,10 +212,10 @@ def has_a_clean_seam(whole: Read) -> bool:
     return not whole.unread and not _has_a_difference_within(whole, _SEAM)
 
 
-def may_be_closed(basis: Basis, read: Read) -> bool:
+def may_be_closed(read: Read) -> bool:
     """Whether a query that is not said to be whole might have a difference cut short by its end."""
     parts = read.parts
-    if parts[0].id1 not in basis.circles or read.unread:
+    if read.unread:
         return False
     covered = sum(each.end - each.start for each in read.covered)
     is_long = covered >= _MOST_OF_A_CIRCLE * len(context_of(parts[0]).text1)

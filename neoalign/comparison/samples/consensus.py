@@ -1,16 +1,25 @@
 """A sample's sequence: the reference where the sample covers it, with its differences applied."""
 
-from collections.abc import Sequence
+import bisect
+from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.results import Basis, Read
+from neoalign.comparison.samples.walks import walked
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.nucleotides import IUPAC, reverse_complement
 from neoalign.core.record import Record
+from neoalign.core.variants import Variant
 
-_APPLIED = ("substitution", "insertion", "deletion", "replacement", "intron", "unaligned")
-_REARRANGING = ("junction", "multimer")
+_APPLIED = (
+    "substitution",
+    "insertion",
+    "deletion",
+    "replacement",
+    "intron",
+    "unaligned",
+    "heterozygous base",
+)
 _CODE_OF = {bases: code for code, bases in reversed(IUPAC.items())}
 
 
@@ -19,10 +28,8 @@ def ambiguity_code(*letters: str) -> str:
     return _CODE_OF[frozenset().union(*(IUPAC.get(each, IUPAC["N"]) for each in letters))]
 
 
-def _own_bases(read: Read) -> str:
-    letters = read.reading.readable.sequence.upper()
-    parts = read.parts
-    return reverse_complement(letters) if parts and parts[0].strand == "-" else letters
+def is_rearranged(differences: Sequence[Difference]) -> bool:
+    return any(each.kind in ("junction", "multimer") for each in differences)
 
 
 def _extent(covered: Sequence[Span], size: int, is_circle: bool) -> Span:
@@ -37,86 +44,91 @@ def _extent(covered: Sequence[Span], size: int, is_circle: bool) -> Span:
     return start, end
 
 
-def _letters_for(difference: Difference, dna: bool) -> str:
-    """Where good reads conflict over a base, it is both."""
-    if difference.denied_by and difference.kind == "substitution":
-        return ambiguity_code(difference.ref, difference.alt) if dna else "X"
-    return difference.alt
+def _on_one_turn(change: Variant, size: int) -> Iterator[Variant]:
+    position, old, new = change
+    yield Variant(position, old[: size - position], new)
+    if position + len(old) > size:
+        yield Variant(0, old[size - position :], "")
 
 
-def _applied(
-    record: Record, covered: Sequence[Span], extent: Span, changes: Sequence[Difference], dna: bool
-) -> str:
-    size = len(record)
-    start, end = extent
-    unknown = "N" if dna else "X"
-    slots = [unknown] * (end - start)
-    for first, last in covered:
-        offset = (first - start) % size
-        slots[offset : offset + last - first] = record.sequence[first:last].upper()
-    inserted: dict[int, str] = {}
-    # Sure differences come last, so that they stand where two overlap.
-    for each in sorted(changes, key=lambda each: (not each.doubtful, len(each.alt))):
-        offset = (each.position - start) % size
-        if each.position == end:
-            offset = end - start
-        if not each.ref:
-            inserted[offset] = each.alt
-        for k in range(len(each.ref)):
-            if (offset + k) % size < len(slots):
-                slots[(offset + k) % size] = "" if k else _letters_for(each, dna)
-    slots.append("")
-    for offset, letters in inserted.items():
-        if offset < len(slots):
-            slots[offset] = letters + slots[offset]
-    return "".join(slots)
+class _Edited:
+    """A record with some changes made, of which any span can be read."""
+
+    def __init__(self, text: str, changes: Sequence[Variant]) -> None:
+        self._text = text
+        self._changes = sorted(each for own in changes for each in _on_one_turn(own, len(text)))
+
+    def _within(self, start: int, end: int, is_last: bool) -> str:
+        pieces = []
+        first = bisect.bisect_left(self._changes, (start,))
+        for position, old, new in self._changes[first : bisect.bisect(self._changes, (end + 1,))]:
+            if start <= position < end or (position == end and is_last and not old):
+                pieces += [self._text[start:position], new]
+                start = position + len(old)
+        return "".join(pieces) + self._text[start:end]
+
+    def letters(self, start: int, end: int, is_last: bool = False) -> str:
+        """The span may pass the origin. Only the last span has the insertion at its end."""
+        size = len(self._text)
+        if end <= size:
+            return self._within(start, end, is_last)
+        return self._within(start, size, False) + self._within(0, end - size, is_last)
 
 
-def _with_inversions(changes: Sequence[Difference], record: Record) -> list[Difference]:
+def _masked(record: Record, covered: Sequence[Span], unknown: str) -> str:
+    pieces = []
+    done = 0
+    for start, end in covered:
+        pieces += [unknown * (start - done), record.sequence[start:end].upper()]
+        done = end
+    return "".join(pieces).ljust(len(record), unknown)
+
+
+def _with_inversions(text: str, differences: Sequence[Difference]) -> list[Variant]:
     """Each inversion becomes a replacement, which takes in the changes within it."""
-    changes = [each for each in changes if each.kind == "substitution" or not each.denied_by]
-    outer = [each for each in changes if each.kind in _APPLIED or each.kind == "heterozygous base"]
-    size = len(record)
-    for inversion in (each for each in changes if each.kind == "inversion"):
+    outer = [Variant(*each[:3]) for each in differences if each.kind in _APPLIED]
+    for inversion in (each for each in differences if each.kind == "inversion"):
         start, length = inversion.position, len(inversion.ref)
-        inner = [each for each in outer if 0 < (each.position - start) % size < length]
-        inner += [each for each in outer if each.position == start and each.ref]
-        covered = spans.on_one_turn(start, start + length, size, True)
-        letters = _applied(record, covered, (start, start + length), inner, dna=True)
+        inner = [each for each in outer if 0 < (each.position - start) % len(text) < length]
+        inner += [each for each in outer if each.position == start and each.reference]
+        letters = _Edited(text, inner).letters(start, start + length)
         outer = [each for each in outer if each not in inner]
-        outer.append(inversion._replace(alt=reverse_complement(letters)))
+        outer.append(Variant(start, inversion.ref, reverse_complement(letters)))
     return outer
 
 
-def is_rearranged(differences: Sequence[Difference]) -> bool:
-    """Reads do not say how such pieces follow each other, so they are not put together."""
-    return any(each.kind in _REARRANGING for each in differences)
+def standing(differences: Sequence[Difference], dna: bool) -> Iterator[Difference]:
+    """Of several reads: the sure ones that most molecules have. An even split is both bases."""
+    for each in differences:
+        if each.doubtful:
+            continue
+        if each.fraction > 1 / 2 or each.kind == "heterozygous base":
+            yield each
+        elif each.kind == "substitution" and each.fraction == 1 / 2:
+            yield each._replace(alt=ambiguity_code(each.ref, each.alt) if dna else "X")
 
 
 def consensus_of(
-    basis: Basis,
-    reads: Sequence[Read],
+    record: Record,
+    covered: Sequence[Span],
     differences: Sequence[Difference],
-    covered: dict[str, list[Span]],
-) -> str:
-    """Of the record that is covered most. A read that is rearranged stands as it is."""
-    usable = [read for read in reads if not read.reading.is_failed]
-    if not usable:
-        return ""
-    if is_rearranged(differences):
-        usable = [read for read in usable if is_rearranged(read.differences)]
-    longest = max(usable, key=lambda read: (bool(read.parts), len(read.reading.readable), read.id))
-    has_more = any(each.reason == "beyond the end" for each in longest.unread)
-    has_more |= any(each.kind == "unaligned" for each in differences)
-    is_lone = len(usable) == 1 and (has_more or not longest.is_whole)
-    if is_lone or is_rearranged(differences) or not any(covered.values()):
-        return _own_bases(longest)
-    record = max(basis.records, key=lambda each: spans.total_length(covered.get(each.id, ())))
-    own = covered[record.id]
-    extent = (0, len(record))
-    if not longest.is_whole:
-        extent = _extent(own, len(record), record.id in basis.circles)
-    changes = _with_inversions(
-        [each for each in differences if each.reference == record.id], record
-    )
-    return _applied(record, own, extent, changes, basis.dna)
+    is_circle: bool,
+    unknown: str,
+    extent: Span | None = None,
+) -> str | None:
+    """None if its junctions leave no way through all that is covered."""
+    own = [each for each in differences if each.reference == record.id]
+    junctions = [
+        each
+        for each in differences
+        if any(end.reference == record.id for end in each.breakends) and each.kind == "junction"
+    ]
+    text = _masked(record, covered, unknown)
+    edited = _Edited(text, _with_inversions(text, own))
+    if junctions:
+        letters = walked(edited.letters, junctions, covered, len(record), is_circle)
+        return letters and letters.strip(unknown)
+    start, end = extent or _extent(covered, len(record), is_circle)
+    letters = edited.letters(start, end, is_last=end - start < len(record) or not is_circle)
+    further_copies = sum(len(each.alt) for each in own if each.kind == "multimer")
+    return letters * (1 + further_copies // len(record))

@@ -13,6 +13,8 @@ from neoalign.core.trace import Trace
 
 _FURTHEST_ANCHOR = 40
 """A place is counted on from an aligned base only so many bases away."""
+_ONE_OF_TWO = 0.5
+"""The fraction of either allele. It is not measured."""
 
 
 class _Anchor(NamedTuple):
@@ -52,7 +54,7 @@ class _Anchor(NamedTuple):
         if self.circular:
             position %= len(context_of(self.part).text1)
         where = self.part.id1, self.part.id2, *span, (self.number,)
-        return Difference(position, ref, alt, kind, False, *where)
+        return Difference(position, ref, alt, kind, False, *where, fraction=_ONE_OF_TWO)
 
 
 def _anchor(parts: Sequence[Alignment], bases: Sequence[int], circular: bool) -> _Anchor | None:

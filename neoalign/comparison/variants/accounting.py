@@ -8,8 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
 from neoalign.comparison.placement.reading import Reading, second_alleles
-from neoalign.comparison.placement.whole import Recut
-from neoalign.comparison.results import Basis, Read, Stretch, Unread
+from neoalign.comparison.results import Basis, Read, Recut, Stretch, Unread
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Annotator, Difference, Kind, bare_differences
 from neoalign.comparison.variants.doubts import Doubts, unknown_stretches
@@ -17,11 +16,11 @@ from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.short import is_degenerate_primer
 
-_LAST_FEW = 20
+LAST_FEW = 20
 """If a query runs off a linear record, so few bases left at the record's end have been replaced."""
 _MIN_MASKED_SHARE = 0.25
 """Of N, in a stretch of the reference that is masked. Fewer do not stop an alignment."""
-_MOST_OVERLAP = 0.5
+MOST_OVERLAP = 0.5
 """Of a circle. Less may be what an assembler leaves at the ends of one, and is only doubtful."""
 _RAGGED_JUNCTION = 50
 """The mapper may leave so many bases of the reference between two parts that in truth meet."""
@@ -73,8 +72,13 @@ def _may_match(letters: str, in_line: str) -> bool:
 
 def _runs_into_unknown(in_line: str, is_to_the_right: bool) -> bool:
     """Whether an alignment may have ended only because the reference has N there."""
-    nearest = in_line[:_LAST_FEW] if is_to_the_right else in_line[-_LAST_FEW:]
+    nearest = in_line[:LAST_FEW] if is_to_the_right else in_line[-LAST_FEW:]
     return nearest.count("N") >= _MIN_MASKED_SHARE * len(nearest)
+
+
+def loose_end_is_doubtful(letters: str, in_line: str, is_to_the_right: bool) -> bool:
+    """Whether unknown bases, in a query of DNA or in its reference, may be all that is amiss."""
+    return _may_match(letters, in_line) or _runs_into_unknown(in_line, is_to_the_right)
 
 
 def _overhang(
@@ -91,7 +95,7 @@ def _overhang(
     kind: Kind = "unaligned"
     if part.id1 in basis.circles:
         position %= len(context.text1)
-    elif left_over <= _LAST_FEW and left_over < end - start:
+    elif left_over <= LAST_FEW and left_over < end - start:
         start, end = (start, start + left_over) if follows else (end - left_over, end)
         for beyond in spans.without([span], [(start, end)]):
             yield Unread(*beyond, "beyond the end")
@@ -102,9 +106,8 @@ def _overhang(
     alt = letters if part.strand == "+" else reverse_complement(letters)
     in_line = ref or _bases_in_line(context.text1, position, len(alt), is_to_the_right)
     if _is_a_difference(basis, alt, in_line if part.id1 in basis.circles else ""):
-        doubtful = _may_match(alt, in_line) or Doubts(context, basis.dna).about_span(start, end)
-        if basis.dna:
-            doubtful = doubtful or _runs_into_unknown(in_line, is_to_the_right)
+        doubtful = Doubts(context.given2, context.quality, basis.dna).about_span(start, end)
+        doubtful |= basis.dna and loose_end_is_doubtful(alt, in_line, is_to_the_right)
         where = part.id1, part.id2, start, end, (part_number,)
         yield Difference(position, ref, alt, kind, doubtful, *where)
 
@@ -143,10 +146,10 @@ def _further_turns(
     length = len(letters if read.is_whole else letters.strip("Nn")) - vector_bases
     extra = length - sum(len(each.alt) - len(each.ref) for each in differences) - len(text)
     ends_in_an_insert = any(each.kind == "unaligned" for each in differences)
-    if extra > (_LAST_FEW if ends_in_an_insert else 0):
+    if extra > (LAST_FEW if ends_in_an_insert else 0):
         copies = _bases_in_line(text, 0, extra, is_to_the_right=True)
         multimer = _of_the_query(read, parts[0], 0, "", copies, "multimer")
-        yield multimer._replace(doubtful=not read.is_whole and extra < _MOST_OVERLAP * len(text))
+        yield multimer._replace(doubtful=not read.is_whole and extra < MOST_OVERLAP * len(text))
 
 
 def _spanned(parts: Sequence[Alignment], differences: Sequence[Difference], id: str) -> list[Span]:
@@ -303,11 +306,18 @@ def _of_a_linear_query(basis: Basis, read: Read) -> Iterator[Difference | Unread
     yield from alleles
 
 
-def accounted_for(basis: Basis, annotator: Annotator, read: Read, cut: Recut | None) -> Read:
+def unread_letters(reading: Reading, dna: bool) -> list[Unread]:
+    """Those that are poor, mixed or unknown."""
+    unread = list(_unread_ends(reading))
+    if not reading.is_failed:
+        unread += [Unread(*span, "unknown") for span in _unknown_spans(reading, dna)]
+    return unread
+
+
+def accounted_for(basis: Basis, annotator: Annotator, read: Read) -> Read:
     """The read with its differences, its unread stretches, and what it covers."""
-    unread = list(_unread_ends(read.reading))
-    if not read.reading.is_failed:
-        unread += [Unread(*span, "unknown") for span in _unknown_spans(read.reading, basis.dna)]
+    unread = unread_letters(read.reading, basis.dna)
+    cut = read.cut
     if not read.parts:
         return read._replace(unread=tuple(sorted(unread)))
     found = list(_of_a_whole_molecule(basis, read, cut) if cut else _of_a_linear_query(basis, read))

@@ -84,6 +84,10 @@ class Difference(NamedTuple):
     """In a sample: the ids of all its queries that show it."""
     denied_by: tuple[str, ...] = ()
     """And of those that have the reference's bases there, in good quality."""
+    depth: int = 1
+    """How many of the sample's reads can tell."""
+    fraction: float = 1.0
+    """The share of its molecules that have it."""
 
     @property
     def is_long(self) -> bool:
@@ -214,12 +218,6 @@ def _junction(first: Piece, second: Piece, doubts: Doubts) -> Difference:
     )
 
 
-def junction_of(parts: Sequence[Alignment], first: int, second: int) -> Difference:
-    """Between two parts of DNA on a line. They are given by number, in the query's order."""
-    pieces = [piece_of(parts[number], number, circular=False) for number in (first, second)]
-    return _junction(*slid_left(*pieces), Doubts(pieces[0].context, dna=True))
-
-
 def _fit_inversions(pieces: list[Piece]) -> set[int]:
     """Changes the list in place, and returns the numbers of the inverted pieces."""
     inverted: set[int] = set()
@@ -230,16 +228,10 @@ def _fit_inversions(pieces: list[Piece]) -> set[int]:
     return inverted
 
 
-def bare_differences(
-    parts: Sequence[Alignment], circles: Collection[str] = (), dna: bool = True
-) -> list[Difference]:
-    """Of one query, in no order and with no features. `circles` has the ids of circular records."""
-    if not parts:
-        return []
-    pieces = [piece_of(part, number, part.id1 in circles) for number, part in enumerate(parts)]
-    if len(pieces) > 1:
-        pieces = joined(pieces)
-    doubts = Doubts(pieces[0].context, dna)
+def differences_along(pieces: list[Piece], dna: bool) -> list[Difference]:
+    """Those within the pieces of one molecule, which are in its own order, and between them."""
+    context = pieces[0].context
+    doubts = Doubts(context.given2, context.quality, dna)
     inverted = _fit_inversions(pieces)
     found = [_inversion(pieces[k], doubts) for k in sorted(inverted)]
     for k in range(1, len(pieces)):
@@ -249,6 +241,16 @@ def bare_differences(
     for k, piece in enumerate(pieces):
         found += _within(piece, doubts, dna, is_inverted=k in inverted)
     return found
+
+
+def bare_differences(
+    parts: Sequence[Alignment], circles: Collection[str] = (), dna: bool = True
+) -> list[Difference]:
+    """Of one query, in no order and with no features. `circles` has the ids of circular records."""
+    if not parts:
+        return []
+    pieces = [piece_of(part, number, part.id1 in circles) for number, part in enumerate(parts)]
+    return differences_along(joined(pieces) if len(pieces) > 1 else pieces, dna)
 
 
 def _alleles(difference: Difference) -> list[str]:
@@ -302,6 +304,7 @@ class Annotator:
         self._dna = dna
         self._annotations: dict[str, Annotation] = {}
         self._splicers: dict[str, Splicer] = {}
+        self._others: dict[frozenset[str], Annotator] = {}
 
     def _annotation(self, id: str) -> Annotation:
         """A record's features are read only once."""
@@ -309,6 +312,15 @@ class Annotator:
             self._annotations[id] = Annotation(self._records[id], id in self._circles)
             self._splicers[id] = Splicer(self._annotations[id])
         return self._annotations[id]
+
+    def with_circles(self, circles: Collection[str]) -> "Annotator":
+        """For a molecule that shows some more of the records to be circles."""
+        more = frozenset(circles).difference(self._circles)
+        if more and more not in self._others:
+            self._others[more] = Annotator(
+                self._records.values(), more.union(self._circles), self._dna
+            )
+        return self._others[more] if more else self
 
     def _noted(self, difference: Difference) -> Difference:
         """For one that is no change of a few bases. An intron has its notes already."""
@@ -341,7 +353,7 @@ class Annotator:
             feature = annotation.names(annotation.numbers_at(each.position, 0))
             done.append(each._replace(feature=feature, effect=UNSPLICED))
         if not annotation.features:
-            return done + [self._noted(each) if each.breakends else each for each in found]
+            return done + [self._noted(each) if each.kind == "junction" else each for each in found]
         done += [self._noted(each) for each in found if each.kind not in _CHANGES]
         changes = [each for each in found if each.kind in _CHANGES]
         is_multimer = any(each.kind == "multimer" for each in done)

@@ -4,7 +4,7 @@ import re
 
 from neoalign.comparison.placement.quality import POOR, scores_of
 from neoalign.comparison.variants.pieces import Edit, Piece
-from neoalign.core.alignment import Context, on_strand
+from neoalign.core.alignment import on_strand
 
 _PLAIN_BASES = frozenset("ACGTU")
 _UNKNOWN_RUN = re.compile("[^ACGTUacgtu]+")
@@ -37,9 +37,9 @@ def _unknown_count(letters: str) -> int:
 class Doubts:
     """Of one query."""
 
-    def __init__(self, context: Context, dna: bool) -> None:
-        self._text = context.given2
-        self._scores = scores_of(context.quality)
+    def __init__(self, text: str, quality: str | None, dna: bool) -> None:
+        self._text = text
+        self._scores = scores_of(quality)
         self._dna = dna
 
     def _are_bad(self, start: int, end: int) -> list[bool]:

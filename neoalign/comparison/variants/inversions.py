@@ -20,7 +20,7 @@ from neoalign.comparison.variants.pieces import (
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.scoring import Scoring
 
-_SHORTEST = 10
+SHORTEST_INVERSION = 10
 """Fewer bases, once the inverted repeats are off, show nothing."""
 _SURE_REPEAT = 8
 """Chance makes an inverted repeat of so many bases once in 65,000 tries."""
@@ -139,7 +139,7 @@ def as_inversion(before: Piece, middle: Piece, after: Piece) -> Trio | None:
         return None  # it is the neighbours that are out of place
     left, middle, right = _widest(left, middle, right)
     middle = _narrowest(left, middle, right)
-    if middle.end1 - middle.start1 < _SHORTEST:
+    if middle.end1 - middle.start1 < SHORTEST_INVERSION:
         return None
     before, after = along_the_reference(*_closed_up(left, middle, right))
     return Trio(before, middle, after)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from neoalign.comparison.variants.pieces import Edit, Piece, along_the_reference, share_a_strand
 
-_LONGEST_DELETION = 1_000_000
+LONGEST_DELETION = 1_000_000
 """Parts that are further apart on the reference are only said to be joined."""
 _LONGEST_OVERLAP = 100
 """An insertion may repeat so many bases of the reference, as a transposon does its target site."""
@@ -37,7 +37,7 @@ def _across_a_hole(pieces: list[Piece], left: Piece, right: Piece) -> Piece | No
     if left.circular:
         right = right.turned_to(left.end1 - _LONGEST_OVERLAP)
     hole = right.start1 - left.end1
-    if not -_LONGEST_OVERLAP <= hole <= _LONGEST_DELETION:
+    if not -_LONGEST_OVERLAP <= hole <= LONGEST_DELETION:
         return None
     laps_itself = right.end1 - left.start1 > left.size + _LONGEST_OVERLAP
     if laps_itself and hole > _LONGEST_OVERLAP:

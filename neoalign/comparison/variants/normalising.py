@@ -17,7 +17,7 @@ _GAP_OPEN_COST = 5
 _GAP_EXTEND_COST = 2
 _MOST_CHARGED_GAP_BASES = 8
 
-_FAR_FALL = 45
+FAR_FALL = 45
 """The score only falls where under 60% of the bases match, and seldom so far between relatives."""
 _LONG_GAP = 50
 _LONG_GAP_COST = 30
@@ -99,7 +99,7 @@ def _cost(edit: Edit) -> int:
     if lost == 1 == added:
         return _MISMATCH_COST
     if min(lost, added) >= _MOST_CHARGED_GAP_BASES:  # a replacement already
-        return _FAR_FALL
+        return FAR_FALL
     if max(lost, added) >= _LONG_GAP:
         return _LONG_GAP_COST
     charged = min(lost, _MOST_CHARGED_GAP_BASES) + min(added, _MOST_CHARGED_GAP_BASES)
@@ -123,8 +123,8 @@ def _falls(edits: list[Edit]) -> Iterator[range]:
     previous_end = edits[0].start1
     for number, edit in enumerate(edits):
         fall -= _MATCH_REWARD * (edit.start1 - previous_end)
-        if fall <= 0 or deepest - fall >= _FAR_FALL:
-            if deepest >= _FAR_FALL:
+        if fall <= 0 or deepest - fall >= FAR_FALL:
+            if deepest >= FAR_FALL:
                 yield range(first, last + 1)
             first = number
             fall = deepest = 0
@@ -133,7 +133,7 @@ def _falls(edits: list[Edit]) -> Iterator[range]:
             deepest = fall
             last = number
         previous_end = edit.end1
-    if deepest >= _FAR_FALL:
+    if deepest >= FAR_FALL:
         yield range(first, last + 1)
 
 

@@ -38,6 +38,19 @@ def facing(letters: str, strand: int) -> str:
     return letters if strand > 0 else reverse_complement(letters)
 
 
+def shared_head(first: str, second: str) -> int:
+    """How many letters two texts start with alike. Halving the doubt leaves the work to C."""
+    low = 0
+    high = min(len(first), len(second))
+    while low < high:
+        middle = (low + high + 1) // 2
+        if first[low:middle] == second[low:middle]:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
 def shifts_of(molecule: Molecule, variant: Variant, taken: Container[int] = ()) -> range:
     """How far a gap can slide each way along its repeat. It passes no base that is `taken`."""
     position, old, new = variant

@@ -3,13 +3,22 @@
 import itertools
 from collections.abc import Iterable, Iterator
 
-from neoalign.comparison.results import Basis, Comparison, Sample, basis_of, reads_of
-from neoalign.comparison.variants.differences import what_differs
+from neoalign.comparison.results import (
+    Basis,
+    Comparison,
+    Sample,
+    basis_of,
+    cautions_of,
+    judged_against,
+    pools_of,
+    reads_of,
+    second_share_of,
+)
 from neoalign.support.options import choice
 from neoalign.writers.documents.alignments import READ_FORMATS, document
 from neoalign.writers.documents.mappings import MAPPING_FORMATS, mapping_document
 from neoalign.writers.samples import consensus_records, sample_table
-from neoalign.writers.shared.listed import Listed
+from neoalign.writers.shared.listed import Joint, Listed
 from neoalign.writers.shared.reads import Read
 from neoalign.writers.shared.references import reference_lengths
 from neoalign.writers.shared.style import Style
@@ -41,27 +50,27 @@ def streamed_document(
 ) -> Iterator[str]:
     """Any format but the `WHOLE_FORMATS`, from one sample at a time."""
     if format in ("samples", "csv"):
-        return sample_table(basis, samples, with_commas=format == "csv")
+        return sample_table(samples, with_commas=format == "csv")
     if format == "consensus":
         return consensus_records(samples)
     if format == "variants":
         return sample_variants(samples)
     if format == "vcf":
         lengths = reference_lengths((each.id, each.sequence) for each in basis.records)
-        return vcf_document(_listed(samples), lengths)
+        return vcf_document(map(_listed, samples), lengths)
     return _alignment_document(basis, samples, format, style)
 
 
-def _listed(samples: Iterable[Sample]) -> Iterator[Listed]:
-    """Each read, with those of its differences that stand in its sample."""
-    for sample in samples:
-        standing = {(each.reference, what_differs(each)): each for each in sample.differences}
-        for read in reads_of(sample):
-            differences = []
-            for each in read.differences:
-                if weighed := standing.get((each.reference, what_differs(each))):
-                    differences.append(each._replace(denied_by=weighed.denied_by))
-            yield Listed(Read(read.reading.record, read.mappings), differences)
+def _listed(sample: Sample) -> Listed | Joint:
+    if len(reads_of(sample)) == 1:
+        (read,) = reads_of(sample)
+        return Listed(Read(read.reading.record, read.mappings), list(read.differences))
+    ids = {each.reference for each in sample.differences}
+    ids.update(end.reference for each in sample.differences for end in each.breakends)
+    texts = {each.id: each.sequence for each in judged_against(sample).records if each.id in ids}
+    tied = {id for each in cautions_of(sample) for id in each.queries}
+    placed = [each for each in sample.differences if each.kind != "unrelated read"]
+    return Joint(placed, texts, tied, is_mixed=bool(second_share_of(sample) or pools_of(sample)))
 
 
 def comparison_document(

@@ -6,10 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison import spans
-from neoalign.comparison.results import Basis, Read
+from neoalign.comparison.results import (
+    Basis,
+    Read,
+    Sample,
+    census_of,
+    has_many_reads,
+    listed_reads_of,
+    reads_of,
+)
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment, path_of
+from neoalign.core.record import Record
+from neoalign.support.arrays import Array, starts_of
 from neoalign.writers.drawing.features import arrow, feature_lanes
 from neoalign.writers.drawing.nodes import Node, node, picture
 from neoalign.writers.drawing.scale import (
@@ -140,11 +150,13 @@ def _read(scale: Scale, read: Read, top: float) -> Node:
     )
 
 
-def _depth(scale: Scale, covered: Sequence[Span], top: float) -> Node:
+def _depth(scale: Scale, covered: Array, top: float) -> Node:
     """Each bin has the depth at its middle. What no read covers is marked apart from this."""
     middles = np.linspace(scale.start, scale.end, 2 * _DEPTH_BINS + 1)[1::2]
-    starts, ends = np.sort(np.array(covered, np.int64).reshape(-1, 2), axis=0).T
-    depths = np.searchsorted(starts, middles, "right") - np.searchsorted(ends, middles, "right")
+    starts, ends, reads = covered.T
+    steps_at = np.r_[starts, ends]
+    order = np.argsort(steps_at)
+    depths = starts_of(np.r_[reads, -reads][order])[steps_at[order].searchsorted(middles, "right")]
     deepest = max(int(depths.max()), 1)
     floor = top + _LINE + _DEPTH_HEIGHT
     levels = floor - np.ceil(depths * _DEPTH_HEIGHT / deepest).astype(int)
@@ -169,14 +181,21 @@ def _coverage(scale: Scale, covered: Sequence[Span], top: float, bottom: float) 
             yield node("text", title, x=(left + right) / 2, y=top + _BASELINE, class_="number")
 
 
-def _map(scale: Scale, reads: Sequence[Read], covered: list[Span], pins: Sequence[Pin]) -> Node:
+def _map(
+    scale: Scale,
+    reads: Sequence[Read] | None,
+    depths: Array,
+    covered: list[Span],
+    pins: Sequence[Pin],
+) -> Node:
+    """Without `reads`, it has their depth."""
     record = scale.record
     title = f"{record.id}, circular" if scale.is_circle else record.id
     features, height = feature_lanes(scale, _LINE + RULER_HEIGHT)
     bar_top = _LINE + RULER_HEIGHT + height + _PIN_HEIGHT
     top = bar_top + _LINE + _PADDING
-    if len(reads) > MOST_STACKED:
-        stack = [_depth(scale, covered, top)]
+    if reads is None or len(reads) > MOST_STACKED:
+        stack = [_depth(scale, depths, top)]
         bottom = top + _LINE + _DEPTH_HEIGHT
     else:
         stack = [_read(scale, read, top + k * _READ_HEIGHT) for k, read in enumerate(reads)]
@@ -219,22 +238,43 @@ def _key(drawings: Sequence[Node]) -> Node:
     return node("p", *entries, class_="key")
 
 
-def maps(basis: Basis, reads: Sequence[Read], pins: Sequence[Pin]) -> list[Node]:
+def _depths_of(samples: Sequence[Sample]) -> dict[str, list[list[int]]]:
+    """For each record, rows of a start, an end, and the reads that cover that span."""
+    found: dict[str, list[list[int]]] = {}
+    for sample in samples:
+        census = census_of(sample)
+        for id, rows in (census.depths or {}).items() if census else ():
+            found.setdefault(id, []).extend(rows.tolist())
+        for id, start, end in () if census else reads_of(sample)[0].covered:
+            found.setdefault(id, []).append([start, end, 1])
+    return found
+
+
+def _covered_on(record: Record, depths: list[list[int]], samples: Sequence[Sample]) -> list[Span]:
+    """One sample has also accounted for what it shows to be deleted."""
+    if len(samples) > 1:
+        return spans.united((start, end) for start, end, _ in depths)
+    holes = [(start, end) for id, start, end in samples[0].not_covered if id == record.id]
+    return spans.without([(0, len(record))], holes)
+
+
+def maps(basis: Basis, samples: Sequence[Sample], pins: Sequence[Pin]) -> list[Node]:
     """One for each record that the reads lie on, and their key."""
-    covered: dict[str, list[Span]] = {}
-    reached: dict[str, list[Span]] = {}
-    for read in reads:
-        for id, start, end in read.covered:
-            covered.setdefault(id, []).append((start, end))
-        for part in read.parts:
-            reached.setdefault(part.id1, []).append((part.start1, part.end1))
+    depths = _depths_of(samples)
+    reads = [read for sample in samples for read in listed_reads_of(sample)]
+    has_many = any(map(has_many_reads, samples))
+    reached: dict[str, list[Span]] = {id: [] for id in depths}
+    for part in (part for read in reads for part in read.parts):
+        reached.setdefault(part.id1, []).append((part.start1, part.end1))
     records = [record for record in basis.records if record.id in reached]
     drawings = []
     for record in records[:_MOST_RECORDS]:
         own = [r for r in reads if not r.parts or any(p.id1 == record.id for p in r.parts)]
-        own_covered = covered.get(record.id, [])
-        scale = scale_for(record, record.id in basis.circles, reached[record.id] + own_covered)
-        drawings.append(_map(scale, own, own_covered, pins))
+        own_depths = depths.get(record.id, [])
+        covered = _covered_on(record, own_depths, samples)
+        scale = scale_for(record, record.id in basis.circles, reached[record.id] + covered)
+        rows = np.array(own_depths, np.int64).reshape(-1, 3)
+        drawings.append(_map(scale, None if has_many else own, rows, covered, pins))
     if left_out := len(records) - len(drawings):
         drawings.append(node("p", f"No space for {left_out:,} more of the reference's records."))
     return [*drawings, _key(drawings)] if drawings else []

@@ -4,10 +4,20 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from neoalign.comparison.effects.pcr import products_of
-from neoalign.comparison.results import Basis, Comparison, Sample, basis_of, reads_of
+from neoalign.comparison.results import (
+    Basis,
+    Comparison,
+    Read,
+    Sample,
+    basis_of,
+    has_many_reads,
+    ids_of,
+    listed_reads_of,
+    reads_of,
+)
 from neoalign.comparison.variants.differences import what_differs
 from neoalign.writers.drawing import plates
-from neoalign.writers.drawing.chromatograms import close_up
+from neoalign.writers.drawing.chromatograms import MOST_LANES, close_up
 from neoalign.writers.drawing.maps import Pin, maps
 from neoalign.writers.drawing.nodes import Node, anchor, node, row, table
 from neoalign.writers.drawing.sites import Site, sites_of
@@ -15,7 +25,6 @@ from neoalign.writers.shared import read_words, sample_words
 from neoalign.writers.shared.facts import Facts
 from neoalign.writers.shared.wording import first_few
 
-_MOST_LISTED_READS = 200
 _MOST_NAMED = 3
 _FEW_READS = 8
 """The map of all samples' reads is open from the start if they are so few."""
@@ -70,7 +79,7 @@ def _site_row(basis: Basis, pin: Pin, seen_in: Sequence[str]) -> Node:
         return row(link, "", "", names)
     words = sample_words.difference_row(basis, pin.site.difference)
     effect = "; ".join(filter(None, [words.doubt, words.effect]))
-    return row(link, effect, words.feature, words.conflict or names, kind=words.doubt)
+    return row(link, effect, words.feature, words.evidence or names, kind=words.doubt)
 
 
 def _surest(pins: Sequence[Pin], most: int | None) -> list[int]:
@@ -86,12 +95,8 @@ def _shown_by(site: Site) -> Sequence[str]:
 
 
 def _read_table(basis: Basis, sample: Sample) -> list[Node]:
-    reads = reads_of(sample)
-    if len(reads) == 1:
-        return []
-    rows = [row(*read_words.read_row(basis, read)) for read in reads[:_MOST_LISTED_READS]]
-    heads = ["Read", "Bases", "Matches", "Not read"]
-    return [table(heads, rows, "reads"), *_left_out(len(reads) - len(rows), "samples")]
+    rows = [row(*read_words.read_row(basis, read)) for read in listed_reads_of(sample)]
+    return [table(["Read", "Bases", "Matches", "Not read"], rows, "reads")] if rows[1:] else []
 
 
 def headline(comparison: Comparison) -> Node | str:
@@ -124,16 +129,34 @@ def sample_section(
     if len(comparison.samples) > 1:
         verdict = plates.badge(sample.verdict, sample_words.verdict_text(basis, sample))
         section.append(node("h3", verdict, tabindex=-1))
-    section.append(fact_list(sample_words.sample_facts(basis, sample)))
+    section.append(fact_list(sample_words.sample_facts(sample)))
     section += _read_table(basis, sample)
-    section += maps(basis, reads_of(sample), pins)
+    section += maps(basis, [sample], pins)
     if rows := [_site_row(basis, pins[k], _shown_by(pins[k].site)) for k in _surest(pins, most)]:
         section.append(table(_DIFFERENCE_HEADS, rows, "differences"))
     return section + _left_out(len(pins) - len(rows), "variants")
 
 
+def _examples(sample: Sample, site: Site) -> list[Read]:
+    """Of many reads: some that show a site, and some that deny it."""
+    if site.difference is None:
+        return [site.read] if site.read else []
+    deniers = site.difference.denied_by[: MOST_LANES // 2]
+    wanted = {*site.difference.queries[: MOST_LANES - len(deniers)], *deniers}
+    numbers = [number for number, id in enumerate(ids_of(sample)) if id in wanted]
+    return [reads_of(sample)[number] for number in numbers[:MOST_LANES]]
+
+
 def site_section(basis: Basis, sample: Sample, site: Site) -> list[Node]:
-    return [node("h4", _site_title(basis, site)), *close_up(basis, reads_of(sample), site)]
+    title = node("h4", _site_title(basis, site))
+    if not has_many_reads(sample):
+        return [title, *close_up(basis, list(reads_of(sample)), site)]
+    drawing = close_up(basis, _examples(sample, site), site)
+    return [
+        title,
+        *drawing,
+        node("p", f"These are a few of its {len(ids_of(sample)):,} reads.", class_="faint"),
+    ]
 
 
 def _shared_pins(
@@ -159,10 +182,10 @@ def together(
 ) -> Node:
     """All samples' reads on one map, and each difference with the samples that have it."""
     basis = basis_of(comparison)
-    reads = [read for sample in comparison.samples for read in reads_of(sample)]
+    reads = sum(len(reads_of(sample)) for sample in comparison.samples)
     shared = _shared_pins(comparison, linked)
     pins = [pin for pin, _ in shared]
-    content = maps(basis, reads, pins)
+    content = maps(basis, comparison.samples, pins)
     if rows := [_site_row(basis, *shared[k]) for k in _surest(pins, most)]:
         content.append(table(_DIFFERENCE_HEADS, rows, "places"))
     content += _left_out(len(pins) - len(rows), "variants")
@@ -172,7 +195,7 @@ def together(
         [pin.site.difference for pin in pins if pin.site.difference]
     )
     title = node("summary", f"All samples together, with {count}")
-    return node("details", title, *content, open="open" if len(reads) <= _FEW_READS else "")
+    return node("details", title, *content, open="open" if reads <= _FEW_READS else "")
 
 
 def plate(comparison: Comparison, most: int | None, linked: Container[int]) -> list[Node]:

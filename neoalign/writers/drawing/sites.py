@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from neoalign.comparison import spans
-from neoalign.comparison.results import Read, Sample, Stretch, reads_of
+from neoalign.comparison.results import Read, Sample, Stretch, held_reads_of, ids_of, reads_of
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment, context_of
@@ -76,15 +76,14 @@ def _sites_of_read(read: Read) -> Iterator[Site]:
 
 def sites_of(sample: Sample) -> list[Site]:
     """The differences come first, in their order."""
-    reads = reads_of(sample)
     found = []
     for each in sample.differences:
         if each.kind == "unrelated read":
-            read = next(read for read in reads if read.id == each.query)
+            read = reads_of(sample)[ids_of(sample).index(each.query)]
             found.append(Site(None, (each.query_start + each.query_end) // 2, each, read))
         else:
             found.append(Site(each.reference, each.position, each))
-    return found + [site for read in reads for site in _sites_of_read(read)]
+    return found + [site for read in held_reads_of(sample) for site in _sites_of_read(read)]
 
 
 def first_choice(sites: list[Site]) -> int:

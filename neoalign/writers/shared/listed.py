@@ -14,6 +14,17 @@ class Listed(NamedTuple):
     differences: list[Difference]
 
 
+class Joint(NamedTuple):
+    """The differences of several reads that have been weighed together."""
+
+    differences: list[Difference]
+    texts: dict[str, str]
+    """Of their records, by id."""
+    tied: set[str]
+    """The ids of the reads that fit as well elsewhere."""
+    is_mixed: bool
+
+
 def parts_of(read: Read) -> list[Alignment]:
     return [each.alignment for each in read.mappings if each.alignment]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from neoalign.comparison import spans
 from neoalign.comparison.effects.primer_sites import other_places
-from neoalign.comparison.results import Basis, Read
+from neoalign.comparison.results import Basis, Read, Unread
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.cigar import runs_of
 from neoalign.support.errors import plain
@@ -126,9 +126,9 @@ def account_text(basis: Basis, read: Read) -> str:
     return text
 
 
-def unread_text(read: Read, most: int | None = _MOST_NAMED) -> str:
+def unread_text(unread: Sequence[Unread], most: int | None = _MOST_NAMED) -> str:
     """Positions count along the read."""
-    stretches = [f"{from_to(start, end)} ({why})" for start, end, why in read.unread]
+    stretches = [f"{from_to(start, end)} ({why})" for start, end, why in unread]
     return first_few(stretches, most)
 
 
@@ -136,4 +136,4 @@ def read_row(basis: Basis, read: Read) -> ReadRow:
     place = place_text(basis, ordered_parts(read))
     if others := other_sites(basis, read):
         place += f"; also at {others}"
-    return ReadRow(plain(read.id), account_text(basis, read), place, unread_text(read))
+    return ReadRow(plain(read.id), account_text(basis, read), place, unread_text(read.unread))

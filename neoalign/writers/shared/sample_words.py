@@ -1,8 +1,8 @@
 """A comparison and its samples, in the words that the command, the page and the report all show."""
 
-import shlex
+import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, get_args
 
 from neoalign.comparison.results import (
@@ -15,12 +15,19 @@ from neoalign.comparison.results import (
     Verdict,
     basis_of,
     cautions_of,
+    census_of,
+    has_many_reads,
+    held_reads_of,
+    ids_of,
+    judged_against,
+    listed_reads_of,
     reads_of,
+    second_share_of,
 )
 from neoalign.comparison.variants.differences import Difference, Identity, Kind, what_differs
-from neoalign.core.quality import good_span
 from neoalign.support.errors import plain
-from neoalign.writers.shared import read_words
+from neoalign.writers.shared import evidence_words, read_words
+from neoalign.writers.shared.evidence_words import whole_percent
 from neoalign.writers.shared.facts import Facts
 from neoalign.writers.shared.wording import counted, first_few, from_to, percentage, unit_of
 
@@ -45,7 +52,8 @@ class DifferenceRow(NamedTuple):
     doubt: str
     effect: str
     feature: str
-    conflict: str
+    evidence: str
+    """How many reads have it, if they are many; or which of a few conflict."""
 
 
 class Place(NamedTuple):
@@ -83,6 +91,15 @@ def difference_count(differences: Sequence[Difference]) -> str:
     return f"{counted(introns, 'intron')} spliced out, and {text}" if introns else text
 
 
+def _is_counted(difference: Difference) -> bool:
+    """Whether its reads are too many to name."""
+    return difference.depth > 2 * _MOST_IN_A_ROW
+
+
+def _is_a_conflict(difference: Difference) -> bool:
+    return bool(difference.denied_by) and not _is_counted(difference)
+
+
 def difference_row(basis: Basis, difference: Difference) -> DifferenceRow:
     position = read_words.position_text(basis, difference.reference, difference.position)
     change = difference.change
@@ -90,14 +107,16 @@ def difference_row(basis: Basis, difference: Difference) -> DifferenceRow:
         position = ""
     if difference.kind == "unrelated read":
         change += f" of {plain(difference.query)}"
-    conflict = ""
-    if difference.denied_by:
+    evidence = ""
+    if _is_counted(difference):
+        evidence = f"in {whole_percent(difference.fraction)} of {difference.depth:,} reads"
+    elif difference.denied_by:
         showing = first_few(list(map(plain, difference.queries)), _MOST_IN_A_ROW)
         denying = first_few(list(map(plain, difference.denied_by)), _MOST_IN_A_ROW)
-        conflict = f"good reads conflict: in {showing}, but not in {denying}"
+        evidence = f"good reads conflict: in {showing}, but not in {denying}"
     doubt = "doubtful" if difference.doubtful else ""
     feature = plain(difference.feature)
-    return DifferenceRow(position, plain(change), doubt, difference.effect, feature, conflict)
+    return DifferenceRow(position, plain(change), doubt, difference.effect, feature, evidence)
 
 
 def changes_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_ROW) -> str:
@@ -105,43 +124,48 @@ def changes_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_ROW
     changes = []
     for difference in sorted(sample.differences, key=lambda each: each.doubtful):
         row = difference_row(basis, difference)
-        remarks = [row.effect, row.doubt, row.conflict and "reads conflict"]
+        remarks = [row.effect, row.doubt]
+        if _is_a_conflict(difference):
+            remarks.append("reads conflict")
+        elif _is_counted(difference) and difference.fraction < 1:
+            remarks.append(whole_percent(difference.fraction))
         remark = f" ({', '.join(filter(None, remarks))})" if any(remarks) else ""
         changes.append(f"{row.position} {row.change}{remark}".strip())
     return first_few(changes, most, "; ")
 
 
-def not_covered_text(basis: Basis, sample: Sample, most: int | None = _MOST_NAMED) -> str:
-    """On a circle, a stretch that passes the origin is one."""
-    stretches = []
-    for record in basis.records:
-        own = [(start, end) for id, start, end in sample.not_covered if id == record.id]
+def _uncovered_texts(basis: Basis, stretches: Sequence[Stretch]) -> Iterator[str]:
+    for id, group in itertools.groupby(stretches, lambda each: each.reference):
+        own = [(start, end) for _, start, end in group]
         texts = [from_to(*span) for span in own]
-        is_joined = len(own) > 1 and (own[0][0], own[-1][1]) == (0, len(record))
-        if is_joined and record.id in basis.circles:
+        is_joined = len(own) > 1 and id in basis.circles and own[0][0] == 0
+        if is_joined and own[-1][1] == len(basis.record(id)):
             texts = [*texts[1:-1], f"{own[-1][0] + 1:,} to {own[0][1]:,} across the origin"]
-        name = f"{plain(record.id)} " if len(basis.records) > 1 else ""
-        stretches += [name + text for text in texts]
-    return first_few(stretches, most)
+        name = f"{plain(id)} " if len(basis.records) > 1 else ""
+        yield from (name + text for text in texts)
+
+
+def not_covered_text(sample: Sample, most: int | None = _MOST_NAMED) -> str:
+    """On a circle, a stretch that passes the origin is one."""
+    return first_few(list(_uncovered_texts(judged_against(sample), sample.not_covered)), most)
 
 
 def _double_peaks(sample: Sample) -> str:
     """Where each mixed read starts to show two sequences."""
-    reads = reads_of(sample)
     starts = []
-    for read in reads:
+    for read in held_reads_of(sample):
         if read.reading.mixed and not read.reading.is_failed:
-            name = plain(read.id) if len(reads) > 1 else "the read"
+            name = plain(read.id) if len(ids_of(sample)) > 1 else "the read"
             starts.append(f"base {read.reading.mixed[0][0] + 1:,} of {name}")
     return f"double peaks, first at {first_few(starts, _MOST_IN_A_ROW)}" if starts else ""
 
 
 def _failed_reads(sample: Sample) -> str:
     """Of a sample that has better ones."""
-    failed = [plain(read.id) for read in reads_of(sample) if read.reading.is_failed]
-    if not failed or sample.verdict == "failed":
+    census = census_of(sample)
+    if not census or not census.failed or sample.verdict == "failed" or has_many_reads(sample):
         return ""
-    return f"{first_few(failed, _MOST_IN_A_ROW)} failed"
+    return f"{first_few(list(map(plain, census.failed)), _MOST_IN_A_ROW)} failed"
 
 
 def _stretch_text(basis: Basis, stretch: Stretch) -> str:
@@ -154,8 +178,10 @@ def _caution_text(basis: Basis, caution: Caution, most: int | None) -> str:
     if caution.kind == "ambiguous place":
         names = first_few(list(map(plain, caution.queries)), most)
         return f"another place in the reference fits {names} as well"
+    names = first_few([plain(each.reference) for each in caution.stretches], most)
+    if caution.kind == "several fit":
+        return f"{names} would fit its reads as well"
     if caution.kind == "several records":
-        names = first_few([plain(each.reference) for each in caution.stretches], most)
         return f"its reads lie on different records ({names})"
     repeats = first_few([_stretch_text(basis, each) for each in caution.stretches], most)
     return f"no one read spans the repeat at {repeats}, where a rearrangement would not show"
@@ -166,38 +192,49 @@ def cautions_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_RO
 
 
 def is_chance(sample: Sample) -> bool:
-    placed = [read for read in reads_of(sample) if read.parts]
+    placed = [read for read in held_reads_of(sample) if read.parts]
     return bool(placed) and all(read.method.chance for read in placed)
 
 
-def _meaning(basis: Basis, sample: Sample) -> str:
+def _mixture(sample: Sample) -> str:
+    sentences = [text[0].upper() + text[1:] for text in evidence_words.mixture_texts(sample)]
+    if double_peaks := _double_peaks(sample):
+        sentences.insert(0, f"The trace shows two sequences: {double_peaks}")
+    return ". ".join(sentences)
+
+
+def _meaning(sample: Sample) -> str:
+    basis = judged_against(sample)
     reference = _reference_name(basis)
     unit = unit_of(basis.dna)
     count = difference_count(sample.differences)
+    if not ids_of(sample):
+        return "It has no reads."
     if sample.verdict == "failed":
         return f"Too few {unit}s are readable to say anything."
+    if sample.verdict == "unrelated" and second_share_of(sample):
+        return f"Nearly all of its reads are of another molecule than {reference}."
     if sample.verdict == "unrelated":
         return f"It and {reference} look unrelated: no match is better than chance."
     if sample.verdict == "mixed":
         found = f" Against {reference}: {count}." if sample.differences else ""
-        return f"The trace shows two sequences: {_double_peaks(sample)}.{found}"
+        return f"{_mixture(sample)}.{found}"
     if sample.verdict == "identical":
         size = counted(sum(map(len, basis.records)), unit)
         return f"All {size} of {reference} are covered, and the same."
     if not sample.not_covered:
         return f"It covers all of {reference}, with {count}."
-    first, *others = reads_of(sample)
-    if others:
+    if len(ids_of(sample)) > 1:
         return f"Its reads cover {percentage(sample.covered)} of {reference}, with {count} there."
-    place = read_words.place_text(basis, read_words.ordered_parts(first))
+    place = read_words.place_text(basis, read_words.ordered_parts(reads_of(sample)[0]))
     record = f"{reference} " if len(basis.records) == 1 else ""
     return f"It lies on {record}{place}, with {count}."
 
 
 def verdict_text(basis: Basis, sample: Sample) -> str:
     """The verdict, and what it means here."""
-    text = f"{plain(sample.name)}: {sample.verdict}. {_meaning(basis, sample)}"
-    if any(each.denied_by for each in sample.differences):
+    text = f"{plain(sample.name)}: {sample.verdict}. {_meaning(sample)}"
+    if any(map(_is_a_conflict, sample.differences)):
         text += " Good reads conflict."
     if failed := _failed_reads(sample):
         text += f" Of its reads, {failed}."
@@ -230,14 +267,19 @@ def answer(comparison: Comparison) -> str:
 def sample_row(basis: Basis, sample: Sample) -> SampleRow:
     name = plain(sample.name)
     if sample.verdict == "failed":
-        return SampleRow(name, sample.verdict, "0.0%", "all", "too little is readable")
-    if sample.verdict == "unrelated":
+        reason = "too little is readable" if ids_of(sample) else "it has no reads"
+        return SampleRow(name, sample.verdict, "0.0%", "all", reason)
+    if sample.verdict == "unrelated" and not second_share_of(sample):
         return SampleRow(name, sample.verdict, "0.0%", "all", "no match is better than chance")
-    findings = [_double_peaks(sample), changes_text(basis, sample), _failed_reads(sample)]
+    own = judged_against(sample)
+    findings = [_double_peaks(sample), *evidence_words.mixture_texts(sample)]
+    if len(own.records) < len(basis.records):
+        findings.insert(0, f"against {plain(sample.reference)}")
+    findings += [changes_text(own, sample), _failed_reads(sample)]
     if is_chance(sample):
         findings.append("so short a match is no better than chance")
-    findings.append(cautions_text(basis, sample))
-    not_covered = not_covered_text(basis, sample, _MOST_IN_A_ROW)
+    findings += [cautions_text(basis, sample), evidence_words.depth_text(sample)]
+    not_covered = not_covered_text(sample, _MOST_IN_A_ROW)
     remarks = "; ".join(filter(None, findings))
     return SampleRow(name, sample.verdict, percentage(sample.covered), not_covered, remarks)
 
@@ -245,7 +287,7 @@ def sample_row(basis: Basis, sample: Sample) -> SampleRow:
 def _read_facts(basis: Basis, read: Read) -> Facts:
     parts = read_words.ordered_parts(read)
     facts = [
-        ("Not read", read_words.unread_text(read)),
+        ("Not read", read_words.unread_text(read.unread)),
         ("Query", read_words.account_text(basis, read)),
         ("Matches", read_words.place_text(basis, parts)),
         ("Also at", read_words.other_sites(basis, read)),
@@ -262,13 +304,15 @@ def _read_facts(basis: Basis, read: Read) -> Facts:
     return facts
 
 
-def sample_facts(basis: Basis, sample: Sample) -> Facts:
-    """What was not covered or not read comes first. Several reads have a `read_row` each."""
+def sample_facts(sample: Sample) -> Facts:
+    """What was not covered or not read comes first. A few reads have a `read_row` each."""
+    basis = judged_against(sample)
     facts = []
     if missing := sum(each.end - each.start for each in sample.not_covered):
         size = f"{counted(missing, unit_of(basis.dna))}, {percentage(1 - sample.covered)}"
-        facts.append(("Not covered", f"{not_covered_text(basis, sample)} ({size})"))
-    reads = reads_of(sample)
+        facts.append(("Not covered", f"{not_covered_text(sample)} ({size})"))
+    facts += evidence_words.evidence_facts(sample)
+    reads = listed_reads_of(sample)
     if len(reads) == 1:
         facts += _read_facts(basis, reads[0])
     elif parts := [part for read in reads for part in read.parts]:
@@ -290,64 +334,3 @@ def places(comparison: Comparison) -> list[Place]:
         differences, names = zip(*groups[key], strict=True)
         listed.append(Place(min(differences, key=lambda each: each.doubtful), list(names)))
     return listed
-
-
-def command_line(command: Sequence[str], files: Sequence[str]) -> str:
-    """From a command's name and options. It is empty if some input has no name."""
-    if not command or not all(files):
-        return ""
-    name, *options = command
-    return shlex.join(["neoalign", name, *files, *options])
-
-
-def method_text(comparison: Comparison) -> str:
-    """How the queries were aligned."""
-    if basis_of(comparison).is_consensus:
-        return "two reads and no reference, so each is compared with their consensus"
-    reads = [read for sample in comparison.samples for read in reads_of(sample)]
-    reasons = {read.method.reason for read in reads if read.method.command or read.parts}
-    if len(reasons) == 1:
-        return reasons.pop()
-    return "each query is aligned as suits it" if reasons else "nothing is readable"
-
-
-class Treatment(NamedTuple):
-    """All that `method_text` and `same_alignments` ask of a read."""
-
-    reason: str
-    command: tuple[str, ...]
-    is_trimmed: bool
-    is_placed: bool
-    is_as_given: bool
-    """Whether a command that only trims would align the same bases."""
-
-
-def treatment_of(read: Read) -> Treatment:
-    reading, method = read.reading, read.method
-    has_its_letters = reading.record.sequence == reading.given.sequence
-    return Treatment(
-        reason=method.reason,
-        command=tuple(word for word in method.command if word != "--trim"),
-        is_trimmed="--trim" in method.command,
-        is_placed=bool(read.parts),
-        is_as_given=has_its_letters and (reading.start, reading.end) == good_span(reading.given),
-    )
-
-
-def same_alignments(comparison: Comparison, files: Sequence[str], format: str = "pair") -> str:
-    """The command that gives the same alignments, or "" if no one command does.
-
-    `files` are the reference's and then the queries'.
-    """
-    basis = basis_of(comparison)
-    treatments = [treatment_of(read) for each in comparison.samples for read in reads_of(each)]
-    commands = {each.command for each in treatments}
-    if len(commands) != 1 or basis.is_consensus or not all(each.is_as_given for each in treatments):
-        return ""
-    (command,) = commands
-    are_two_files = len(basis.records) == 1 and len(files) == 2
-    are_placed = len(treatments) == 1 or all(each.is_placed for each in treatments)
-    if not command or not (command[0] == "map" or (are_two_files and are_placed)):
-        return ""
-    trim = ["--trim"] if any(each.is_trimmed for each in treatments) else []
-    return command_line([*command, *trim, "--format", format], files)

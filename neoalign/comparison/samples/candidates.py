@@ -1,0 +1,192 @@
+"""The joins that a sample's breaks put forward, and how often its reads break for no such reason."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.comparison.samples.adapters import adapters_of
+from neoalign.comparison.placement.topology import End, Topology
+from neoalign.comparison.samples.gathering import LONGEST_LOCAL, Reads
+from neoalign.comparison.samples.joins import (
+    LONGEST_SLIDE,
+    NEAR,
+    Join,
+    Speller,
+    crowds_at,
+    depths_at,
+    groups_of,
+)
+from neoalign.comparison.samples.loose_ends import bases_left, bridges
+from neoalign.comparison.samples.scales import FEWEST_LAPSES
+from neoalign.comparison.samples.sites import Window
+from neoalign.comparison.variants.accounting import LAST_FEW
+from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
+from neoalign.comparison.variants.slides import shared_head
+from neoalign.support.arrays import Array
+
+_OUTVOTED = 3
+"""A break is a stray if so many times as many reads are there as break near it."""
+_SAME_JOIN = 6
+"""Two consensuses of one join differ by no more bases, in their ends and in their lengths."""
+
+
+class Candidates(NamedTuple):
+    joins: list[Join]
+    windows: list[Window]
+    """In the place of the joins that are short enough to be alleles of a site."""
+    join_rate: float
+    loose_rate: float
+    """The chance that a read has a stray one near a given place."""
+    trusts_joins: bool
+    trusts_loose_ends: bool
+    longest_adapter: int
+
+
+def slide_of(join: Join, topology: Topology) -> int:
+    """How many bases its first end could move on, with the same sequence."""
+    if join.second is None or join.letters:
+        return 0
+    onwards = topology.beyond(join.first, LONGEST_SLIDE)
+    return shared_head(onwards, topology.behind(join.second, LONGEST_SLIDE))
+
+
+def _strays(breaks: Array, reads: Reads) -> int:
+    breaks = breaks.take(np.argsort(breaks["place1"]))
+    crowds = crowds_at(np.ascontiguousarray(breaks["place1"]))
+    return int(np.count_nonzero(_OUTVOTED * crowds <= depths_at(breaks, reads)))
+
+
+def _are_no_breaks(breaks: Array, topology: Topology) -> Array:
+    """A read may go straight across a circle's origin, or on beyond the end of a line."""
+    records = topology.records_at(breaks["place1"])
+    is_circle = np.isin(records, list(topology.circles))
+    is_at_an_end = bases_left(breaks, "1", topology) == 0
+    goes_round = is_circle & are_in_line(breaks) & (breaks["place2"] == topology.starts[records])
+    goes_round &= lengths_of(breaks) == 0
+    runs_off = ~is_circle & (breaks["side2"] == LOOSE)
+    are_none: Array = is_at_an_end & (goes_round | runs_off)
+    return are_none
+
+
+def _span_of(join: Join, topology: Topology) -> tuple[int, int]:
+    """Between its two ends on one record, by the shorter way."""
+    assert join.second is not None
+    start = join.first.position
+    end = start + topology.distance(join.first.record, start, join.second.position)
+    return min(start, end), max(start, end)
+
+
+def _is_short(join: Join, topology: Topology) -> bool:
+    if join.second is None or join.second.record != join.first.record:
+        return False
+    start, end = _span_of(join, topology)
+    return max(end - start, len(join.letters)) <= LONGEST_LOCAL
+
+
+def _is_nothing(join: Join, topology: Topology) -> bool:
+    if not join.is_in_line or join.letters:
+        return join.second is None and not join.letters
+    start, end = _span_of(join, topology)
+    return start == end
+
+
+def _window_of(join: Join, topology: Topology) -> Window:
+    """It takes in the bases that its reads left unaligned."""
+    start, end = _span_of(join, topology)
+    spare = int(np.quantile(lengths_of(join.breaks), 0.9)) - len(join.letters)
+    margin = 1 + min(max(spare, 0), NEAR)
+    return Window(join.first.record, start - margin, end + slide_of(join, topology) + margin)
+
+
+def _are_local(joins: Sequence[Join], topology: Topology) -> list[bool]:
+    """Those that are short, and lead on along the reference: at once, or after an inversion."""
+    short = [each for each in joins if _is_short(each, topology)]
+
+    def is_turned_back(join: Join) -> bool:
+        return any(
+            other.first.side == other.second.side == -join.first.side
+            and is_near(join.first, other.first, 2 * LONGEST_LOCAL, topology)
+            for other in short
+            if other.second
+        )
+
+    return [
+        _is_short(each, topology) and (each.is_in_line or is_turned_back(each)) for each in joins
+    ]
+
+
+def is_near(one: End, other: End, bases: int, topology: Topology) -> bool:
+    if one.record != other.record:
+        return False
+    return abs(topology.distance(one.record, one.position, other.position)) <= bases
+
+
+def _are_alike(one: Join, other: Join, topology: Topology) -> bool:
+    if one.second is None or other.second is None:
+        return False
+    pairs = (one.first, other.first), (one.second, other.second)
+    if not all(a.side == b.side and is_near(a, b, NEAR, topology) for a, b in pairs):
+        return False
+    moved = sum(a.side * topology.distance(a.record, a.position, b.position) for a, b in pairs)
+    return abs(moved + len(other.letters) - len(one.letters)) <= _SAME_JOIN + len(one.letters) // 10
+
+
+def _distinct(joins: Iterable[Join], topology: Topology) -> list[Join]:
+    """Of two consensuses of one join, that of more reads."""
+    kept: dict[int, list[Join]] = {}
+    for join in sorted(joins, key=lambda each: (-len(each.breaks), each.first, each.letters)):
+        own = kept.setdefault(join.first.record, [])
+        if not _is_nothing(join, topology) and not any(
+            _are_alike(each, join, topology) for each in own
+        ):
+            own.append(join)
+    return [join for own in kept.values() for join in own]
+
+
+def ends_of(join: Join, topology: Topology) -> Iterator[tuple[End, int]]:
+    """The middle of where each end can lie, and how far it can slide from there."""
+    slide = slide_of(join, topology)
+    yield join.first.moved(slide // 2), slide // 2
+    if join.second:
+        yield join.second.moved(-(slide // 2)), slide // 2
+
+
+def leads_into(loose: End, joins: Iterable[tuple[End, int]], topology: Topology) -> bool:
+    """Whether a loose end lies at any of these `ends_of` joins."""
+    return any(
+        end.side == loose.side and is_near(loose, end, slide + LAST_FEW, topology)
+        for end, slide in joins
+    )
+
+
+def candidates_of(reads: Reads, aligned_bases: int, topology: Topology) -> Candidates:
+    breaks = reads.breaks.compress(~_are_no_breaks(reads.breaks, topology))
+    inner = breaks.compress(breaks["side2"] != LOOSE)
+    loose = breaks.compress(breaks["side2"] == LOOSE)
+    speller = Speller(reads, topology)
+    adapters = adapters_of(loose, int(np.count_nonzero(reads.facts["aligned"])), speller, topology)
+    loose = loose.compress(lengths_of(loose) > adapters.longest)
+
+    def joins_among(some: Array) -> list[Join]:
+        joins = map(speller.join_of, groups_of(some, reads, aligned_bases))
+        return _distinct((each for each in joins if not adapters.lead(each.letters)), topology)
+
+    spanned = joins_among(inner)
+    ends = joins_among(loose)
+    crossed = [end for join in spanned for end in ends_of(join, topology)]
+    unexplained = [each for each in ends if not leads_into(each.first, crossed, topology)]
+    are_local = _are_local(spanned, topology)
+    local = [each for each, is_local in zip(spanned, are_local, strict=True) if is_local]
+    joins = [each for each, is_local in zip(spanned, are_local, strict=True) if not is_local]
+    stray_joins = _strays(inner, reads)
+    stray_ends = _strays(loose.compress(lengths_of(loose) >= LAST_FEW), reads)
+    return Candidates(
+        joins=joins + list(bridges(unexplained, speller, topology)) + ends,
+        windows=[_window_of(each, topology) for each in local],
+        join_rate=stray_joins * NEAR / aligned_bases,
+        loose_rate=stray_ends * NEAR / aligned_bases,
+        trusts_joins=stray_joins < max(FEWEST_LAPSES, len(spanned) / 2),
+        trusts_loose_ends=stray_ends < FEWEST_LAPSES,
+        longest_adapter=adapters.longest,
+    )

@@ -1,0 +1,105 @@
+"""How well three accounts explain the reads at one place. This is the model of `compare`.
+
+    none    no molecule has the change, and the reads that show it are wrong
+    all     every molecule has it, and the reads that lack it are wrong
+    some    a share of the molecules has it, which is the same on both strands
+
+Errors are not spread evenly. Each place has its own rate on each strand, whose log-odds lie about
+the sample's rate for that kind of error, with a normal spread. A few places are *hot* on one
+strand, as methylated ones are in nanopore reads, and there the rate may be anything. So
+evidence levels off with depth, and no number of reads turns an error of one strand into a change.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.support.arrays import Array
+
+DEEPEST = 150
+"""More reads of a strand measure a share better, but are no further proof of it."""
+
+_DEVIATIONS = np.linspace(-7, 7, 57)
+_LOG_NORMAL = -(_DEVIATIONS**2) / 2 - np.log(np.exp(-(_DEVIATIONS**2) / 2).sum())
+_HOT_RATES = np.linspace(0.025, 0.975, 20)
+_SHARES = np.r_[0.005, 0.01, 0.02, np.linspace(0.04, 0.96, 24), 0.98, 0.99, 0.995]
+
+
+class Noise(NamedTuple):
+    """Of one kind of error. Each is a number, or has a last axis for the strands."""
+
+    rate: Array
+    spread: Array
+    hot_share: Array
+
+
+class Evidence(NamedTuple):
+    """Natural logs of likelihood ratios, against the account that no molecule has the change."""
+
+    all: Array
+    some: Array
+
+    @property
+    def any(self) -> Array:
+        strongest: Array = np.maximum(self.all, self.some)
+        return strongest
+
+    @property
+    def mixed(self) -> Array:
+        """Against both of the other accounts."""
+        evidence: Array = self.some - np.maximum(self.all, 0)
+        return evidence
+
+
+def _log_sum(logs: Array) -> Array:
+    """Of the values whose logs lie along the last axis."""
+    highest = logs.max(axis=-1)
+    total: Array = highest + np.log(np.exp(logs - highest[..., None]).sum(axis=-1))
+    return total
+
+
+def _log_chance(shown: Array, others: Array, rates: Array) -> Array:
+    """For each of the rates, which lie along a new last axis."""
+    logs: Array = shown[..., None] * np.log(rates) + others[..., None] * np.log1p(-rates)
+    return logs
+
+
+def levelled(shown: Array, others: Array) -> tuple[Array, Array]:
+    scale = DEEPEST / np.maximum(shown + others, DEEPEST)
+    return shown * scale, others * scale
+
+
+def as_usual_errors(shown: Array, others: Array, rate: Array, spread: Array) -> Array:
+    """The log-likelihood, at a place that is not hot. The rates' mean is about `rate`."""
+    centres = np.log(rate / (1 - rate)) - (1 - rate) * spread**2 / 2
+    rates = 1 / (1 + np.exp(-centres[..., None] - spread[..., None] * _DEVIATIONS))
+    return _log_sum(_log_chance(shown, others, rates) + _LOG_NORMAL)
+
+
+def as_hot_errors(shown: Array, others: Array) -> Array:
+    logs: Array = _log_sum(_log_chance(shown, others, _HOT_RATES)) - np.log(len(_HOT_RATES))
+    return logs
+
+
+def _as_errors(shown: Array, others: Array, noise: Noise) -> Array:
+    usual = as_usual_errors(shown, others, noise.rate, noise.spread) + np.log1p(-noise.hot_share)
+    hot = as_hot_errors(shown, others) + np.log(noise.hot_share)
+    both_strands: Array = np.logaddexp(usual, hot).sum(axis=-1)
+    return both_strands
+
+
+def evidence_of(shown: Array, others: Array, gain: Noise, loss: Noise) -> Evidence:
+    """Reads of each strand show a change or not. Errors `gain` it, or are its `loss`."""
+    shown, others = levelled(shown, others)
+    none = _as_errors(shown, others, gain)
+    rates = _SHARES * (1 - loss.rate[..., None]) + (1 - _SHARES) * gain.rate[..., None]
+    some = _log_sum(_log_chance(shown, others, rates).sum(axis=-2)) - np.log(len(_SHARES))
+    return Evidence(all=_as_errors(others, shown, loss) - none, some=some - none)
+
+
+def share_of(shown: Array, others: Array, gain: Noise, loss: Noise) -> float:
+    """Of the molecules, from the reads of each strand at one place, less what errors add."""
+    reads = shown + others
+    gained = (gain.rate * reads).sum()
+    telling = ((1 - gain.rate - loss.rate) * reads).sum()
+    return float(np.clip((shown.sum() - gained) / telling, 0, 1)) if telling > 0 else 0.0

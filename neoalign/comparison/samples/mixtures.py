@@ -1,0 +1,42 @@
+"""What a mixed sample holds: the share of its second molecule, or the edits of a pool."""
+
+import statistics
+from collections.abc import Sequence
+
+from neoalign.comparison.results import Pool
+from neoalign.comparison.samples.weighing import Gapped, Weighed
+from neoalign.comparison.variants.differences import Difference
+
+_DECIMALS = 3
+
+
+def _is_within(difference: Difference, gapped: Gapped, weighed: Weighed) -> bool:
+    window = gapped.window
+    topology = weighed.topology
+    if topology.numbers[difference.reference] != window.record:
+        return False
+    start, end = window.with_flanks(topology)
+    return 0 <= topology.distance(window.record, start, difference.position) <= end - start
+
+
+def pools_of(weighed: Weighed, differences: Sequence[Difference]) -> list[Pool]:
+    """`differences` are those of its findings, with their effects."""
+    gaps = [each for each in differences if each.kind in ("insertion", "deletion", "replacement")]
+    pools = []
+    for gapped in weighed.pools:
+        record = weighed.topology.records[gapped.window.record]
+        position, share, depth = gapped.gaps
+        own = [each for each in gaps if _is_within(each, gapped, weighed)]
+        alleles = tuple(sorted(own, key=lambda each: -each.fraction))
+        pools.append(Pool(record.id, position, round(share, _DECIMALS), depth, alleles))
+    return pools
+
+
+def second_share(weighed: Weighed) -> float:
+    """0 if there is no second molecule. The differences within a pool are not one."""
+    shares = [
+        min(difference.fraction, 1 - difference.fraction)
+        for difference, is_mixed in weighed.findings
+        if is_mixed and not any(_is_within(difference, each, weighed) for each in weighed.pools)
+    ]
+    return round(statistics.median(shares), _DECIMALS) if shares else 0.0

@@ -1,0 +1,180 @@
+"""The sites at which a sample may differ: wherever more reads have an edit than errors explain.
+
+This only chooses where to look. `alleles.py` then reads what is there.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.comparison.placement.quality import POOR
+from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
+from neoalign.comparison.samples.coverage import Coverage
+from neoalign.comparison.samples.error_rates import NEAR_A_GAP_CLASS, RAREST_GAPS, classes_of
+from neoalign.comparison.samples.gathering import LONGEST_LOCAL
+from neoalign.comparison.samples.likelihoods import Noise, evidence_of, share_of
+from neoalign.comparison.samples.scales import LEAST_SHARE, Scales
+from neoalign.comparison.samples.segments import Site
+from neoalign.comparison.variants.observations import (
+    BASES,
+    NEAR_A_GAP,
+    PLACE_MASK,
+    SKIPS,
+    kinds_of,
+)
+from neoalign.support.arrays import Array
+
+FLANK = 6
+"""Bases that no question is asked of, between an anchor and what is in question."""
+_LEAST_SHOWN = LEAST_SHARE / 2
+"""Errors and clipping hide some of an allele's reads from the count of its edit."""
+_LEAST_DEVIATIONS = 3
+"""An edit must be so far above its errors to be worth the weighing."""
+_FIRST_LOOK = 0.6
+"""Of the evidence that proves a change, so much makes a site."""
+_BEYOND_THE_CORE = 20
+_LONGEST_GAIN = 2 * LONGEST_LOCAL
+_AT_ONCE = 4096
+
+
+class GapShare(NamedTuple):
+    """The molecules that have one gap or another near a position."""
+
+    position: int
+    share: float
+    depth: int
+
+
+class Window(NamedTuple):
+    """What is in question, without its flanks. On a circle it may pass the origin."""
+
+    record: int
+    start: int
+    end: int
+    gaps: tuple[GapShare, ...] = ()
+
+    def with_flanks(self, topology: Topology) -> tuple[int, int]:
+        size = topology.size(self.record)
+        start = self.start - FLANK
+        end = self.end + FLANK
+        if self.record in topology.circles:
+            return start, min(end, start + size)
+        return max(start, 0), min(end, size)
+
+    def site(self, topology: Topology) -> Site:
+        start, end = self.with_flanks(topology)
+        anchors = End(self.record, start, LEFT), End(self.record, end, RIGHT)
+        length = end - start
+        core = self.end - self.start
+        return Site(anchors, FLANK, core, length + _BEYOND_THE_CORE, length + _LONGEST_GAIN)
+
+
+def _stand_out(shown: Array, depths: Array, noise: Noise, least: float) -> Array:
+    """Which rows have at least so much evidence. A rough test spares most of them the weighing."""
+    expected = (noise.rate * depths).sum(axis=1)
+    reads = shown.sum(axis=1)
+    may_stand_out = reads >= expected + _LEAST_DEVIATIONS * np.sqrt(expected)
+    may_stand_out &= reads >= np.maximum(expected + _LEAST_SHOWN * depths.sum(axis=1), 2)
+    rows = np.flatnonzero(may_stand_out)
+    stand_out = np.zeros(len(reads), bool)
+    for start in range(0, len(rows), _AT_ONCE):
+        own = rows[start : start + _AT_ONCE]
+        own_noise = Noise(*(each[own] for each in noise))
+        others = (depths[own] - shown[own]).clip(0)
+        stand_out[own] = evidence_of(shown[own], others, own_noise, own_noise).any >= least
+    return stand_out
+
+
+def _windows_at(starts: Array, ends: Array, topology: Topology) -> list[Window]:
+    """From places."""
+    records = topology.records_at(np.maximum(starts, 0))
+    origins = topology.starts[records]
+    return [Window(*row) for row in np.c_[records, starts - origins, ends - origins].tolist()]
+
+
+def edited_windows(scales: Scales, coverage: Coverage, topology: Topology) -> list[Window]:
+    tally = scales.reads.tally
+    edits = tally.edits()
+    edits = edits.compress(coverage.holds(edits["key"] & PLACE_MASK))
+    kinds = kinds_of(edits["key"])
+    places = edits["key"] & PLACE_MASK
+    depths = tally.depths(places)
+    shares = edits["reads"] / np.maximum(depths.sum(axis=1), 1)
+    noise = scales.rates.noise(classes_of(kinds, places, topology))
+    is_chosen = _stand_out(tally.counts(kinds, places), depths, noise, _FIRST_LOOK * scales.proof)
+    is_chosen |= shares >= 1 / 2
+    trusted = [each for each in np.unique(edits["quality"]) if each >= POOR and scales.trusts(each)]
+    is_chosen |= (shares >= LEAST_SHARE) & np.isin(edits["quality"], trusted)
+    # A gap rests on the base at each side of it too.
+    margins = kinds[is_chosen] >= BASES
+    windows = _windows_at(places[is_chosen], (places + edits["extent"])[is_chosen], topology)
+    return [
+        window._replace(start=window.start - margin, end=window.end + margin)
+        for window, margin in zip(windows, margins.tolist(), strict=True)
+    ]
+
+
+def _gap_counts(places: Array, scales: Scales) -> tuple[Array, Array]:
+    """The reads that have a gap near each place, and all that are there."""
+    tally = scales.reads.tally
+    depths = tally.depths(places) + tally.spanning(SKIPS, places)
+    return np.minimum(tally.spanning(NEAR_A_GAP, places), depths), depths
+
+
+def _extent_of_gaps(peak: int, scales: Scales) -> tuple[int, int]:
+    places = np.arange(max(peak - LONGEST_LOCAL, 0), peak + LONGEST_LOCAL)
+    shown, depths = (each.sum(axis=1) for each in _gap_counts(places, scales))
+    usual = scales.rates.noise(NEAR_A_GAP_CLASS).rate.mean()
+    outside = places[shown <= (2 * usual + RAREST_GAPS) * depths]
+    start = outside[outside < peak].max(initial=places[0] - 1) + 1
+    return int(start), int(outside[outside > peak].min(initial=places[-1]))
+
+
+def gapped_windows(scales: Scales, topology: Topology) -> Iterator[Window]:
+    """Where many reads have a gap, though no one gap need be common: as at a nuclease's cut."""
+    places = scales.reads.tally.places_of(NEAR_A_GAP, NEAR_A_GAP + 1)
+    shown, depths = _gap_counts(places, scales)
+    noise = scales.rates.noise(NEAR_A_GAP_CLASS)
+    every_noise = scales.rates.noise(np.full(len(places), NEAR_A_GAP_CLASS))
+    rows = np.flatnonzero(_stand_out(shown, depths, every_noise, scales.proof))
+    reads = shown[rows].sum(axis=1)
+    taken: set[int] = set()
+    for row in rows[np.lexsort((places[rows], -reads))].tolist():
+        peak = int(places[row])
+        if peak in taken:
+            continue
+        start, end = _extent_of_gaps(peak, scales)
+        taken.update(range(start, end))
+        never = noise._replace(rate=np.zeros_like(noise.rate))
+        share = share_of(shown[row], depths[row] - shown[row], noise, never)
+        record, position, _ = topology.end_at(peak, LEFT)
+        gaps = GapShare(position, share, int(depths[row].sum()))
+        yield Window(record, position - (peak - start), position + (end - peak), (gaps,))
+
+
+def _joined(first: Window, second: Window, shift: int = 0) -> Window:
+    return first._replace(end=max(first.end, second.end + shift), gaps=first.gaps + second.gaps)
+
+
+def _on_first_turn(window: Window, topology: Topology) -> Window:
+    start = topology.wrapped(End(window.record, window.start, RIGHT)).position
+    shift = start - window.start if window.record in topology.circles else 0
+    return window._replace(start=start, end=window.end + shift)
+
+
+def merged(windows: Iterable[Window], topology: Topology) -> Iterator[Window]:
+    """None has another's question within its flanks."""
+    by_record: dict[int, list[Window]] = {}
+    for window in sorted(_on_first_turn(each, topology) for each in windows):
+        own = by_record.setdefault(window.record, [])
+        if own and window.start < own[-1].end + 2 * FLANK:
+            own[-1] = _joined(own[-1], window)
+        else:
+            own.append(window)
+    for record, own in by_record.items():
+        size = topology.size(record)
+        while record in topology.circles and own[1:] and own[0].start + size < own[-1].end + FLANK:
+            first = own.pop(0)
+            own[-1] = _joined(own[-1], first, size)
+        yield from own

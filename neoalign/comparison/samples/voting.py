@@ -1,0 +1,79 @@
+"""The segments of one site vote between alleles. Each is for the one that it is nearest to."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from neoalign.comparison.samples.distances import distances_of, packed
+from neoalign.comparison.samples.scales import Scales, Votes
+from neoalign.comparison.samples.segments import WHOLE
+from neoalign.support.arrays import Array
+
+_FORMS = 3
+_PARTIAL_WEIGHT = 0.5
+
+Spelling = Callable[[str], Sequence[str]]
+"""From an allele to what a segment of each form would have."""
+
+
+class Ballot:
+    """Equal segments are measured once."""
+
+    def __init__(
+        self, rows: Array, texts: Sequence[str], spelling: Spelling, scales: Scales, unknown: str
+    ) -> None:
+        self.rows = rows
+        keys = _FORMS * rows["text"].astype(np.int64) + rows["form"]
+        distinct, self.numbers, self.counts = np.unique(
+            keys, return_inverse=True, return_counts=True
+        )
+        self.forms = distinct % _FORMS
+        self.texts = list(map(texts.__getitem__, (distinct // _FORMS).tolist()))
+        self.is_whole = self.forms == WHOLE
+        weights = scales.weights(rows["quality"])
+        weights[rows["form"] != WHOLE] *= _PARTIAL_WEIGHT
+        by_strand = np.bincount(2 * self.numbers + rows["is_reverse"], weights, 2 * len(distinct))
+        self.weights = by_strand.reshape(-1, 2)
+        self._packed = packed(self.texts)
+        self.lengths = np.diff(self._packed.starts)
+        self._most_errors = scales.most_errors(self.lengths)
+        self._spelling = spelling
+        self._unknown = unknown
+        self._distances: dict[str, Array] = {}
+
+    def distances(self, allele: str) -> Array:
+        """A segment that is not whole may run into an adapter. It is then far from all alike."""
+        if allele not in self._distances:
+            whole_limits = np.maximum(self.lengths, len(allele)) + 1
+            limits = np.where(self.is_whole, whole_limits, self._most_errors + 1)
+            patterns = self._spelling(allele)
+            found = distances_of(self._packed, patterns, self.forms, limits, self._unknown)
+            self._distances[allele] = found
+        return self._distances[allele]
+
+    def nearest(self, alleles: Iterable[str]) -> Array:
+        """Each segment's distance from the nearest of these."""
+        distances: Array = np.min([self.distances(allele) for allele in alleles], axis=0)
+        return distances
+
+    def are_far(self, alleles: Iterable[str]) -> Array:
+        are_so: Array = self.nearest(alleles) > self._most_errors
+        return are_so
+
+    def votes(self, are_for: Array, are_against: Array) -> Votes:
+        tells = are_for | are_against | self.is_whole
+        return Votes(
+            showing=self.rows.compress(are_for[self.numbers]),
+            lacking=self.rows.compress(are_against[self.numbers]),
+            shown=self.weights[are_for].sum(axis=0),
+            others=self.weights[are_against].sum(axis=0),
+            depth=len(np.unique(self.rows["read"][tells[self.numbers]])),
+        )
+
+    def between(self, having: Iterable[str], lacking: Iterable[str]) -> Votes:
+        margins = self.nearest(lacking) - self.nearest(having)
+        return self.votes(margins > 0, margins < 0)
+
+    def copies(self, chosen: Array) -> dict[str, int]:
+        """How many reads have each of some segments, which are of one form."""
+        return {self.texts[k]: int(self.counts[k]) for k in np.flatnonzero(chosen).tolist()}
