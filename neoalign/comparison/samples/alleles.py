@@ -13,7 +13,6 @@ from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.describing import Allele, differences_in
-from neoalign.comparison.samples.error_rates import class_between
 from neoalign.comparison.samples.scales import LEAST_SHARE, Finding, Hearing, Scales, Votes
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT, WHOLE
 from neoalign.comparison.samples.sites import GapShare, Window
@@ -107,8 +106,8 @@ class SiteReader:
         rates = self._scales.rates
         return Hearing(
             votes=votes,
-            gain=rates.noise(class_between(old, new)),
-            loss=rates.noise(class_between(new, old)),
+            gain=rates.noise_between(old, new),
+            loss=rates.noise_between(new, old),
             are_trusted=self._scales.trusts(votes.best_quality),
             is_in_good_bases=votes.best_quality >= POOR,
             is_in_pool=is_in_pool,
@@ -184,6 +183,11 @@ class SiteReader:
         partial_by_weight = sorted(partial, key=lambda each: (-partial[each], each))
         for candidate in self._commonest(is_common) + partial_by_weight[:_MOST_ALLELES]:
             self._try(candidate, is_in_pool=False)
+        consensus, *others = self._alleles
+        if others:  # it may be only an error of one of them
+            self._alleles = others
+            self._try(consensus, is_in_pool=False)
+            self._alleles.sort(key=lambda each: each != consensus)
 
     def _differences(self, letters: str, quality: str | None = None) -> dict[Variant, Difference]:
         """By what they change, counted along the site."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.samples.adapters import adapters_of
 from neoalign.comparison.placement.topology import End, Topology
+from neoalign.comparison.samples.adapters import adapters_of
 from neoalign.comparison.samples.gathering import LONGEST_LOCAL, Reads
 from neoalign.comparison.samples.joins import (
     LONGEST_SLIDE,
@@ -23,11 +23,14 @@ from neoalign.comparison.samples.sites import Window
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
 from neoalign.comparison.variants.slides import shared_head
+from neoalign.mapping.setting import SCORING
+from neoalign.pairwise.pair import align
 from neoalign.support.arrays import Array
+from neoalign.support.structs import joined_tables
 
 _OUTVOTED = 3
 """A break is a stray if so many times as many reads are there as break near it."""
-_SAME_JOIN = 6
+_SAME_JOIN = 15
 """Two consensuses of one join differ by no more bases, in their ends and in their lengths."""
 
 
@@ -51,7 +54,17 @@ def slide_of(join: Join, topology: Topology) -> int:
     return shared_head(onwards, topology.behind(join.second, LONGEST_SLIDE))
 
 
-def _strays(breaks: Array, reads: Reads) -> int:
+def _identities(breaks: Array) -> Array:
+    identities: Array = breaks["read"].astype(np.int64) << 32 | breaks["start"]
+    return identities
+
+
+def _strays(breaks: Array, joins: Sequence[Join], reads: Reads) -> int:
+    """How many of these are neither crowded, nor spread along the repeat of a common join."""
+    groups = (each.breaks for each in joins)
+    common = [each for each in groups if _OUTVOTED * len(each) > depths_at(each, reads).max()]
+    members = _identities(joined_tables([breaks[:0], *common]))
+    breaks = breaks.compress(~np.isin(_identities(breaks), members))
     breaks = breaks.take(np.argsort(breaks["place1"]))
     crowds = crowds_at(np.ascontiguousarray(breaks["place1"]))
     return int(np.count_nonzero(_OUTVOTED * crowds <= depths_at(breaks, reads)))
@@ -133,13 +146,14 @@ def _are_alike(one: Join, other: Join, topology: Topology) -> bool:
 
 
 def _distinct(joins: Iterable[Join], topology: Topology) -> list[Join]:
-    """Of two consensuses of one join, that of more reads."""
+    """Of two consensuses of one join, that of more reads stands for both."""
     kept: dict[int, list[Join]] = {}
     for join in sorted(joins, key=lambda each: (-len(each.breaks), each.first, each.letters)):
         own = kept.setdefault(join.first.record, [])
-        if not _is_nothing(join, topology) and not any(
-            _are_alike(each, join, topology) for each in own
-        ):
+        same = next((k for k, each in enumerate(own) if _are_alike(each, join, topology)), None)
+        if same is not None:
+            own[same] = own[same]._replace(breaks=joined_tables([own[same].breaks, join.breaks]))
+        elif not _is_nothing(join, topology):
             own.append(join)
     return [join for own in kept.values() for join in own]
 
@@ -160,6 +174,36 @@ def leads_into(loose: End, joins: Iterable[tuple[End, int]], topology: Topology)
     )
 
 
+def _rest_of(long: Join, short: Join, speller: Speller, topology: Topology) -> Join | None:
+    """What is left of a join, if its letters begin by taking another and following the reference."""
+    for first, second, letters in long.both_ways(topology):
+        for leaving, entering, _ in short.both_ways(topology):
+            if leaving.side != first.side or not is_near(first, leaving, NEAR, topology):
+                continue
+            followed = topology.behind(entering, 2 * len(letters))
+            found = align(followed, letters, SCORING, mode="local", threads=1)
+            if found.start1 <= NEAR and found.start2 <= len(short.letters) + NEAR < found.end2:
+                # Its last matches may be chance, so they are spelt again.
+                anchor = entering.moved(NEAR - found.end1).opposite
+                return speller.spelt(anchor, letters[found.end2 - NEAR :], second, long.breaks)
+    return None
+
+
+def _in_steps(joins: list[Join], speller: Speller, topology: Topology) -> list[Join]:
+    """The mapper may give moved bases as an insertion in one read, and as two jumps in another."""
+    steps: list[Join] = []
+    waiting = sorted(joins, key=lambda each: len(each.letters))
+    for join in waiting:
+        shorter = (each for each in steps if len(each.letters) + NEAR < len(join.letters))
+        rests = (_rest_of(join, each, speller, topology) for each in shorter)
+        rest = next(filter(None, rests), None) if len(join.letters) > LONGEST_LOCAL else None
+        if rest is None:
+            steps.append(join)
+        else:
+            waiting.append(rest)
+    return _distinct(steps, topology)
+
+
 def candidates_of(reads: Reads, aligned_bases: int, topology: Topology) -> Candidates:
     breaks = reads.breaks.compress(~_are_no_breaks(reads.breaks, topology))
     inner = breaks.compress(breaks["side2"] != LOOSE)
@@ -172,15 +216,15 @@ def candidates_of(reads: Reads, aligned_bases: int, topology: Topology) -> Candi
         joins = map(speller.join_of, groups_of(some, reads, aligned_bases))
         return _distinct((each for each in joins if not adapters.lead(each.letters)), topology)
 
-    spanned = joins_among(inner)
+    spanned = _in_steps(joins_among(inner), speller, topology)
     ends = joins_among(loose)
     crossed = [end for join in spanned for end in ends_of(join, topology)]
     unexplained = [each for each in ends if not leads_into(each.first, crossed, topology)]
     are_local = _are_local(spanned, topology)
     local = [each for each, is_local in zip(spanned, are_local, strict=True) if is_local]
     joins = [each for each, is_local in zip(spanned, are_local, strict=True) if not is_local]
-    stray_joins = _strays(inner, reads)
-    stray_ends = _strays(loose.compress(lengths_of(loose) >= LAST_FEW), reads)
+    stray_joins = _strays(inner, spanned, reads)
+    stray_ends = _strays(loose.compress(lengths_of(loose) >= LAST_FEW), ends, reads)
     return Candidates(
         joins=joins + list(bridges(unexplained, speller, topology)) + ends,
         windows=[_window_of(each, topology) for each in local],

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.spans import spans_where
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.likelihoods import (
     Noise,
@@ -18,7 +17,9 @@ from neoalign.comparison.samples.likelihoods import (
     as_usual_errors,
     levelled,
 )
+from neoalign.comparison.samples.motifs import Motifs
 from neoalign.comparison.samples.tally import Tally
+from neoalign.comparison.spans import spans_where
 from neoalign.comparison.variants.observations import (
     BASES,
     CLASS_OF_LETTER,
@@ -58,7 +59,7 @@ RAREST_GAPS = 0.01
 """A cut reaches as far as so many of the reads have a gap, beyond twice the usual share."""
 _NARROWEST_CUT = 12
 
-_SPREADS = np.array([0.2, 0.4, 0.6, 0.8, 1.0, 1.3, 1.6])
+_SPREADS = np.array([0.2, 0.4, 0.6, 0.8, 1.0, 1.3, 1.6, 2.0])
 _USUAL_SPREAD = 1.0
 """That of real nanopore and Illumina reads. It stands until errors enough show another."""
 _FEWEST_ERRORS = 30
@@ -67,6 +68,8 @@ _FEWEST_READS = 4
 _ODD_SHARES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 5e-2])
 """Of the places, those that are hot or changed."""
 _LEAST_HOT_SHARE = 1e-7
+_PAIRS_OF_ERRORS = 1.5
+"""Two errors side by side can bring a read nearer to a gap than to the truth, in about so many ways."""
 _LONGEST_SLIP = 6
 """The unit of a microsatellite."""
 
@@ -133,8 +136,9 @@ def _counts_at(places: Array, tally: Tally, topology: Topology, full_quality: in
     kinds, numbers = np.nonzero(are_possible)
     classes = classes_of(kinds, places[numbers], topology)
     reads = tally.counts(kinds, places[numbers])
-    weights = tally.weights(kinds, places[numbers]) / max(full_quality, 1) ** 2
-    shown = np.where(kinds[:, None] < BASES, np.minimum(reads, weights), reads)
+    shown = np.where(
+        kinds[:, None] < BASES, tally.weights(kinds, places[numbers], full_quality), reads
+    )
     near_a_gap = tally.spanning(NEAR_A_GAP, places)
     return _Counts(
         classes=np.r_[classes, np.full(len(places), NEAR_A_GAP_CLASS)],
@@ -225,14 +229,8 @@ def _copies_of(unit: str, before: str, after: str) -> int:
     return (ahead + behind) // len(unit)
 
 
-def class_between(old: str, new: str) -> int:
-    """Of the error that would read one stretch as the other."""
-    head = shared_head(old, new)
-    tail = shared_head(old[head:][::-1], new[head:][::-1])
-    lost = old[head : len(old) - tail]
-    gained = new[head : len(new) - tail]
-    if len(lost) == len(gained) == 1:
-        return int(BASES * CLASS_OF_LETTER[ord(lost)] + CLASS_OF_LETTER[ord(gained)])
+def _class_of_gap(old: str, head: int, lost: str, gained: str) -> int:
+    """After so many letters of a stretch. A replacement counts as a gap."""
     if bool(lost) == bool(gained):
         return OTHER_GAP_CLASS
     gap = lost or gained
@@ -248,12 +246,15 @@ def class_between(old: str, new: str) -> int:
 
 
 class ErrorRates:
-    def __init__(self, places: Array, tally: Tally, topology: Topology, stated: float, full_quality: int) -> None:
+    def __init__(
+        self, places: Array, tally: Tally, topology: Topology, stated: float, full_quality: int
+    ) -> None:
         """They are learnt at these places. `stated` is the qualities' share of errors."""
         places = _telling_places(places, tally)
         counts = _counts_at(places, tally, topology, full_quality)
         plain = _without_changes(counts)
         self._rates = _rates(plain, stated)
+        self._motifs = Motifs(places, tally, topology, full_quality)
         self._spreads = np.empty(_CLASSES)
         self._hot_shares = np.empty(_CLASSES)
         for first, end in itertools.pairwise(_FAMILIES):
@@ -273,6 +274,23 @@ class ErrorRates:
             spread=np.asarray(self._spreads[classes])[..., None],
             hot_share=np.asarray(self._hot_shares[classes])[..., None],
         )
+
+    def noise_between(self, old: str, new: str) -> Noise:
+        """Of the error that would read one stretch as the other."""
+        head = shared_head(old, new)
+        tail = shared_head(old[head:][::-1], new[head:][::-1])
+        lost = old[head : len(old) - tail]
+        gained = new[head : len(new) - tail]
+        if len(lost) == len(gained) == 1:
+            noise = self.noise(
+                int(BASES * CLASS_OF_LETTER[ord(lost)] + CLASS_OF_LETTER[ord(gained)])
+            )
+            errors, chances = self._motifs.counts(old, head, gained)
+            rate = np.maximum(noise.rate, _shrunk(errors, chances, noise.rate))
+        else:
+            noise = self.noise(_class_of_gap(old, head, lost, gained))
+            rate = noise.rate + _PAIRS_OF_ERRORS * self.overall**2
+        return noise._replace(rate=np.minimum(rate, _HIGHEST_RATE))
 
 
 def fixed_noise(rate: float, spread: float = _USUAL_SPREAD) -> Noise:

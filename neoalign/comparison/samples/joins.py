@@ -51,6 +51,12 @@ class Join(NamedTuple):
             return False
         return (self.first.side, self.second.side) == (LEFT, RIGHT)
 
+    def both_ways(self, topology: Topology) -> list[tuple[End, End, str]]:
+        """Its ends and its letters, from each end in turn. It is no loose end."""
+        assert self.second is not None
+        backwards = self.second, self.first, topology.turned(self.letters)
+        return [(self.first, self.second, self.letters), backwards]
+
 
 def _lengths_across(breaks: Array) -> Array:
     """Between any two anchors outside them, but for a constant."""
@@ -139,6 +145,8 @@ class Speller:
     def spelt(self, first: End, text: str, second: End, breaks: Array) -> Join:
         """From what a molecule has between two anchors. Its first end is as far out as can be."""
         topology = self._topology
+        if (-first.side, topology.place_of(first)) > (-second.side, topology.place_of(second)):
+            first, text, second = second, topology.turned(text), first
         first, before = self._outwards(first)
         second, after = self._outwards(second)
         text = before + text + topology.turned(after)

@@ -6,7 +6,7 @@ import numpy as np
 
 from neoalign.comparison.placement.topology import LEFT, RIGHT, Topology
 from neoalign.comparison.samples.distances import distances_of, packed
-from neoalign.comparison.samples.joins import NEAR, Join, Speller, crowds_at
+from neoalign.comparison.samples.joins import NEAR, Join, Speller
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
 from neoalign.support.arrays import Array
 from neoalign.support.structs import joined_tables

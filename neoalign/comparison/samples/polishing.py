@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from neoalign.comparison.samples.distances import distances_of, packed
 from neoalign.comparison.variants.slides import shared_head
 from neoalign.core.scoring import Scoring
 from neoalign.core.variants import Variant
@@ -11,7 +14,11 @@ from neoalign.pairwise.pair import align
 
 MOST_COPIES = 25
 """So many outvote any error that is not the basecaller's habit."""
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 10
+_TRIED_SHARE = 0.22
+_MOST_TRIED = 60
+_UNLIKE_COPY = 0.25
+"""Edits a base. A copy that has more is of something else, and is as far from one draft as another."""
 _SCORING = Scoring(match=2, mismatch=-3, gap=-2, gap_open=-2)
 """A sequencer's errors are gaps as often as not, so these cost less than blastn's do."""
 _KEPT_FLANK = 30
@@ -102,15 +109,47 @@ def _mendings(edits: Edits) -> list[Variant]:
     return chosen
 
 
+def _refined(draft: str, edits: Edits, copies: Mapping[str, int], is_open: bool) -> str:
+    """Errors nearby make copies spell one edit in several ways. So each fairly common edit is tried,
+    and kept if the copies are then nearer to the draft in all."""
+    texts = packed(list(copies))
+    weights = np.array(list(copies.values()))
+    choices = np.full(len(copies), int(is_open))
+    limits = (_UNLIKE_COPY * np.diff(texts.starts)).astype(np.int64) + _KEPT_FLANK
+
+    def total_distance(text: str) -> int:
+        return int(distances_of(texts, [text, text], choices, limits, "?") @ weights)
+
+    def is_common(variant: Variant) -> bool:
+        voters = edits.voters(variant.position)
+        return voters >= _FEWEST_VOTERS and edits.counts[variant] >= max(_TRIED_SHARE * voters, 2)
+
+    tried = sorted(filter(is_common, edits.counts), key=lambda each: (-edits.counts[each], each))
+    kept: list[Variant] = []
+    taken: set[int] = set()
+    least = total_distance(draft) if tried else 0
+    for variant in tried[:_MOST_TRIED]:
+        span = range(variant.position, variant.position + len(variant.reference) + 1)
+        if (
+            taken.isdisjoint(span)
+            and (own := total_distance(applied(draft, [*kept, variant]))) < least
+        ):
+            kept.append(variant)
+            taken.update(span)
+            least = own
+    return applied(draft, kept)
+
+
 def polished(draft: str, copies: Mapping[str, int], is_open: bool = False) -> str:
     voters = some_of(copies)
     if sum(voters.values()) < _FEWEST_VOTERS:
         return draft
     for _ in range(_MOST_ROUNDS):
-        mendings = _mendings(edits_from(draft, voters, is_open))
-        if not mendings:
+        edits = edits_from(draft, voters, is_open)
+        mended = applied(draft, _mendings(edits))
+        if mended == draft and (mended := _refined(draft, edits, voters, is_open)) == draft:
             break
-        draft = applied(draft, mendings)
+        draft = mended
     return draft
 
 

@@ -5,6 +5,7 @@ the loss of the rest of a circle. The other reads can, for they cover what is st
 """
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
-from neoalign.comparison.samples.candidates import Candidates, slide_of
+from neoalign.comparison.samples.candidates import Candidates, ends_of, leads_into, slide_of
 from neoalign.comparison.samples.describing import Allele, Leg, differences_between, differences_in
 from neoalign.comparison.samples.error_rates import fixed_noise
 from neoalign.comparison.samples.joins import LONGEST_SLIDE, NEAR, Join
@@ -41,6 +42,8 @@ _RARE_ERROR = 1e-5
 _MISSED_SHARE = 0.02
 """Of the reads of a join, those that errors make look like the reference."""
 _EVEN_SPREAD = 0.2
+_CLONAL_SPREAD = 2.0
+"""PCR copies a chimera as it does any molecule, so stray breaks fall very unevenly."""
 
 
 class _Side(NamedTuple):
@@ -56,9 +59,11 @@ def _side(end: End, flank: int, onwards: str, slide: int, topology: Topology) ->
     before = topology.turned(topology.behind(end, flank))
     anchor = end.moved(-len(before))
     parting = len(before) + slide
-    reach = parting + _TELLING_BASES
+    joined = (before + onwards)[: 2 * (parting + _TELLING_BASES)]
+    straight = topology.beyond(anchor, len(joined))
+    reach = min(parting + _TELLING_BASES, len(straight))
     site = Site((anchor,), max(parting - _CORE, 0), 2 * _CORE, reach)
-    return _Side(site, (before + onwards)[: 2 * reach], topology.beyond(anchor, 2 * reach))
+    return _Side(site, joined[: len(straight)], straight)
 
 
 def sides_of(join: Join, topology: Topology) -> list[_Side]:
@@ -90,13 +95,19 @@ def _together(sides: Sequence[Votes]) -> Votes:
 
 
 def _votes_of_breaks(join: Join, sides: Sequence[Votes]) -> Votes:
-    """For a join whose reads all start too near it to have an anchor."""
+    """With the reads that the mapper has split there, for those that the anchors cannot see."""
     against = _together(sides)
     showing = Segment.zeros(len(join.breaks))
     showing["read"] = join.breaks["read"]
     showing["quality"] = POOR
     shown = np.bincount(join.breaks["is_turned"], minlength=2).astype(float)
-    return against._replace(showing=showing, shown=shown, depth=against.depth + len(showing))
+    depth = len(np.unique(np.r_[showing["read"], against.lacking["read"]]))
+    return against._replace(showing=showing, shown=shown, depth=depth)
+
+
+def _are_far_apart(reads: int, other_reads: int) -> bool:
+    """Whether two joins have so unlike a number of reads that they are not of one molecule."""
+    return min(reads, other_reads) < _STRAY_SHARE**2 * max(reads, other_reads)
 
 
 class Judged(NamedTuple):
@@ -112,6 +123,10 @@ class Rearrangements:
         self._scales = scales
         self._topology = topology
         self._reads = scales.reads
+        self._ends_by_record = defaultdict[int, list[tuple[Join, End, int]]](list)
+        for join in filter(lambda each: each.second, candidates.joins):
+            for end, slide in ends_of(join, topology):
+                self._ends_by_record[end.record].append((join, end, slide))
         self._sides = [sides_of(join, topology) for join in candidates.joins]
         self.sites = [side.site for own in self._sides for side in own]
 
@@ -145,6 +160,18 @@ class Rearrangements:
         is_entered = votes.others.sum() >= _STRAY_SHARE * within
         is_the_short_way = record not in self._topology.circles or 2 * skipped <= size
         return skipped if is_entered and is_the_short_way else None
+
+    def _is_reciprocal(self, join: Join) -> bool:
+        """Whether another join takes up the reference where this one leaves it: bases have moved."""
+        topology = self._topology
+        slide = slide_of(join, topology)
+        own = [end.opposite for end, _ in ends_of(join, topology)]
+        return any(
+            other is not join
+            and not _are_far_apart(len(other.breaks), len(join.breaks))
+            and any(leads_into(end, [(its, own_slide + slide)], topology) for end in own)
+            for other, its, own_slide in self._ends_by_record[join.first.record]
+        )
 
     def _repeated_bases(self, join: Join) -> int:
         """Those that a join leads back over."""
@@ -230,7 +257,7 @@ class Rearrangements:
             are_trusted &= self._scales.trusts(votes.best_quality)
         if is_loose and len(join.letters) < LAST_FEW:  # an error near a read's end is clipped
             rate += self._scales.rates.overall
-        gain = fixed_noise(max(rate, _RARE_ERROR))
+        gain = fixed_noise(max(rate, _RARE_ERROR), _CLONAL_SPREAD)
         loss = fixed_noise(min(self._scales.rates.overall, _MISSED_SHARE))
         return Hearing(votes, gain, loss, are_trusted, is_good)
 
@@ -240,19 +267,24 @@ class Rearrangements:
         votes = _together(sides) if has_votes else _votes_of_breaks(join, sides)
         hearing = self._hearing(join, votes, is_good)
         start = join.first.position
+        is_simple = join.is_in_line and not self._is_reciprocal(join)
         if join.second is None:
             found = self._as_a_loose_end(join)
-        elif join.is_in_line and (deleted := self._deleted_bases(join, votes)) is not None:
+        elif is_simple and (deleted := self._deleted_bases(join, votes)) is not None:
             found = self._in_place_of(join, start, start + deleted, join.letters)
             is_plain = deleted > len(join.letters) + NEAR  # no miscall makes so long a gap
             hearing = hearing._replace(is_in_good_bases=is_good or is_plain)
-        elif join.is_in_line and (repeated := self._repeated_bases(join)):
+        elif is_simple and (repeated := self._repeated_bases(join)):
             copy = self._topology.letters(join.first.record, start - repeated, start)
             found = self._as_a_junction(join)
             if self._has_both_copies(join, repeated):
                 found = self._in_place_of(join, start, start, join.letters + copy)
-            # Each such molecule also has a copy that runs straight on.
-            hearing = hearing._replace(loss=fixed_noise(1 / 2, _EVEN_SPREAD), can_be_denied=False)
+            # Each such molecule also has a copy that runs straight on, and either may be aligned.
+            hearing = hearing._replace(
+                votes=_votes_of_breaks(join, sides),
+                loss=fixed_noise(1 / 2, _EVEN_SPREAD),
+                can_be_denied=False,
+            )
         else:
             found = self._as_a_junction(join)
             if has_votes:  # at one end it may lead into a copy, whose original runs straight on
@@ -270,10 +302,9 @@ class Rearrangements:
     def _inversion(self, lefts: Join, rights: Join) -> list[Difference]:
         """Empty unless these two joins are the ends of one."""
         topology = self._topology
-        assert lefts.second is not None and rights.second is not None
         record = lefts.first.record
-        for leaving, entering, before in _both_ways(lefts, topology):
-            for turning, resuming, after in _both_ways(rights, topology):
+        for leaving, entering, before in lefts.both_ways(topology):
+            for turning, resuming, after in rights.both_ways(topology):
                 length = entering.position - turning.position
                 if record in topology.circles:
                     length %= topology.size(record)
@@ -325,12 +356,6 @@ class Rearrangements:
             )
             judged.append(Judged(join, findings, is_listed=bool(findings)))
         return self._with_inversions(judged)
-
-
-def _both_ways(join: Join, topology: Topology) -> list[tuple[End, End, str]]:
-    assert join.second is not None
-    backwards = join.second, join.first, topology.turned(join.letters)
-    return [(join.first, join.second, join.letters), backwards]
 
 
 def _of_both(one: Finding, other: Finding) -> Finding:

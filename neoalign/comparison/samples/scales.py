@@ -165,7 +165,11 @@ class Scales:
             fraction = votes.raw_share
         elif evidence.mixed < self.suspicion and evidence.all > 0:
             is_pure = is_believed or evidence.all >= self.proof
-            fraction = 1.0 if is_pure and (evidence.mixed < _DOUBT or not hearing.can_be_denied) else fraction
+            fraction = (
+                1.0
+                if is_pure and (evidence.mixed < _DOUBT or not hearing.can_be_denied)
+                else fraction
+            )
         fraction = round(fraction, _DECIMALS)
         if fraction < LEAST_SHARE and not hearing.is_in_pool:
             return None

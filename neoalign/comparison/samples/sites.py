@@ -14,7 +14,7 @@ from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.error_rates import NEAR_A_GAP_CLASS, RAREST_GAPS, classes_of
 from neoalign.comparison.samples.gathering import LONGEST_LOCAL
 from neoalign.comparison.samples.likelihoods import Noise, evidence_of, share_of
-from neoalign.comparison.samples.scales import LEAST_SHARE, Scales
+from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE, Scales
 from neoalign.comparison.samples.segments import Site
 from neoalign.comparison.variants.observations import (
     BASES,
@@ -31,6 +31,8 @@ _LEAST_SHOWN = LEAST_SHARE / 2
 """Errors and clipping hide some of an allele's reads from the count of its edit."""
 _LEAST_DEVIATIONS = 3
 """An edit must be so far above its errors to be worth the weighing."""
+_LARGE_SHARE = 1 / 3
+"""Of several noisy reads that all have a change, the mapper may spell it alike in only so many."""
 _FIRST_LOOK = 0.6
 """Of the evidence that proves a change, so much makes a site."""
 _BEYOND_THE_CORE = 20
@@ -103,7 +105,7 @@ def edited_windows(scales: Scales, coverage: Coverage, topology: Topology) -> li
     shares = edits["reads"] / np.maximum(depths.sum(axis=1), 1)
     noise = scales.rates.noise(classes_of(kinds, places, topology))
     is_chosen = _stand_out(tally.counts(kinds, places), depths, noise, _FIRST_LOOK * scales.proof)
-    is_chosen |= shares >= 1 / 2
+    is_chosen |= shares >= np.where(edits["reads"] >= FEWEST_LAPSES, _LARGE_SHARE, 1 / 2)
     trusted = [each for each in np.unique(edits["quality"]) if each >= POOR and scales.trusts(each)]
     is_chosen |= (shares >= LEAST_SHARE) & np.isin(edits["quality"], trusted)
     # A gap rests on the base at each side of it too.

@@ -70,9 +70,13 @@ class Tally:
         counts: Array = self._below(kinds, places + 1) - self._below(kinds, places)
         return counts
 
-    def weights(self, kinds: Array, places: Array) -> Array:
-        before = self._weights_before
-        weights: Array = before[self._numbers(kinds, places + 1)] - before[self._numbers(kinds, places)]
+    def weights(self, kinds: Array, places: Array, full_quality: int) -> Array:
+        """The `counts`, less for bases that are poorer than that."""
+        first = self._numbers(kinds, places)
+        end = self._numbers(kinds, places + 1)
+        squares = self._weights_before[end] - self._weights_before[first]
+        reads = self._reads_before[end] - self._reads_before[first]
+        weights: Array = np.minimum(squares / max(full_quality, 1) ** 2, reads)
         return weights
 
     def spanning(self, kind: int, places: Array) -> Array:

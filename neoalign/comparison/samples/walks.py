@@ -10,6 +10,8 @@ from neoalign.comparison.variants.differences import Difference
 from neoalign.comparison.variants.junctions import Breakend
 from neoalign.core.nucleotides import reverse_complement
 
+_SHARED_BASES = 50
+"""Both sides of a junction may have the same bases. Reads cover them twice, and a walk once."""
 _MOST_STEPS = 20_000
 """Enough for a dozen junctions. More are a genome's, which no one walk would do justice to."""
 
@@ -74,6 +76,7 @@ def walked(
     cuts = sorted({0, size, first.position, *ends})
     following = {_Stand(start, 1): end for start, end in itertools.pairwise(cuts)}
     following |= {_Stand(end, -1): start for start, end in itertools.pairwise(cuts)}
+    spare = _SHARED_BASES * len(junctions)
     walks = [_Walk(first, (), frozenset())]
     for walk in itertools.islice(walks, _MOST_STEPS):
         stand = walk.stand
@@ -81,7 +84,7 @@ def walked(
             stand = stand._replace(position=size - stand.position)
         has_ended = stand == first if is_circle else stand not in following
         is_complete = has_ended and len(walk.junctions) == len(junctions)
-        if is_complete and not spans.without(covered, _spans_of(walk)):
+        if is_complete and spans.total_length(spans.without(covered, _spans_of(walk))) <= spare:
             return "".join(_spelt(walk, letters))
         if stand in following:
             end = following[stand]

@@ -20,7 +20,13 @@ from neoalign.comparison import spans
 from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
 from neoalign.comparison.samples import whole_reads
 from neoalign.comparison.samples.alleles import SiteReader
-from neoalign.comparison.samples.candidates import Candidates, candidates_of, ends_of, leads_into
+from neoalign.comparison.samples.candidates import (
+    Candidates,
+    candidates_of,
+    ends_of,
+    is_near,
+    leads_into,
+)
 from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.joins import NEAR
@@ -103,6 +109,18 @@ def _without_explained(
                 yield finding
 
 
+def _without_joins(window: Window, judged: list[Judged], topology: Topology) -> Window:
+    """The gaps of a pool are not those of the reads that a long change has broken there."""
+
+    def is_at_a_join(gaps: GapShare) -> bool:
+        listed = (each.join for each in judged if each.is_listed)
+        ends = (end for join in listed for end in ends_of(join, topology))
+        peak = End(window.record, gaps.position, LEFT)
+        return any(is_near(peak, end, slide + NEAR, topology) for end, slide in ends)
+
+    return window._replace(gaps=tuple(itertools.filterfalse(is_at_a_join, window.gaps)))
+
+
 def _taken_by(difference: Difference, size: int) -> list[Span]:
     """In half bases, so that an insertion has a span too. An inversion may have changes within."""
     start = 2 * difference.position
@@ -118,7 +136,7 @@ def _fitting_together(findings: Sequence[Finding], topology: Topology) -> Iterat
 
     def rank(finding: Finding) -> tuple[object, ...]:
         own = finding.difference
-        return own.doubtful, not is_main(own), -len(own.ref), -own.fraction, what_differs(own)
+        return own.doubtful, not is_main(own), not own.is_long, -len(own.queries), what_differs(own)
 
     for finding in sorted(findings, key=rank):
         own = finding.difference
@@ -206,10 +224,11 @@ class _Weigher:
         proposed = itertools.chain(edited, gapped_windows(scales, topology), candidates.windows)
         windows = list(merged(proposed, topology))
         rearrangements = Rearrangements(candidates, scales, topology)
-        sites = [window.site(topology) for window in windows] + rearrangements.sites
+        sites = rearrangements.sites + [window.site(topology) for window in windows]
         tables, texts = segments_at(sites, scales.reads, topology)
-        at_sites = list(self._at_sites(windows, tables, texts, candidates.trusts_joins))
         judged = rearrangements.judged(tables, texts)
+        windows = [_without_joins(window, judged, topology) for window in windows]
+        at_sites = list(self._at_sites(windows, tables, texts, candidates.trusts_joins))
         self._cover_joins(judged)
         found = at_sites + list(_without_explained(judged, at_sites, topology))
         found = list(_fitting_together(found, topology))

@@ -1,0 +1,51 @@
+"""The substitutions that a basecaller makes wherever it meets one motif, as at methylated CCWGG.
+
+They may lie on both strands, and so look like a change. But a change is at one place, and these are
+at the motif's other places too.
+"""
+
+import numpy as np
+
+from neoalign.comparison.placement.topology import Topology
+from neoalign.comparison.samples.tally import Tally
+from neoalign.comparison.variants.observations import BASES, CLASS_OF_LETTER
+from neoalign.support.arrays import Array
+from neoalign.support.text import code_points
+
+_REACH = 2
+"""A motif is a base with so many on each side: about what lies in a pore at once."""
+_OFFSETS = np.arange(-_REACH, _REACH + 1)
+_DIGITS = BASES ** np.arange(len(_OFFSETS) + 1)
+_KEYS = BASES * _DIGITS[-1]
+_PURE_SHARE = 0.85
+"""Of the reads of both strands. So many show a change."""
+
+
+def _keys_of(motifs: Array, bases: Array) -> Array:
+    """For a motif and the base that its middle is read as: the keys of the two strands' reads."""
+    forward = np.c_[motifs, bases] @ _DIGITS
+    reverse = (BASES - 1 - np.c_[motifs[:, ::-1], bases]) @ _DIGITS
+    keys: Array = np.c_[forward, reverse]
+    return keys
+
+
+class Motifs:
+    def __init__(self, places: Array, tally: Tally, topology: Topology, full_quality: int) -> None:
+        motifs = CLASS_OF_LETTER[topology.text.take(places[:, None] + _OFFSETS, mode="wrap")]
+        numbers, bases = np.nonzero(motifs[:, _REACH, None] != np.arange(BASES))
+        shown = tally.weights(bases, places[numbers], full_quality)
+        depths = tally.depths(places)[numbers]
+        is_error = shown.sum(axis=1) < _PURE_SHARE * depths.sum(axis=1)
+        keys = _keys_of(motifs[numbers], bases)[is_error].ravel()
+        shown = shown[is_error].ravel()
+        # The worst place of a motif is left out, for it may be the one that is asked about.
+        worst = np.zeros(_KEYS)
+        np.maximum.at(worst, keys, shown)
+        self._errors = np.bincount(keys, shown, _KEYS) - worst
+        self._chances = np.bincount(keys, depths[is_error].ravel(), _KEYS) - worst
+
+    def counts(self, text: str, position: int, base: str) -> tuple[Array, Array]:
+        """On each strand: how often a text's letter is read as that base, and how often it is read."""
+        motif = code_points(text).take(position + _OFFSETS, mode="clip")
+        (keys,) = _keys_of(CLASS_OF_LETTER[motif][None], CLASS_OF_LETTER[[ord(base)]])
+        return self._errors[keys], self._chances[keys]
