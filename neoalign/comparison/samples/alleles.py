@@ -27,7 +27,7 @@ _RAREST_TRIED = 0.02
 _MOSTLY_EXACT = 0.8
 """If so many of the segments are an allele to the letter, no other hides among the rest."""
 _MEDOID_CHOICES = 7
-_ONE_ALLELE = 0.8
+ONE_ALLELE = 0.8
 """Gaps are no pool if one allele has so many of them."""
 _CONTEXT = 40
 """Of the reference beyond an anchor, for the segments that come from the other one."""
@@ -104,6 +104,7 @@ class SiteReader:
 
     def _hearing(self, votes: Votes, old: str, new: str, is_in_pool: bool) -> Hearing:
         rates = self._scales.rates
+        old, new = (self._before + each + self._after for each in (old, new))
         return Hearing(
             votes=votes,
             gain=rates.noise_between(old, new),
@@ -168,7 +169,7 @@ class SiteReader:
         copies = polishing.some_of(ballot.copies(ballot.is_whole), 2 * polishing.MOST_COPIES)
         edits = polishing.edits_from(main, copies).counts
         for edit in sorted(edits, key=lambda each: (-edits[each], each)):
-            if edits[edit] >= max(LEAST_SHARE * sum(copies.values()), 2):
+            if edits[edit] >= max(LEAST_SHARE / 2 * sum(copies.values()), 2):
                 yield polishing.applied(main, [edit])
 
     def _admit_alleles(self) -> None:
@@ -271,7 +272,7 @@ class SiteReader:
             return None
         differences = (each.difference for each in findings)
         shares = [each.fraction for each in differences if each.kind != "substitution"]
-        return gaps if max(shares, default=0) < _ONE_ALLELE * gaps.share else None
+        return gaps if max(shares, default=0) < ONE_ALLELE * gaps.share else None
 
     def reading(self) -> Reading:
         ballot = self._ballot

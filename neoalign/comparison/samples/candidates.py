@@ -7,6 +7,7 @@ import numpy as np
 
 from neoalign.comparison.placement.topology import End, Topology
 from neoalign.comparison.samples.adapters import adapters_of
+from neoalign.comparison.samples.distances import start_alike
 from neoalign.comparison.samples.gathering import LONGEST_LOCAL, Reads
 from neoalign.comparison.samples.joins import (
     LONGEST_SLIDE,
@@ -18,7 +19,7 @@ from neoalign.comparison.samples.joins import (
     groups_of,
 )
 from neoalign.comparison.samples.loose_ends import bases_left, bridges
-from neoalign.comparison.samples.scales import FEWEST_LAPSES
+from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE
 from neoalign.comparison.samples.sites import Window
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
@@ -30,6 +31,9 @@ from neoalign.support.structs import joined_tables
 
 _OUTVOTED = 3
 """A break is a stray if so many times as many reads are there as break near it."""
+_LENGTHS_A_READ = 3
+_UNLIKE_END = 0.2
+"""Edits a base. A loose end with fewer is only the reference, which the mapper gave up on."""
 _SAME_JOIN = 15
 """Two consensuses of one join differ by no more bases, in their ends and in their lengths."""
 
@@ -60,9 +64,13 @@ def _identities(breaks: Array) -> Array:
 
 
 def _strays(breaks: Array, joins: Sequence[Join], reads: Reads) -> int:
-    """How many of these are neither crowded, nor spread along the repeat of a common join."""
+    """How many of these are neither crowded, nor of a join that is common."""
     groups = (each.breaks for each in joins)
-    common = [each for each in groups if _OUTVOTED * len(each) > depths_at(each, reads).max()]
+    common = [
+        each
+        for each in groups
+        if len(each) >= max(LEAST_SHARE / 2 * depths_at(each, reads).max(), FEWEST_LAPSES)
+    ]
     members = _identities(joined_tables([breaks[:0], *common]))
     breaks = breaks.compress(~np.isin(_identities(breaks), members))
     breaks = breaks.take(np.argsort(breaks["place1"]))
@@ -90,16 +98,26 @@ def _span_of(join: Join, topology: Topology) -> tuple[int, int]:
     return min(start, end), max(start, end)
 
 
-def _is_short(join: Join, topology: Topology) -> bool:
+def _is_short(join: Join, reads: Reads, topology: Topology) -> bool:
+    """And whether most of its reads have room for all of it, with its repeat."""
     if join.second is None or join.second.record != join.first.record:
         return False
     start, end = _span_of(join, topology)
-    return max(end - start, len(join.letters)) <= LONGEST_LOCAL
+    repeated = (
+        end - start if topology.distance(join.first.record, start, join.first.position) else 0
+    )
+    own = len(join.letters) + 2 * repeated + slide_of(join, topology)
+    has_room = _LENGTHS_A_READ * own <= np.median(reads.facts["bases"][join.breaks["read"]])
+    return bool(has_room) and max(end - start, len(join.letters)) <= LONGEST_LOCAL
 
 
 def _is_nothing(join: Join, topology: Topology) -> bool:
+    if join.second is None:
+        onwards = topology.beyond(join.first, 2 * len(join.letters))
+        is_long = min(len(join.letters), len(onwards)) > LAST_FEW
+        return not join.letters or (is_long and start_alike(join.letters, onwards, _UNLIKE_END))
     if not join.is_in_line or join.letters:
-        return join.second is None and not join.letters
+        return False
     start, end = _span_of(join, topology)
     return start == end
 
@@ -112,9 +130,9 @@ def _window_of(join: Join, topology: Topology) -> Window:
     return Window(join.first.record, start - margin, end + slide_of(join, topology) + margin)
 
 
-def _are_local(joins: Sequence[Join], topology: Topology) -> list[bool]:
+def _are_local(joins: Sequence[Join], reads: Reads, topology: Topology) -> list[bool]:
     """Those that are short, and lead on along the reference: at once, or after an inversion."""
-    short = [each for each in joins if _is_short(each, topology)]
+    short = [each for each in joins if _is_short(each, reads, topology)]
 
     def is_turned_back(join: Join) -> bool:
         return any(
@@ -125,7 +143,8 @@ def _are_local(joins: Sequence[Join], topology: Topology) -> list[bool]:
         )
 
     return [
-        _is_short(each, topology) and (each.is_in_line or is_turned_back(each)) for each in joins
+        _is_short(each, reads, topology) and (each.is_in_line or is_turned_back(each))
+        for each in joins
     ]
 
 
@@ -194,13 +213,14 @@ def _in_steps(joins: list[Join], speller: Speller, topology: Topology) -> list[J
     steps: list[Join] = []
     waiting = sorted(joins, key=lambda each: len(each.letters))
     for join in waiting:
-        shorter = (each for each in steps if len(each.letters) + NEAR < len(join.letters))
-        rests = (_rest_of(join, each, speller, topology) for each in shorter)
-        rest = next(filter(None, rests), None) if len(join.letters) > LONGEST_LOCAL else None
-        if rest is None:
-            steps.append(join)
+        for number, step in enumerate(steps if len(join.letters) > LONGEST_LOCAL else ()):
+            is_shorter = len(step.letters) + NEAR < len(join.letters)
+            if is_shorter and (rest := _rest_of(join, step, speller, topology)):
+                steps[number] = step._replace(breaks=joined_tables([step.breaks, join.breaks]))
+                waiting.append(rest)
+                break
         else:
-            waiting.append(rest)
+            steps.append(join)
     return _distinct(steps, topology)
 
 
@@ -220,7 +240,7 @@ def candidates_of(reads: Reads, aligned_bases: int, topology: Topology) -> Candi
     ends = joins_among(loose)
     crossed = [end for join in spanned for end in ends_of(join, topology)]
     unexplained = [each for each in ends if not leads_into(each.first, crossed, topology)]
-    are_local = _are_local(spanned, topology)
+    are_local = _are_local(spanned, reads, topology)
     local = [each for each, is_local in zip(spanned, are_local, strict=True) if is_local]
     joins = [each for each, is_local in zip(spanned, are_local, strict=True) if not is_local]
     stray_joins = _strays(inner, spanned, reads)

@@ -100,3 +100,11 @@ def distances_of(
     )
     runner(len(texts.letters) * _SECONDS_A_LETTER)(_measure)(job)
     return job.distances
+
+
+def start_alike(text: str, other: str, most_share: float) -> bool:
+    """Whether they have at most so many edits a letter, as far as the shorter one goes."""
+    limit = int(most_share * min(len(text), len(other))) + 1
+    open_end = np.ones(1, np.int64)
+    (distance,) = distances_of(packed([text]), ["", other], open_end, np.array([limit]), "?")
+    return bool(distance < limit)

@@ -6,6 +6,7 @@ are only a first guess, so reads that have none are judged as well as those that
 """
 
 import itertools
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -24,10 +25,12 @@ from neoalign.comparison.variants.observations import (
     BASES,
     CLASS_OF_LETTER,
     EXTRA_BASE,
+    GAP_REACH,
     LONGER,
     NEAR_A_GAP,
     OTHER_GAP,
     SHORTER,
+    SLIPPING_COPIES,
 )
 from neoalign.comparison.variants.slides import shared_head
 from neoalign.support.arrays import Array
@@ -70,6 +73,8 @@ _ODD_SHARES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 5e-2])
 _LEAST_HOT_SHARE = 1e-7
 _PAIRS_OF_ERRORS = 1.5
 """Two errors side by side can bring a read nearer to a gap than to the truth, in about so many ways."""
+_LONG_RUN = re.compile(r"(.)\1{2,}")
+_RUN_CONTEXT = 2 * LONGEST_RUN
 _LONGEST_SLIP = 6
 """The unit of a microsatellite."""
 
@@ -275,6 +280,21 @@ class ErrorRates:
             hot_share=np.asarray(self._hot_shares[classes])[..., None],
         )
 
+    def noise_near(self, place: int, topology: Topology) -> Noise:
+        """Of any gap near a place. The runs of one base there add their own."""
+        places = np.arange(max(place - GAP_REACH - SLIPPING_COPIES, 0), place + GAP_REACH + 1)
+        places = places[places < len(topology.text) - 1]
+        starts = places[topology.text[places] != topology.text[places - 1]]
+        usual = self.noise(NEAR_A_GAP_CLASS)
+        rate = usual.rate.copy()
+        spread = usual.spread
+        for kind, first in ((SHORTER, _FIRST_SHORTER), (LONGER, _FIRST_LONGER)):
+            classes = classes_of(np.full(len(starts), kind), starts, topology)
+            runs = classes[classes > first + 1].clip(max=first + SLIPPING_COPIES - 2)
+            rate += self._rates[runs].sum(axis=0)
+            spread = np.maximum(spread, self._spreads[runs].max(initial=0))
+        return usual._replace(rate=np.minimum(rate, _HIGHEST_RATE), spread=spread)
+
     def noise_between(self, old: str, new: str) -> Noise:
         """Of the error that would read one stretch as the other."""
         head = shared_head(old, new)
@@ -290,7 +310,21 @@ class ErrorRates:
         else:
             noise = self.noise(_class_of_gap(old, head, lost, gained))
             rate = noise.rate + _PAIRS_OF_ERRORS * self.overall**2
+        rate = rate + self._with_a_slip(old, head, len(old) - tail, len(lost) + len(gained))
         return noise._replace(rate=np.minimum(rate, _HIGHEST_RATE))
+
+    def _with_a_slip(self, text: str, start: int, end: int, changed: int) -> float:
+        """The chance that a long run beside a change slips, and that a second error does the rest."""
+        runs = (
+            each.span()
+            for each in _LONG_RUN.finditer(text, max(start - _RUN_CONTEXT, 0), end + _RUN_CONTEXT)
+        )
+        lengths = [last - first for first, last in runs if first <= end + 1 and last >= start - 1]
+        if not lengths or not 1 < changed <= _LONGEST_SLIP:
+            return 0.0
+        classes = _FIRST_SHORTER + np.minimum(lengths, LONGEST_RUN) - 1
+        *lesser, likeliest = np.sort(self._rates[classes].mean(axis=1))
+        return float(likeliest * (sum(lesser) + _PAIRS_OF_ERRORS * self.overall))
 
 
 def fixed_noise(rate: float, spread: float = _USUAL_SPREAD) -> Noise:

@@ -22,6 +22,9 @@ DEEPEST = 150
 _DEVIATIONS = np.linspace(-7, 7, 57)
 _LOG_NORMAL = -(_DEVIATIONS**2) / 2 - np.log(np.exp(-(_DEVIATIONS**2) / 2).sum())
 _HOT_RATES = np.linspace(0.025, 0.975, 20)
+_LEAST_HOT_SHARE = 3e-4
+_FEWEST_OF_A_STRAND = 2
+"""Where both strands are read, a place may be hot though the sample has shown no other that is."""
 _SHARES = np.r_[0.005, 0.01, 0.02, np.linspace(0.04, 0.96, 24), 0.98, 0.99, 0.995]
 
 
@@ -82,8 +85,10 @@ def as_hot_errors(shown: Array, others: Array) -> Array:
 
 
 def _as_errors(shown: Array, others: Array, noise: Noise) -> Array:
-    usual = as_usual_errors(shown, others, noise.rate, noise.spread) + np.log1p(-noise.hot_share)
-    hot = as_hot_errors(shown, others) + np.log(noise.hot_share)
+    has_both = (shown + others >= _FEWEST_OF_A_STRAND).all(axis=-1, keepdims=True)
+    hot_share = np.maximum(noise.hot_share, _LEAST_HOT_SHARE * has_both)
+    usual = as_usual_errors(shown, others, noise.rate, noise.spread) + np.log1p(-hot_share)
+    hot = as_hot_errors(shown, others) + np.log(hot_share)
     both_strands: Array = np.logaddexp(usual, hot).sum(axis=-1)
     return both_strands
 

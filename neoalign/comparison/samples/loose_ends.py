@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from neoalign.comparison.placement.topology import LEFT, RIGHT, Topology
-from neoalign.comparison.samples.distances import distances_of, packed
+from neoalign.comparison.samples.distances import start_alike
 from neoalign.comparison.samples.joins import NEAR, Join, Speller
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
 from neoalign.support.arrays import Array
@@ -42,17 +42,11 @@ def circles_shown(breaks: Array, topology: Topology) -> list[int]:
     ]
 
 
-def _spliced(left: str, right: str, unknown: str) -> str | None:
+def _spliced(left: str, right: str) -> str | None:
     """One text, if the end of the left one lies in the right one."""
     for start in range(len(left) - _OVERLAP, -1, -_OVERLAP)[:_TRIED_OVERLAPS]:
         place = right.find(left[start : start + _OVERLAP])
-        if place < 0:
-            continue
-        limit = int(_UNLIKE_OVERLAP * min(start, place)) + 1
-        patterns = ["", right[:place][::-1]]
-        open_end = np.ones(1, np.int64)
-        texts = packed([left[:start][::-1]])
-        if distances_of(texts, patterns, open_end, np.array([limit]), unknown)[0] < limit:
+        if place >= 0 and start_alike(left[:start][::-1], right[:place][::-1], _UNLIKE_OVERLAP):
             return left[:start] + right[place:]
     return None
 
@@ -65,7 +59,7 @@ def bridges(loose: Sequence[Join], speller: Speller, topology: Topology) -> Iter
         for right, letters in rights:
             if right.first.record != left.first.record:
                 continue
-            if text := _spliced(left.letters, letters, topology.unknown):
+            if text := _spliced(left.letters, letters):
                 breaks = joined_tables([left.breaks, right.breaks])
                 yield speller.spelt(left.first, text, right.first, breaks)
                 break

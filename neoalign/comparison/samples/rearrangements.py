@@ -38,6 +38,10 @@ _LEG = 1000
 """Of the reference beside a junction, along which that may slide."""
 _STRAY_SHARE = 0.25
 """Reads within a stretch are strays if they are fewer than this share of those that skip it."""
+_LEAST_LOOSE_SHARE = 0.35
+"""Of the reads that have a loose end's letters. If the rest are aligned on, it is a smaller change."""
+_SPANNING_SHARE = 0.5
+"""Of the reads that show a duplication. If so many go right through it, they are the ones that vote."""
 _RARE_ERROR = 1e-5
 _MISSED_SHARE = 0.02
 """Of the reads of a join, those that errors make look like the reference."""
@@ -66,20 +70,32 @@ def _side(end: End, flank: int, onwards: str, slide: int, topology: Topology) ->
     return _Side(site, joined[: len(straight)], straight)
 
 
+def _repeated_bases(join: Join, topology: Topology) -> int:
+    """Those that a join leads back over."""
+    if join.second is None or not join.is_in_line:
+        return 0
+    return max(topology.distance(join.first.record, join.second.position, join.first.position), 0)
+
+
 def sides_of(join: Join, topology: Topology) -> list[_Side]:
-    """Reads may leave the reference some bases early, so the anchors lie outside most of them."""
+    """Reads may leave the reference some bases early, so the anchors lie outside most of them.
+
+    A duplication has two more, whose anchors lie outside both copies.
+    """
     outermost = (join.breaks["place1"] - topology.place_of(join.first)) * -join.first.side
     flank = _LEAST_FLANK + int(np.clip(outermost.max(), 0, NEAR))
     if join.second is None:
         return [_side(join.first, flank, join.letters, 0, topology)]
     slide = slide_of(join, topology)
-    length = 2 * (flank + slide + _TELLING_BASES)
+    repeated = _repeated_bases(join, topology)
+    length = 2 * (flank + slide + min(repeated, LONGEST_SLIDE) + _TELLING_BASES)
     onwards = join.letters + topology.behind(join.second, length)
     backwards = topology.turned(join.letters) + topology.behind(join.first, length)
-    return [
-        _side(join.first, flank, onwards, slide, topology),
-        _side(join.second, flank + slide, backwards, 0, topology),
-    ]
+    sides = []
+    for outside in (flank, flank + repeated) if 0 < repeated <= LONGEST_SLIDE else (flank,):
+        sides.append(_side(join.first, outside, onwards, slide, topology))
+        sides.append(_side(join.second, outside + slide, backwards, 0, topology))
+    return sides
 
 
 def _together(sides: Sequence[Votes]) -> Votes:
@@ -94,15 +110,19 @@ def _together(sides: Sequence[Votes]) -> Votes:
     )
 
 
-def _votes_of_breaks(join: Join, sides: Sequence[Votes]) -> Votes:
-    """With the reads that the mapper has split there, for those that the anchors cannot see."""
-    against = _together(sides)
+def _with_breaks(votes: Votes, join: Join) -> Votes:
+    """Or the reads that the mapper has broken there, if the anchors see fewer.
+
+    They miss a read that starts too near, or that has the bases beside the join aligned elsewhere.
+    """
+    if len(join.breaks) <= len(np.unique(votes.showing["read"])):
+        return votes
     showing = Segment.zeros(len(join.breaks))
     showing["read"] = join.breaks["read"]
     showing["quality"] = POOR
     shown = np.bincount(join.breaks["is_turned"], minlength=2).astype(float)
-    depth = len(np.unique(np.r_[showing["read"], against.lacking["read"]]))
-    return against._replace(showing=showing, shown=shown, depth=depth)
+    depth = len(np.unique(np.r_[showing["read"], votes.lacking["read"]]))
+    return votes._replace(showing=showing, shown=shown, depth=depth)
 
 
 def _are_far_apart(reads: int, other_reads: int) -> bool:
@@ -113,8 +133,11 @@ def _are_far_apart(reads: int, other_reads: int) -> bool:
 class Judged(NamedTuple):
     join: Join
     findings: list[Finding]
-    is_listed: bool
-    """The findings of an inversion's two joins are all with the first."""
+    """Those of an inversion's two joins are all with the first."""
+    share: float
+    """0 if it is not listed."""
+    reads: Array
+    """The numbers of those that have it."""
 
 
 class Rearrangements:
@@ -173,21 +196,12 @@ class Rearrangements:
             for other, its, own_slide in self._ends_by_record[join.first.record]
         )
 
-    def _repeated_bases(self, join: Join) -> int:
-        """Those that a join leads back over."""
-        assert join.second is not None
-        repeated = join.first.position - join.second.position
-        if join.first.record in self._topology.circles:
-            size = self._topology.size(join.first.record)
-            return repeated % size if 2 * (repeated % size) < size else 0
-        return max(repeated, 0)
-
     def _has_both_copies(self, join: Join, repeated: int) -> bool:
         """Whether one read has."""
         breaks = join.breaks
         has_room = breaks["room"] + lengths_of(breaks) >= repeated
         has_room &= self._reads.facts["bases"][breaks["read"]] >= 2 * repeated + len(join.letters)
-        return bool(has_room.any()) or repeated <= NEAR
+        return bool(has_room.any())
 
     def _in_place_of(self, join: Join, start: int, end: int, letters: str) -> list[Difference]:
         record = join.first.record
@@ -263,35 +277,43 @@ class Rearrangements:
 
     def _heard(self, join: Join, sides: list[Votes]) -> tuple[list[Difference], Hearing]:
         row, is_good = self._witness(join)
-        has_votes = any(len(each.showing) for each in sides)
-        votes = _together(sides) if has_votes else _votes_of_breaks(join, sides)
+        sides, outer_sides = sides[:2], sides[2:]
+        votes = _together(sides)
+        across = (
+            _together(outer_sides) if outer_sides else votes._replace(showing=votes.showing[:0])
+        )
+        if not len(votes.showing):
+            votes = _with_breaks(votes, join)
         hearing = self._hearing(join, votes, is_good)
         start = join.first.position
+        repeated = _repeated_bases(join, self._topology)
+        copy = self._topology.letters(join.first.record, start - repeated, start)
         is_simple = join.is_in_line and not self._is_reciprocal(join)
         if join.second is None:
-            found = self._as_a_loose_end(join)
+            are_aligned_on = len(join.breaks) < _LEAST_LOOSE_SHARE * len(votes.showing)
+            found = [] if are_aligned_on else self._as_a_loose_end(join)
         elif is_simple and (deleted := self._deleted_bases(join, votes)) is not None:
             found = self._in_place_of(join, start, start + deleted, join.letters)
             is_plain = deleted > len(join.letters) + NEAR  # no miscall makes so long a gap
             hearing = hearing._replace(is_in_good_bases=is_good or is_plain)
-        elif is_simple and (repeated := self._repeated_bases(join)):
-            copy = self._topology.letters(join.first.record, start - repeated, start)
+        elif is_simple and repeated and _SPANNING_SHARE * len(join.breaks) <= len(across.showing):
+            found = self._in_place_of(join, start, start, join.letters + copy)
+            hearing = hearing._replace(votes=across)
+        elif is_simple and repeated and votes.others.sum() >= _STRAY_SHARE * votes.shown.sum():
             found = self._as_a_junction(join)
             if self._has_both_copies(join, repeated):
                 found = self._in_place_of(join, start, start, join.letters + copy)
             # Each such molecule also has a copy that runs straight on, and either may be aligned.
             hearing = hearing._replace(
-                votes=_votes_of_breaks(join, sides),
+                votes=_with_breaks(votes, join),
                 loss=fixed_noise(1 / 2, _EVEN_SPREAD),
                 can_be_denied=False,
             )
         else:
             found = self._as_a_junction(join)
-            if has_votes:  # at one end it may lead into a copy, whose original runs straight on
-                surest = max(sides, key=lambda each: (len(each.showing) > 0, each.raw_share))
-                hearing = hearing._replace(
-                    votes=_together([surest])._replace(showing=votes.showing)
-                )
+            # At one end it may lead into a copy, whose original runs straight on.
+            clearest = min(sides, key=lambda each: (not len(each.showing), -each.raw_share))
+            hearing = hearing._replace(votes=_with_breaks(_together([clearest]), join))
         shown = {
             "query": self._reads.ids[row["read"]],
             "query_start": int(row["start"]),
@@ -326,7 +348,7 @@ class Rearrangements:
         def on_sides(side: int) -> list[int]:
             return [
                 number
-                for number, (join, findings, _) in enumerate(judged)
+                for number, (join, findings, *_) in enumerate(judged)
                 if findings
                 and join.second
                 and (join.second.record, join.second.side) == (join.first.record, side)
@@ -354,7 +376,9 @@ class Rearrangements:
             findings = list(
                 filter(None, (self._scales.finding(each, hearing) for each in differences))
             )
-            judged.append(Judged(join, findings, is_listed=bool(findings)))
+            share = max((each.fraction for each, _ in findings), default=0)
+            reads = np.concatenate([join.breaks["read"], *(each.showing["read"] for each in votes)])
+            judged.append(Judged(join, findings, share, reads))
         return self._with_inversions(judged)
 
 

@@ -154,13 +154,17 @@ class Scales:
         evidence = self.evidence(hearing)
         if not len(votes.showing) or not self.is_worth_a_word(hearing, evidence):
             return None
-        is_divided = bool(evidence.mixed >= self.proof)
-        is_proven = bool(evidence.any >= self.proof)
+        fewest = min(len(votes.showing), len(votes.lacking))
+        is_divided = bool(evidence.mixed >= self.proof) and fewest >= FEWEST_LAPSES
+        is_proven = bool(evidence.all >= self.proof)
+        is_proven |= bool(evidence.some >= self.proof) and len(votes.showing) >= FEWEST_LAPSES
         is_outvoted = hearing.can_be_denied and round(votes.raw_share, _DECIMALS) < 1 / 2
         is_believed = hearing.are_trusted and hearing.is_in_good_bases and not is_outvoted
         deniers = votes.deniers if hearing.can_be_denied else votes.deniers[:0]
         is_denied = hearing.are_trusted and len(deniers) >= LEAST_SHARE * votes.depth
         fraction = share_of(votes.shown, votes.others, hearing.gain, hearing.loss)
+        if not hearing.can_be_denied:  # the others are all the molecules
+            fraction = min(votes.shown.sum() / max(votes.others.sum(), 1), 1)
         if is_denied and not is_divided:
             fraction = votes.raw_share
         elif evidence.mixed < self.suspicion and evidence.all > 0:
@@ -170,7 +174,7 @@ class Scales:
                 if is_pure and (evidence.mixed < _DOUBT or not hearing.can_be_denied)
                 else fraction
             )
-        fraction = round(fraction, _DECIMALS)
+        fraction = round(float(fraction), _DECIMALS)
         if fraction < LEAST_SHARE and not hearing.is_in_pool:
             return None
         doubtful = difference.doubtful or not (is_proven or is_believed)

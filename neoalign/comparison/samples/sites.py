@@ -21,8 +21,10 @@ from neoalign.comparison.variants.observations import (
     NEAR_A_GAP,
     PLACE_MASK,
     SKIPS,
+    SLIPPING_UNIT,
     kinds_of,
 )
+from neoalign.comparison.variants.slides import shared_head
 from neoalign.support.arrays import Array
 
 FLANK = 6
@@ -137,19 +139,20 @@ def gapped_windows(scales: Scales, topology: Topology) -> Iterator[Window]:
     """Where many reads have a gap, though no one gap need be common: as at a nuclease's cut."""
     places = scales.reads.tally.places_of(NEAR_A_GAP, NEAR_A_GAP + 1)
     shown, depths = _gap_counts(places, scales)
-    noise = scales.rates.noise(NEAR_A_GAP_CLASS)
     every_noise = scales.rates.noise(np.full(len(places), NEAR_A_GAP_CLASS))
     rows = np.flatnonzero(_stand_out(shown, depths, every_noise, scales.proof))
     reads = shown[rows].sum(axis=1)
     taken: set[int] = set()
     for row in rows[np.lexsort((places[rows], -reads))].tolist():
         peak = int(places[row])
-        if peak in taken:
+        noise = scales.rates.noise_near(peak, topology)
+        others = depths[row] - shown[row]
+        if peak in taken or evidence_of(shown[row], others, noise, noise).any < scales.proof:
             continue
         start, end = _extent_of_gaps(peak, scales)
         taken.update(range(start, end))
         never = noise._replace(rate=np.zeros_like(noise.rate))
-        share = share_of(shown[row], depths[row] - shown[row], noise, never)
+        share = share_of(shown[row], others, noise, never)
         record, position, _ = topology.end_at(peak, LEFT)
         gaps = GapShare(position, share, int(depths[row].sum()))
         yield Window(record, position - (peak - start), position + (end - peak), (gaps,))
@@ -157,6 +160,23 @@ def gapped_windows(scales: Scales, topology: Topology) -> Iterator[Window]:
 
 def _joined(first: Window, second: Window, shift: int = 0) -> Window:
     return first._replace(end=max(first.end, second.end + shift), gaps=first.gaps + second.gaps)
+
+
+def _repeat_beyond(anchor: End, topology: Topology) -> int:
+    """How many bases a run, or a repeat of a short unit, goes on beyond an anchor."""
+    onwards = topology.beyond(anchor, LONGEST_LOCAL)
+    behind = topology.turned(topology.behind(anchor, SLIPPING_UNIT))
+    units = range(1, len(behind) + 1)
+    lengths = {unit: shared_head(onwards, behind[-unit:] + onwards) for unit in units}
+    return max((length for unit, length in lengths.items() if length >= unit), default=0)
+
+
+def _clear_of_repeats(window: Window, topology: Topology) -> Window:
+    """A slip in a repeat that an anchor cut in two would look like some other change."""
+    record, start, end, _ = window
+    start -= _repeat_beyond(End(record, start - FLANK, RIGHT), topology)
+    end += _repeat_beyond(End(record, end + FLANK, LEFT), topology)
+    return window._replace(start=start, end=end)
 
 
 def _on_first_turn(window: Window, topology: Topology) -> Window:
@@ -168,7 +188,9 @@ def _on_first_turn(window: Window, topology: Topology) -> Window:
 def merged(windows: Iterable[Window], topology: Topology) -> Iterator[Window]:
     """None has another's question within its flanks."""
     by_record: dict[int, list[Window]] = {}
-    for window in sorted(_on_first_turn(each, topology) for each in windows):
+    for window in sorted(
+        _on_first_turn(_clear_of_repeats(each, topology), topology) for each in set(windows)
+    ):
         own = by_record.setdefault(window.record, [])
         if own and window.start < own[-1].end + 2 * FLANK:
             own[-1] = _joined(own[-1], window)

@@ -11,15 +11,16 @@ Every weighing is by the likelihoods of `likelihoods.py`.
 
 import bisect
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from neoalign.comparison import spans
-from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
+from neoalign.comparison.placement.topology import LEFT, End, Topology
 from neoalign.comparison.samples import whole_reads
-from neoalign.comparison.samples.alleles import SiteReader
+from neoalign.comparison.samples.alleles import ONE_ALLELE, SiteReader
 from neoalign.comparison.samples.candidates import (
     Candidates,
     candidates_of,
@@ -33,8 +34,9 @@ from neoalign.comparison.samples.joins import NEAR
 from neoalign.comparison.samples.loose_ends import circles_shown
 from neoalign.comparison.samples.rearrangements import Judged, Rearrangements
 from neoalign.comparison.samples.scales import Finding, Scales
-from neoalign.comparison.samples.segments import segments_at
+from neoalign.comparison.samples.segments import WHOLE, segments_at
 from neoalign.comparison.samples.sites import (
+    FLANK,
     GapShare,
     Window,
     edited_windows,
@@ -44,6 +46,7 @@ from neoalign.comparison.samples.sites import (
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.differences import Difference, what_differs
+from neoalign.comparison.variants.junctions import Breakend
 from neoalign.support.arrays import Array
 
 
@@ -69,22 +72,22 @@ def is_main(difference: Difference) -> bool:
     return difference.fraction > 1 / 2
 
 
-def _end_of(loose: Difference, topology: Topology) -> End:
-    (breakend,) = loose.breakends
-    side = LEFT if breakend.side == "left" else RIGHT
-    return End(topology.numbers[loose.reference], loose.position, side)
+def _lies_at(breakend: Breakend, change: Difference, topology: Topology) -> bool:
+    if breakend.reference != change.reference:
+        return False
+    start = topology.distance(
+        topology.numbers[change.reference], breakend.position, change.position
+    )
+    return start - NEAR <= 0 <= start + len(change.ref) + NEAR
 
 
-def _is_explained(loose: Difference, others: Sequence[Difference], topology: Topology) -> bool:
-    """Whether other reads go right through a change in which these end."""
-    end = _end_of(loose, topology)
-    for other in others:
-        if other.kind == "substitution" and loose.is_long:
-            continue
-        start = topology.distance(end.record, end.position, other.position)
-        if start - NEAR <= 0 <= start + len(other.ref) + NEAR:
-            return True
-    return False
+def _is_explained(broken: Difference, others: Sequence[Difference], topology: Topology) -> bool:
+    """Whether other reads go right through a change at which these break."""
+    return any(
+        all(_lies_at(end, other, topology) for end in broken.breakends)
+        for other in others
+        if other.kind != "substitution" or (broken.kind == "unaligned" and not broken.is_long)
+    )
 
 
 def _without_explained(
@@ -93,32 +96,60 @@ def _without_explained(
     def is_sure(findings: Sequence[Finding]) -> bool:
         return any(not each.difference.doubtful for each in findings)
 
-    joins = [each.join for each in judged if each.join.second and each.is_listed]
+    joins = [each.join for each in judged if each.join.second and each.share]
     crossed = [end for join in joins for end in ends_of(join, topology)]
     by_record: dict[str, list[Difference]] = {}
     for each in at_sites:
         if is_sure([each]):
             by_record.setdefault(each.difference.reference, []).append(each.difference)
-    for join, findings, _ in judged:
+    for join, findings, *_ in judged:
         if join.second is None and leads_into(join.first, crossed, topology):
             continue
         for finding in findings:
             own = finding.difference
             others = by_record.get(own.reference, ())
-            if own.kind != "unaligned" or not _is_explained(own, others, topology):
+            if not own.breakends or not _is_explained(own, others, topology):
                 yield finding
 
 
-def _without_joins(window: Window, judged: list[Judged], topology: Topology) -> Window:
-    """The gaps of a pool are not those of the reads that a long change has broken there."""
+def _has_had_its_say(judged: Judged) -> bool:
+    """A short loose end may be only the clipped end of a change that a site will spell out."""
+    join = judged.join
+    return judged.share > 0 and (join.second is not None or len(join.letters) > NEAR)
 
-    def is_at_a_join(gaps: GapShare) -> bool:
-        listed = (each.join for each in judged if each.is_listed)
-        ends = (end for join in listed for end in ends_of(join, topology))
-        peak = End(window.record, gaps.position, LEFT)
-        return any(is_near(peak, end, slide + NEAR, topology) for end, slide in ends)
 
-    return window._replace(gaps=tuple(itertools.filterfalse(is_at_a_join, window.gaps)))
+class _Joined:
+    """The ends of the listed joins. Their reads have had their say about what lies there."""
+
+    def __init__(self, judged: Sequence[Judged], topology: Topology) -> None:
+        self._topology = topology
+        self._ends = defaultdict[int, list[tuple[End, int, Judged]]](list)
+        for each in filter(_has_had_its_say, judged):
+            for end, slide in ends_of(each.join, topology):
+                self._ends[end.record].append((end, slide, each))
+
+    def _within(self, window: Window, margin: int) -> list[Judged]:
+        middle = End(window.record, (window.start + window.end) // 2, LEFT)
+        reach = (window.end - window.start) // 2 + margin
+        ends = self._ends[window.record]
+        return [
+            each for end, slide, each in ends if is_near(middle, end, slide + reach, self._topology)
+        ]
+
+    def without_their_gaps(self, window: Window) -> Window:
+        """A long change breaks its reads, which is no pool."""
+        share = max((each.share for each in self._within(window, NEAR)), default=0)
+        return window._replace(
+            gaps=tuple(each for each in window.gaps if share < ONE_ALLELE * each.share)
+        )
+
+    def without_their_reads(self, window: Window, rows: Array) -> Array:
+        """Of a site's segments, those that do not run into a join."""
+        for each in self._within(window, NEAR):
+            rows = rows.compress((rows["form"] == WHOLE) | ~np.isin(rows["read"], each.reads))
+        for each in self._within(window, FLANK // 2):
+            rows = rows.compress(~np.isin(rows["read"], each.reads))
+        return rows
 
 
 def _taken_by(difference: Difference, size: int) -> list[Span]:
@@ -189,9 +220,9 @@ class _Weigher:
 
     def _cover_joins(self, judged: list[Judged]) -> None:
         """Their reads' blocks may stop short of their ends, and a deleted base is accounted for."""
-        for join, findings, is_listed in judged:
+        for join, findings, share, _ in judged:
             sure = [each.difference for each in findings if not each.difference.doubtful]
-            if not is_listed or (findings and not sure):
+            if not share or (findings and not sure):
                 continue
             for end in filter(None, (join.first, join.second)):
                 outermost = end.moved(-min(NEAR, int(join.breaks["room"].max()) + LAST_FEW))
@@ -208,7 +239,14 @@ class _Weigher:
     ) -> list[Finding]:
         scales = self._scales
         topology = self._topology
-        other = whole_reads.other_molecule(unplaced, candidates.longest_adapter, scales, topology)
+        # Reads that lie wholly within an insert overlap each other too.
+        sure = (each for each, _ in found if not each.doubtful and each.kind != "inversion")
+        has_an_insert = any(len(each.alt) > NEAR for each in sure)
+        other = None
+        if not has_an_insert:
+            other = whole_reads.other_molecule(
+                unplaced, candidates.longest_adapter, scales, topology
+            )
         findings = [other] if other else whole_reads.unrelated_reads(unplaced, scales, topology)
         record = max(self._covered, key=lambda each: spans.total_length(self._covered[each]))
         has_junctions = any(each.difference.kind == "junction" for each in found)
@@ -227,10 +265,13 @@ class _Weigher:
         sites = rearrangements.sites + [window.site(topology) for window in windows]
         tables, texts = segments_at(sites, scales.reads, topology)
         judged = rearrangements.judged(tables, texts)
-        windows = [_without_joins(window, judged, topology) for window in windows]
+        joined = _Joined(judged, topology)
+        tables = map(joined.without_their_reads, windows, tables)
+        windows = list(map(joined.without_their_gaps, windows))
         at_sites = list(self._at_sites(windows, tables, texts, candidates.trusts_joins))
         self._cover_joins(judged)
-        found = at_sites + list(_without_explained(judged, at_sites, topology))
+        found = list(_without_explained(judged, at_sites, topology))
+        found += at_sites
         found = list(_fitting_together(found, topology))
         found += self._of_whole_reads(found, candidates, unplaced)
         covered = {record: spans.united(own) for record, own in self._covered.items()}

@@ -41,8 +41,8 @@ SKIPS = 14
 
 GAP_REACH = 3
 """The gaps of an edited pool start and end within so many bases of its cut."""
-_SLIPPING_COPIES = 5
-_SLIPPING_UNIT = 3
+SLIPPING_COPIES = 5
+SLIPPING_UNIT = 3
 """Polymerases and basecallers slip in so many copies of so short a unit, with no cut needed."""
 _PLACE_BITS = 40
 PLACE_MASK = (1 << _PLACE_BITS) - 1
@@ -173,7 +173,7 @@ def _observe_block(job: _Observing, count: int, block: Block) -> int:
         elif operation != SAME:
             count = _add_gap(job, count, block, run, place, position)
             extent = job.found[count - 1].extent
-            may_be_a_slip = length <= _SLIPPING_UNIT and extent >= _SLIPPING_COPIES * length
+            may_be_a_slip = length <= SLIPPING_UNIT and extent >= SLIPPING_COPIES * length
             start = max(place - GAP_REACH, near_end)
             end = min(place + extent + GAP_REACH, block.end1)
             if start < end and not may_be_a_slip:
