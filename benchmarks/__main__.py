@@ -10,6 +10,7 @@ from pathlib import Path
 from benchmarks import (
     agreement,
     blast,
+    clones,
     clz,
     everyday,
     families,
@@ -35,11 +36,11 @@ from benchmarks.data import ROOT, MissingError
 
 WORKLOADS = {
     f"W{number}": getattr(module, f"w{number}")
-    for number in range(1, 50)
+    for number in range(1, 52)
     for module in (
         *(pairs, clz, genomes, searches, blast, mapping, real_reads),
         *(families, fragments, outbreaks, trees, many_proteins, similar, local, first_run),
-        *(everyday, sites),
+        *(everyday, sites, clones),
     )
     if hasattr(module, f"w{number}")
 }

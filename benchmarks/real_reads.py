@@ -94,7 +94,7 @@ def _short_reads(what: str, reads: Path, peer: Timed, bwa: Timed, *options: str)
     return Row(f"{what}, process", ours, peer, 1, remark)
 
 
-def _pile(virus: Path, reads: Path) -> Row:
+def _joint_summary(virus: Path, reads: Path) -> Row:
     ours = process([*NEOALIGN, "align", virus, reads, "--format=summary", "--threads=1"])
     peer = neoalign_map(virus, reads)._replace(name="neoalign map")
     remark = f"{ours.megabytes:.0f} MB (target: 300 MB)"
@@ -109,7 +109,7 @@ def w35() -> Iterator[Row]:
     yield _short_reads(what, reads, peer, bwa_mem(virus, reads))
     peer = minimap2("sr", virus, reads)
     yield _short_reads("the same as pairs", reads, peer, bwa_mem(virus, "-p", reads), "--paired")
-    yield _pile(virus, reads)
+    yield _joint_summary(virus, reads)
 
 
 def _human_pairs() -> list[Path]:

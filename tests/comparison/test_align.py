@@ -49,7 +49,7 @@ def variants(cli, *inputs):
 
 def test_a_reverse_read_across_the_origin(cli):
     save("read.fa", crossing_read())
-    assert variants(cli, GENBANK, "read.fa") == ([["198", "T", "A"], ["9500", "T", "G"]], "NW")
+    assert variants(cli, GENBANK, "read.fa") == ([["198", "T", "A"], ["9500", "T", "G"]], "map")
     out = cli("align", "read.fa", GENBANK).out
     assert out.startswith(
         "read: differs. It lies on NC_005816.1 at 9,310 to 400 across the origin, "
@@ -161,7 +161,9 @@ def test_what_is_only_locally_alike():
 
 def test_a_change_at_the_very_end_of_a_read_is_listed(cli):
     read = reverse_complement(TEXT[2000]) + TEXT[2001:2500]
-    assert variants(cli, GENBANK, f"asis:{read}")[0] == [["2001", TEXT[2000], read[0]]]
+    assert variants(cli, GENBANK, save("r.fa", Record("r", "", read)))[0] == [
+        ["2001", TEXT[2000], read[0]]
+    ]
 
 
 def test_a_clone_with_a_long_insert(cli):

@@ -78,7 +78,28 @@ def test_a_codon_across_an_intron_on_the_other_strand():
     ],
 )
 def test_what_a_gap_does_to_a_gene(start, end, new, effect):
-    assert note(PLASMID, (start, TEXT[start:end], new)).effect == effect
+    assert note(PLASMID, (start, TEXT[start:end], new)).effect.partition(": ")[0] == effect
+
+
+@pytest.mark.parametrize("turn", [False, True])
+@pytest.mark.parametrize(
+    ("old", "new", "residues"),
+    [
+        ("ATGGAGAACGCATGG", "ATTTGG", "M2_A5delinsI"),
+        ("ATGGAGAACGCATGG", "ATGGCATGG", "E3_N4del"),
+        ("AAAAAGAAATGG", "AAAAAGTGG", "K4del"),
+        ("GAGAACTGG", "GAGAACGAAAATTGG", "E2_N3dup"),
+        ("GAGAACTGG", "GAGCCCTTTAACTGG", "E2_N3insPF"),
+        ("GAGAACTGG", "GAGCCCTAGTTTAACTGG", "E2_N3insP*"),
+        ("GAGAACTGG", "GAG" + "CCC" * 20 + "AACTGG", "E2_N3insX[20]"),
+    ],
+)
+def test_an_in_frame_gap_names_its_residues_as_hgvs_does(old, new, residues, turn):
+    text = LEFT + "ATG" + old + CODING[3:] + RIGHT
+    record = presented(text, [(len(LEFT), len(text) - len(RIGHT))], turn)
+    (sample,) = compare(record, LEFT + "ATG" + new + CODING[3:] + RIGHT).samples
+    (gap,) = [each for each in sample.differences if each.kind != "substitution"]
+    assert gap.effect.startswith("in-frame") and gap.effect.endswith(f": {residues}")
 
 
 def placements(text, query):
@@ -146,7 +167,7 @@ def test_a_gap_has_one_effect_and_biopython_agrees(head, codons, stop, tail, has
     assert (protein in results) == (effect in ("", "same protein (silent)"))
     if effect == "start codon lost":
         assert not results[0].startswith("M")
-    if effect in ("in-frame insertion", "in-frame deletion"):
+    if effect.startswith(("in-frame insertion:", "in-frame deletion:")):
         assert 3 * (len(results[0]) - len(protein)) == len(query) - len(text)
     if effect == "frameshift":
         assert (len(query) - len(text)) % 3 and results[0].startswith("M")

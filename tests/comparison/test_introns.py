@@ -143,7 +143,7 @@ def test_another_splicing_is_judged_by_its_message(rng, event, shift, turn):
     ]
     gap = "insertion" if growth > 0 else "deletion"
     wanted = "frameshift" if growth % 3 else f"in-frame {gap}"
-    assert found.effect.removesuffix(" (new stop)") == f"spliced otherwise: {wanted}"
+    assert found.effect.startswith(f"spliced otherwise: {wanted}")
 
 
 @pytest.mark.parametrize("run", ["A" * 40, "T" * 40])
@@ -156,3 +156,14 @@ def test_a_tail_is_not_placed_on_a_distant_run(run, turn):
     intron, tail = differences(genome, turn(message))
     assert (intron.kind, tail.kind) == ("intron", "unaligned") and "poly-A" in tail.change
     assert tail.position >= exons[-1][1]
+
+
+@pytest.mark.parametrize("copies", [199, 201])
+def test_a_copy_of_a_tandem_repeat_is_no_intron(copies):
+    rng = random.Random(copies)
+    left, middle, right = (random_text(rng, length) for length in (500, 96, 500))
+    unit = f"GT{middle}AG"
+    (found,) = (
+        compare(left + unit * 200 + right, left + unit * copies + right).samples[0].differences
+    )
+    assert (found.kind, found.effect) == ("deletion" if copies < 200 else "insertion", "")

@@ -47,9 +47,8 @@ def test_a_long_duplication_is_no_deletion_of_the_rest(length, seed):
     assert kinds(sample) == [("junction", False)]
     leaving, entering = sample.differences[0].breakends
     assert leaving.position + 1 - entering.position == length
-    assert sample.consensus in duplicated(length) * 2
-    assert sample.consensus not in PLASMID * 2
-    assert "only one read" in "".join(consensus_records([sample]))
+    assert is_same_circle(sample.consensus, duplicated(length))
+    assert "shortest way through its junctions" in "".join(consensus_records([sample]))
 
 
 @seeds

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from neoalign.comparison.effects.residues import residue_change
 from neoalign.comparison.variants.slides import Molecule, facing, shared_head
 from neoalign.core.alignment import Variant
 from neoalign.core.features import Feature, Span
@@ -256,11 +257,15 @@ class Gene:
         gap = "deletion" if len(after) < len(before) else "insertion"
         is_replacement = (variant.reference and variant.query) or len(after) == len(before)
         text = "in-frame replacement" if is_replacement else f"in-frame {gap}"
+        harm = Harm.IN_FRAME
         if self.gains_a_stop(before, after):
-            return Harm.NEW_STOP, f"{text} (new stop)"
-        if self.protein(before).endswith("*") and not self.protein(after).endswith("*"):
-            return Harm.STOP_LOST, f"{text} (stop lost)"
-        return Harm.IN_FRAME, text
+            harm = Harm.NEW_STOP
+            text += " (new stop)"
+        elif self.protein(before).endswith("*") and not self.protein(after).endswith("*"):
+            harm = Harm.STOP_LOST
+            text += " (stop lost)"
+        residues = residue_change(*map(self.protein, (self.letters, before, after)))
+        return harm, f"{text}: {residues}" if residues else text
 
     def introns_cut_by(self, variant: Variant) -> set[Intron]:
         """Those of which it takes any base."""

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from neoalign.comparison.variants.differences import Difference
 
 _SHORTEST_UNANNOTATED = 40
-"""Hardly any intron of an animal, a plant or a fungus is shorter."""
+"""Hardly any intron of an animal, a plant or a fungus is shorter. And a gap that can slide further
+is a copy of a repeat, which has an intron's ends at some of its places by chance."""
 _NEAR = 10
 """A substitution can draw an aligner's gap so far from a splice site. So can annotation."""
 _STRAND_OF_ENDS = {("GT", "AG"): 1, ("CT", "AC"): -1}
@@ -153,7 +154,7 @@ class Splicer:
                 # A substitution in an exon's last base can hide in a gap that is one base off.
                 if placing and placing.cost <= 1:
                     yield placing._replace(annotated=known)
-            elif strand and len(gap.ref) >= _SHORTEST_UNANNOTATED:
+            elif strand and len(gap.ref) >= _SHORTEST_UNANNOTATED >= len(shifts):
                 intron = Intron(start, end, strand)
                 placing = self._moved(gap, intron, shift, others)
                 if not placing or placing.cost > 0:
@@ -203,7 +204,8 @@ class Splicer:
     def _strand_as_intron(self, insertion: "Difference") -> int:
         """0 if the inserted bases have an intron's ends in none of their places."""
         variant = Variant(insertion.position, "", insertion.alt)
-        for shift in shifts_of(self._molecule, variant):
+        shifts = shifts_of(self._molecule, variant)
+        for shift in shifts if len(shifts) <= _SHORTEST_UNANNOTATED else ():
             _, _, bases = slid(self._molecule, variant, shift)
             if strand := _STRAND_OF_ENDS.get((bases[:SPLICE_SITE], bases[-SPLICE_SITE:])):
                 return strand

@@ -61,6 +61,8 @@ class SiteReader:
         self._after = topology.letters(window.record, self._end, self._end + _CONTEXT)
         self._ballot = Ballot(*segments, self._forms, scales, topology.unknown)
         self._alleles: list[str] = []
+        self._unsure: set[str] = set()
+        """Those that may be errors of another. They are listed, but speak against no other."""
 
     def _forms(self, allele: str) -> tuple[str, str, str]:
         return allele, allele + self._after, self._topology.turned(self._before + allele)
@@ -130,8 +132,12 @@ class SiteReader:
         hearing = self._hearing(ballot.votes(are_for, are_against), parent, candidate, is_in_pool)
         if hearing.votes.raw_share < LEAST_SHARE:
             hearing = hearing._replace(is_in_good_bases=False)
-        if not self._scales.is_worth_a_word(hearing, self._scales.evidence(hearing)):
+        evidence = self._scales.evidence(hearing)
+        if not self._scales.is_worth_a_word(hearing, evidence):
             return False
+        is_believed = hearing.are_trusted and hearing.is_in_good_bases
+        if evidence.any < self._scales.proof and not (is_believed or is_in_pool):
+            self._unsure.add(candidate)
         self._alleles.append(candidate)
         return True
 
@@ -189,6 +195,7 @@ class SiteReader:
             self._alleles = others
             self._try(consensus, is_in_pool=False)
             self._alleles.sort(key=lambda each: each != consensus)
+            self._unsure.discard(self._alleles[0])
 
     def _differences(self, letters: str, quality: str | None = None) -> dict[Variant, Difference]:
         """By what they change, counted along the site."""
@@ -243,6 +250,8 @@ class SiteReader:
     def _findings(self, is_in_pool: bool) -> Iterator[Finding]:
         described = [self._differences(allele) for allele in self._alleles]
         spelt = [polishing.applied(self._reference, list(each)) for each in described]
+        pairs = zip(spelt, self._alleles, strict=True)
+        sure = [each for each, allele in pairs if allele not in self._unsure]
         heard: set[Variant] = set()
         for allele, differences in zip(spelt, described, strict=True):
             for variant in differences.keys() - heard:
@@ -250,7 +259,7 @@ class SiteReader:
                 rest = [each for each in differences if each != variant]
                 without = polishing.applied(self._reference, rest)
                 having = [spelt[k] for k, own in enumerate(described) if variant in own]
-                lacking = [without, *(each for each in spelt if each not in having)]
+                lacking = [without, *(each for each in sure if each not in having)]
                 votes = self._ballot.between(having, lacking)
                 if not len(votes.showing):
                     continue

@@ -58,6 +58,13 @@ def slide_of(join: Join, topology: Topology) -> int:
     return shared_head(onwards, topology.behind(join.second, LONGEST_SLIDE))
 
 
+def repeated_bases(join: Join, topology: Topology) -> int:
+    """Those that a join leads back over."""
+    if join.second is None or not join.is_in_line:
+        return 0
+    return max(topology.distance(join.first.record, join.second.position, join.first.position), 0)
+
+
 def _identities(breaks: Array) -> Array:
     identities: Array = breaks["read"].astype(np.int64) << 32 | breaks["start"]
     return identities
@@ -103,10 +110,8 @@ def _is_short(join: Join, reads: Reads, topology: Topology) -> bool:
     if join.second is None or join.second.record != join.first.record:
         return False
     start, end = _span_of(join, topology)
-    repeated = (
-        end - start if topology.distance(join.first.record, start, join.first.position) else 0
-    )
-    own = len(join.letters) + 2 * repeated + slide_of(join, topology)
+    own = len(join.letters) + slide_of(join, topology)
+    own += 2 * repeated_bases(join, topology) if join.is_in_line else end - start
     has_room = _LENGTHS_A_READ * own <= np.median(reads.facts["bases"][join.breaks["read"]])
     return bool(has_room) and max(end - start, len(join.letters)) <= LONGEST_LOCAL
 

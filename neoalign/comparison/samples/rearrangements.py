@@ -13,7 +13,13 @@ import numpy as np
 
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
-from neoalign.comparison.samples.candidates import Candidates, ends_of, leads_into, slide_of
+from neoalign.comparison.samples.candidates import (
+    Candidates,
+    ends_of,
+    leads_into,
+    repeated_bases,
+    slide_of,
+)
 from neoalign.comparison.samples.describing import Allele, Leg, differences_between, differences_in
 from neoalign.comparison.samples.error_rates import fixed_noise
 from neoalign.comparison.samples.joins import LONGEST_SLIDE, NEAR, Join
@@ -70,13 +76,6 @@ def _side(end: End, flank: int, onwards: str, slide: int, topology: Topology) ->
     return _Side(site, joined[: len(straight)], straight)
 
 
-def _repeated_bases(join: Join, topology: Topology) -> int:
-    """Those that a join leads back over."""
-    if join.second is None or not join.is_in_line:
-        return 0
-    return max(topology.distance(join.first.record, join.second.position, join.first.position), 0)
-
-
 def sides_of(join: Join, topology: Topology) -> list[_Side]:
     """Reads may leave the reference some bases early, so the anchors lie outside most of them.
 
@@ -87,7 +86,7 @@ def sides_of(join: Join, topology: Topology) -> list[_Side]:
     if join.second is None:
         return [_side(join.first, flank, join.letters, 0, topology)]
     slide = slide_of(join, topology)
-    repeated = _repeated_bases(join, topology)
+    repeated = repeated_bases(join, topology)
     length = 2 * (flank + slide + min(repeated, LONGEST_SLIDE) + _TELLING_BASES)
     onwards = join.letters + topology.behind(join.second, length)
     backwards = topology.turned(join.letters) + topology.behind(join.first, length)
@@ -286,7 +285,7 @@ class Rearrangements:
             votes = _with_breaks(votes, join)
         hearing = self._hearing(join, votes, is_good)
         start = join.first.position
-        repeated = _repeated_bases(join, self._topology)
+        repeated = repeated_bases(join, self._topology)
         copy = self._topology.letters(join.first.record, start - repeated, start)
         is_simple = join.is_in_line and not self._is_reciprocal(join)
         if join.second is None:
