@@ -19,6 +19,13 @@ def starts_of(lengths: Array) -> Array:
     return starts
 
 
+def distinct(numbers: Array) -> Array:
+    """`np.unique` of integers, which is several times slower since it took to hashing them."""
+    rising = np.sort(numbers)
+    found: Array = rising[np.r_[True, rising[1:] != rising[:-1]][: len(rising)]]
+    return found
+
+
 def even_slices(costs: Array, share: float) -> list[slice]:
     """Cut a run of jobs into slices that each cost about `share`, or hold one job."""
     if not len(costs):

@@ -16,6 +16,9 @@ class Ticket(NamedTuple):
     offset: int
     size: int
 
+    def part(self, start: int, end: int) -> "Ticket":
+        return Ticket(self.offset + start, end - start)
+
 
 class Spool:
     """Thread-safe and picklable. Its file goes when it does."""
@@ -25,12 +28,12 @@ class Spool:
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
         self._size = 0
-        self._append(contents)
+        self.put_bytes(contents)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Spool, (self._read(Ticket(0, self._size)),)
+        return Spool, (self.get_bytes(Ticket(0, self._size)),)
 
-    def _append(self, data: bytes) -> Ticket:
+    def put_bytes(self, data: bytes | memoryview) -> Ticket:
         with self._lock:
             ticket = Ticket(self._size, len(data))
             try:
@@ -45,13 +48,13 @@ class Spool:
             self._size += len(data)
         return ticket
 
-    def _read(self, ticket: Ticket) -> bytes:
+    def get_bytes(self, ticket: Ticket) -> bytes:
         with self._lock:
             self._file.seek(ticket.offset)
             return self._file.read(ticket.size)
 
     def put(self, value: object) -> Ticket:
-        return self._append(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+        return self.put_bytes(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
 
     def get(self, ticket: Ticket) -> Any:
-        return pickle.loads(self._read(ticket))
+        return pickle.loads(self.get_bytes(ticket))

@@ -155,13 +155,6 @@ def unused_ends(batch: ReadBatch) -> PoorEnds:
     return PoorEnds(spans["start"].astype(int), (spans["length"] - spans["end"]).astype(int))
 
 
-def qualities_of(placed: PlacedBatch, read: int, start: int, end: int) -> str | None:
-    first = int(placed.spans["quality_start"][read])
-    if first == _NO_QUALITIES:
-        return None
-    return placed.batch.text[first + start : first + end].tobytes().decode("latin-1")
-
-
 def _row_of(part: Alignment, topology: Topology) -> dict[str, int]:
     path = path_of(part)
     return {

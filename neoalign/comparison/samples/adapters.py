@@ -56,9 +56,8 @@ def adapters_of(loose: Array, reads: int, speller: Speller, topology: Topology) 
     if len(loose) < max(_FEWEST_ADAPTED, _ADAPTED_SHARE * ends_elsewhere):
         return Adapters()
     sampled = loose[:: len(loose) // _MOST_SAMPLED + 1]
-    in_stored_order = sampled.take(np.argsort(sampled["read"]))
     holders = Counter[str]()
-    for letters in map(speller.letters_of, in_stored_order):
+    for letters in map(speller.letters_of, sampled):
         holders.update({*_kmers_in(letters), *_kmers_in(topology.turned(letters))})
     least = max(_COMMON_SHARE * len(sampled), _FEWEST_HOLDERS)
     kmers = frozenset(kmer for kmer, count in holders.items() if count >= least)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison.placement.topology import Topology
+from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.likelihoods import (
     Noise,
     as_hot_errors,
@@ -37,6 +38,9 @@ from neoalign.support.arrays import Array
 
 LONGEST_RUN = 20
 """Longer runs are of this class."""
+FEWEST_BASES = 3000
+"""A sample that covers fewer is held to the same odds as a plasmid."""
+_MOST_LEARNT_PLACES = 20_000
 _SUBSTITUTIONS = BASES * BASES
 EXTRA_BASE_CLASS, OTHER_GAP_CLASS, NEAR_A_GAP_CLASS = range(_SUBSTITUTIONS, _SUBSTITUTIONS + 3)
 _FIRST_SHORTER = NEAR_A_GAP_CLASS + 1
@@ -71,6 +75,9 @@ _FEWEST_READS = 4
 _ODD_SHARES = np.array([1e-5, 1e-4, 1e-3, 1e-2, 5e-2])
 """Of the places, those that are hot or changed."""
 _LEAST_HOT_SHARE = 1e-7
+_FEWEST_FORETOLD = 3
+_CLEAN_SHARE = 0.2
+"""A strand is clean if it has so few of the errors that the other one foretells."""
 _PAIRS_OF_ERRORS = 1.5
 """Two errors side by side can bring a read nearer to a gap than to the truth, in about so many ways."""
 _LONG_RUN = re.compile(r"(.)\1{2,}")
@@ -199,14 +206,21 @@ def _rates(counts: _Counts, stated_error: float) -> Array:
     return _shrunk(*by_strand, rates[:, None])
 
 
-def _unevenness(counts: _Counts, rates: Array) -> tuple[float, float]:
-    """The likeliest spread of a family's rates, and the share of its places that are hot."""
+class _Unevenness(NamedTuple):
+    spread: float = _USUAL_SPREAD
+    hot_share: float = _LEAST_HOT_SHARE
+    changes: int = 0
+    """How many places stand out on both strands."""
+
+
+def _unevenness(counts: _Counts, rates: Array) -> _Unevenness:
+    """That of a family's rates, by maximum likelihood."""
     shown, others = levelled(counts.shown, counts.depths - counts.shown)
     shown = shown.round().astype(int)
     others = others.round().astype(int).clip(0)
     is_deep = counts.depths >= _FEWEST_READS
     if shown[is_deep].sum() < _FEWEST_ERRORS:
-        return _USUAL_SPREAD, _LEAST_HOT_SHARE
+        return _Unevenness()
     rate_numbers = 2 * counts.classes[:, None] + np.arange(2)
     shape = rates.size, shown.max() + 1, others.max() + 1
     keys = np.ravel_multi_index((rate_numbers, shown, others), shape)
@@ -219,12 +233,16 @@ def _unevenness(counts: _Counts, rates: Array) -> tuple[float, float]:
     fits = usual + np.logaddexp(0, odds) + np.log1p(-_ODD_SHARES)[:, None, None]
     totals = fits @ np.bincount(numbers[is_deep], minlength=len(distinct))
     share_number, spread_number = np.unravel_index(totals.argmax(), totals.shape)
-    # A change is odd on both strands, so only the places that are odd on one count as hot.
     is_odd = (odds[share_number, spread_number] > 0)[numbers]
     has_both = is_deep.all(axis=1)
-    hot_places = int(np.sum(has_both & (is_odd.sum(axis=1) == 1)))
-    hot_share = hot_places / max(2 * int(has_both.sum()), 1)
-    return float(_SPREADS[spread_number]), max(hot_share, _LEAST_HOT_SHARE)
+    shares = counts.shown / np.maximum(counts.depths, 1)
+    # A change is odd on both strands. A place is hot if one would have shown as much, and does not.
+    foretold = shares[:, ::-1] * counts.depths
+    is_clean = (foretold >= _FEWEST_FORETOLD) & (counts.shown <= _CLEAN_SHARE * foretold)
+    hot_places = int(np.sum(is_odd & is_clean[:, ::-1]))
+    hot_share = max(hot_places / max(2 * int(has_both.sum()), 1), _LEAST_HOT_SHARE)
+    changes = int(np.sum(is_odd.all(axis=1) & ~is_clean.any(axis=1)))
+    return _Unevenness(float(_SPREADS[spread_number]), hot_share, changes)
 
 
 def _copies_of(unit: str, before: str, after: str) -> int:
@@ -252,19 +270,27 @@ def _class_of_gap(old: str, head: int, lost: str, gained: str) -> int:
 
 class ErrorRates:
     def __init__(
-        self, places: Array, tally: Tally, topology: Topology, stated: float, full_quality: int
+        self, coverage: Coverage, tally: Tally, topology: Topology, stated: float, full_quality: int
     ) -> None:
-        """They are learnt at these places. `stated` is the qualities' share of errors."""
+        """`stated` is the qualities' share of errors."""
+        places = coverage.some_places(_MOST_LEARNT_PLACES)
         places = _telling_places(places, tally)
         counts = _counts_at(places, tally, topology, full_quality)
-        plain = _without_changes(counts)
+        plain = _without_changes(_without_changes(counts))  # many changes hide the fainter ones
         self._rates = _rates(plain, stated)
         self._motifs = Motifs(places, tally, topology, full_quality)
         self._spreads = np.empty(_CLASSES)
         self._hot_shares = np.empty(_CLASSES)
+        changes = []
         for first, end in itertools.pairwise(_FAMILIES):
             family = counts.where((first <= counts.classes) & (counts.classes < end))
-            self._spreads[first:end], self._hot_shares[first:end] = _unevenness(family, self._rates)
+            found = _unevenness(family, self._rates)
+            self._spreads[first:end] = found.spread
+            self._hot_shares[first:end] = found.hot_share
+            changes.append(found.changes)
+        self.changed_share = changes[0] / max(len(places), 1)
+        """Of the places, those at which both strands have a substitution."""
+        self._least_hot_share = np.array([1 / max(coverage.bases, FEWEST_BASES)])
         # The mean of a few places is itself unsure.
         places_a_class = np.maximum(np.bincount(plain.classes, minlength=_CLASSES), 1)
         self._spreads = np.hypot(self._spreads, _USUAL_SPREAD / np.sqrt(places_a_class))
@@ -278,6 +304,7 @@ class ErrorRates:
             rate=self._rates[classes],
             spread=np.asarray(self._spreads[classes])[..., None],
             hot_share=np.asarray(self._hot_shares[classes])[..., None],
+            least_hot_share=np.broadcast_to(self._least_hot_share, (*np.shape(classes), 1)),
         )
 
     def noise_near(self, place: int, topology: Topology) -> Noise:
@@ -329,4 +356,5 @@ class ErrorRates:
 
 def fixed_noise(rate: float, spread: float = _USUAL_SPREAD) -> Noise:
     """For errors that are too few to have classes, such as chimeras."""
-    return Noise(np.full(2, rate), np.full(1, spread), np.full(1, _LEAST_HOT_SHARE))
+    never_hot = np.full(1, _LEAST_HOT_SHARE)
+    return Noise(np.full(2, rate), np.full(1, spread), never_hot, never_hot)

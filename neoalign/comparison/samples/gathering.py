@@ -1,13 +1,11 @@
 """The first pass over a sample's reads, which keeps them, and counts what they show."""
 
-import bisect
-import functools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.placement.batches import PlacedBatch, qualities_of
+from neoalign.comparison.placement.batches import PlacedBatch
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.tally import Counter
 from neoalign.comparison.variants.blocks import blocks_of
@@ -21,16 +19,20 @@ from neoalign.comparison.variants.observations import (
 )
 from neoalign.core.nucleotides import as_dna
 from neoalign.mapping.batches import ReadBatch
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, distinct
 from neoalign.support.spool import Spool, Ticket
 from neoalign.support.structs import Struct, joined_tables
 
 LONGEST_LOCAL = 100
 """A change of up to so many bases is weighed with the other alleles of its place."""
-_KEPT_BATCHES = 4
 
 
 class ReadFacts(Struct):
+    bases_start: int
+    quality_start: int
+    """In the spool, or else negative."""
+    length: np.int32
+    start: np.int32
     bases: np.int32
     """Those that are used."""
     errors: np.float32
@@ -50,11 +52,28 @@ class Stored(NamedTuple):
     """The number of its first read, in the sample."""
 
 
-def _facts_of(placed: PlacedBatch, blocks: Array, differs: Array, topology: Topology) -> Array:
+class Tickets(NamedTuple):
+    """A batch's text is kept apart, so that one read's letters can be had without the rest."""
+
+    text: Ticket
+    tables: Ticket
+
+
+def stored_in(spool: Spool, tickets: Tickets) -> Stored:
+    layouts, spans, found, blocks, first = spool.get(tickets.tables)
+    batch = ReadBatch(np.frombuffer(spool.get_bytes(tickets.text), np.uint8), layouts)
+    return Stored(PlacedBatch(batch, spans, found), blocks, first)
+
+
+def _facts_of(placed: PlacedBatch, blocks: Array, text: Ticket, topology: Topology) -> Array:
     spans = placed.spans
     facts = ReadFacts.zeros(len(spans))
     lengths = blocks["end1"] - blocks["start1"]
     sizes = topology.lengths[topology.records_at(blocks["start1"])]
+    facts["bases_start"] = text.offset + spans["bases_start"]
+    facts["quality_start"] = spans["quality_start"] + text.offset * (spans["quality_start"] >= 0)
+    facts["length"] = spans["length"]
+    facts["start"] = spans["start"]
     facts["bases"] = spans["end"] - spans["start"]
     facts["errors"] = spans["errors"]
     facts["aligned"] = np.bincount(blocks["read"], lengths, len(spans))
@@ -63,7 +82,6 @@ def _facts_of(placed: PlacedBatch, blocks: Array, differs: Array, topology: Topo
     facts["is_trimmed"] = facts["bases"] < spans["length"]
     facts["is_tied"] = np.bincount(blocks["read"], ~blocks["is_tied"], len(spans)) == 0
     facts["is_tied"] &= facts["aligned"] > 0
-    facts["differs"] = differs
     return facts
 
 
@@ -86,9 +104,9 @@ class Reads:
 
     def __init__(self, batches: Iterable[PlacedBatch], topology: Topology, spool: Spool) -> None:
         self.ids: list[str] = []
-        self.tickets: list[Ticket] = []
+        self.tickets: list[Tickets] = []
         self.firsts: list[int] = []
-        self._load = functools.lru_cache(_KEPT_BATCHES)(spool.get)
+        self._spool = spool
         counter = Counter()
         facts = [ReadFacts.table(0)]
         breaks = [Break.table(0)]
@@ -98,9 +116,11 @@ class Reads:
             breaks.append(breaks_of(blocks, placed.spans))
             breaks[-1]["read"] += len(self.ids)
             counter.add(observations, *_long_gaps(breaks[-1]))
-            facts.append(_facts_of(placed, blocks, differs, topology))
-            bare = placed._replace(batch=ReadBatch(placed.batch.text, placed.batch.reads))
-            self.tickets.append(spool.put(Stored(bare, blocks, len(self.ids))))
+            text = spool.put_bytes(placed.batch.text.data)
+            facts.append(_facts_of(placed, blocks, text, topology))
+            facts[-1]["differs"] = differs
+            tables = placed.batch.reads, placed.spans, placed.found, blocks, len(self.ids)
+            self.tickets.append(Tickets(text, spool.put(tables)))
             self.firsts.append(len(self.ids))
             self.ids += placed.batch.names()
         self.tally = counter.tally()
@@ -108,29 +128,28 @@ class Reads:
         self.breaks = joined_tables(breaks)
 
     def stored(self) -> Iterator[Stored]:
-        return map(self._load, self.tickets)
+        return (stored_in(self._spool, each) for each in self.tickets)
 
-    def _holding(self, read: int) -> tuple[PlacedBatch, int]:
-        """With the read's number in that batch."""
-        stored = self._load(self.tickets[bisect.bisect_right(self.firsts, read) - 1])
-        return stored.placed, read - stored.first
+    def _text(self, read: int, field: str, start: int, end: int | None) -> str:
+        facts = self.facts[read]
+        length = int(facts["length"])
+        ticket = Ticket(int(facts[field]), length).part(start, min(end or length, length))
+        return self._spool.get_bytes(ticket).decode("latin-1")
 
     def letters(self, read: int, start: int = 0, end: int | None = None) -> str:
         """Of the read as it was given, in capitals."""
-        placed, number = self._holding(read)
-        span = placed.spans[number]
-        own = placed.batch.text[span["bases_start"] :][: span["length"]]
-        return own[start:end].tobytes().decode("ascii", "replace").upper()
+        return self._text(read, "bases_start", start, end).upper()
 
     def bases(self, read: int, start: int = 0, end: int | None = None) -> str:
         return as_dna(self.letters(read, start, end))
 
     def qualities(self, read: int, start: int, end: int) -> str | None:
-        return qualities_of(*self._holding(read), start, end)
+        has_none = self.facts["quality_start"][read] < 0
+        return None if has_none else self._text(read, "quality_start", start, end)
 
     def used_span(self, read: int) -> tuple[int, int]:
-        placed, number = self._holding(read)
-        return int(placed.spans["start"][number]), int(placed.spans["end"][number])
+        start = int(self.facts["start"][read])
+        return start, start + int(self.facts["bases"][read])
 
     def first_by_id(self, reads: Array) -> int:
         """Which of these has the least id. No choice may rest on their order."""
@@ -139,4 +158,4 @@ class Reads:
 
     def named(self, reads: Array) -> tuple[str, ...]:
         """Each once, in the order of their ids."""
-        return tuple(sorted(map(self.ids.__getitem__, np.unique(reads).tolist())))
+        return tuple(sorted(map(self.ids.__getitem__, distinct(reads).tolist())))

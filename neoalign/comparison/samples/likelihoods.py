@@ -2,7 +2,7 @@
 
     none    no molecule has the change, and the reads that show it are wrong
     all     every molecule has it, and the reads that lack it are wrong
-    some    a share of the molecules has it, which is the same on both strands
+    some    a share of the molecules has it, which is about the same on both strands
 
 Errors are not spread evenly. Each place has its own rate on each strand, whose log-odds lie about
 the sample's rate for that kind of error, with a normal spread. A few places are *hot* on one
@@ -22,10 +22,18 @@ DEEPEST = 150
 _DEVIATIONS = np.linspace(-7, 7, 57)
 _LOG_NORMAL = -(_DEVIATIONS**2) / 2 - np.log(np.exp(-(_DEVIATIONS**2) / 2).sum())
 _HOT_RATES = np.linspace(0.025, 0.975, 20)
-_LEAST_HOT_SHARE = 3e-4
+_LOG_HOT = np.log((1.05 - _HOT_RATES) / (1.05 - _HOT_RATES).sum())
+"""The higher a rate, the rarer it is."""
 _FEWEST_OF_A_STRAND = 2
-"""Where both strands are read, a place may be hot though the sample has shown no other that is."""
+_TILTS = np.array([-0.7, 0, 0.7])
+_LOG_TILTS = np.log([0.1, 0.8, 0.1])
+"""In real mixtures the two strands' shares differ more than by chance: by so much of their log-odds."""
 _SHARES = np.r_[0.005, 0.01, 0.02, np.linspace(0.04, 0.96, 24), 0.98, 0.99, 0.995]
+_TILTED = np.log(_SHARES / (1 - _SHARES)) + np.multiply.outer(
+    [_TILTS, -_TILTS], np.ones(len(_SHARES))
+)
+_SHARES_BY_STRAND = (1 / (1 + np.exp(-_TILTED))).reshape(2, -1)
+_LOG_SHARES = np.repeat(_LOG_TILTS, len(_SHARES)) - np.log(len(_SHARES))
 
 
 class Noise(NamedTuple):
@@ -34,6 +42,8 @@ class Noise(NamedTuple):
     rate: Array
     spread: Array
     hot_share: Array
+    least_hot_share: Array
+    """Where both strands are read, a place may be hot though the sample has shown no other."""
 
 
 class Evidence(NamedTuple):
@@ -80,13 +90,12 @@ def as_usual_errors(shown: Array, others: Array, rate: Array, spread: Array) -> 
 
 
 def as_hot_errors(shown: Array, others: Array) -> Array:
-    logs: Array = _log_sum(_log_chance(shown, others, _HOT_RATES)) - np.log(len(_HOT_RATES))
-    return logs
+    return _log_sum(_log_chance(shown, others, _HOT_RATES) + _LOG_HOT)
 
 
 def _as_errors(shown: Array, others: Array, noise: Noise) -> Array:
     has_both = (shown + others >= _FEWEST_OF_A_STRAND).all(axis=-1, keepdims=True)
-    hot_share = np.maximum(noise.hot_share, _LEAST_HOT_SHARE * has_both)
+    hot_share = np.maximum(noise.hot_share, noise.least_hot_share * has_both)
     usual = as_usual_errors(shown, others, noise.rate, noise.spread) + np.log1p(-hot_share)
     hot = as_hot_errors(shown, others) + np.log(hot_share)
     both_strands: Array = np.logaddexp(usual, hot).sum(axis=-1)
@@ -97,8 +106,9 @@ def evidence_of(shown: Array, others: Array, gain: Noise, loss: Noise) -> Eviden
     """Reads of each strand show a change or not. Errors `gain` it, or are its `loss`."""
     shown, others = levelled(shown, others)
     none = _as_errors(shown, others, gain)
-    rates = _SHARES * (1 - loss.rate[..., None]) + (1 - _SHARES) * gain.rate[..., None]
-    some = _log_sum(_log_chance(shown, others, rates).sum(axis=-2)) - np.log(len(_SHARES))
+    rates = _SHARES_BY_STRAND * (1 - loss.rate[..., None])
+    rates = rates + (1 - _SHARES_BY_STRAND) * gain.rate[..., None]
+    some = _log_sum(_log_chance(shown, others, rates).sum(axis=-2) + _LOG_SHARES)
     return Evidence(all=_as_errors(others, shown, loss) - none, some=some - none)
 
 

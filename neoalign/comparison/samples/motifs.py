@@ -9,7 +9,7 @@ import numpy as np
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.tally import Tally
 from neoalign.comparison.variants.observations import BASES, CLASS_OF_LETTER
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, starts_of
 from neoalign.support.text import code_points
 
 _REACH = 2
@@ -17,8 +17,8 @@ _REACH = 2
 _OFFSETS = np.arange(-_REACH, _REACH + 1)
 _DIGITS = BASES ** np.arange(len(_OFFSETS) + 1)
 _KEYS = BASES * _DIGITS[-1]
-_PURE_SHARE = 0.85
-"""Of the reads of both strands. So many show a change."""
+_PURE_SHARE = 0.95
+"""A motif that nearly every read misreads has in truth been changed, as by bisulfite."""
 
 
 def _keys_of(motifs: Array, bases: Array) -> Array:
@@ -35,14 +35,14 @@ class Motifs:
         numbers, bases = np.nonzero(motifs[:, _REACH, None] != np.arange(BASES))
         shown = tally.weights(bases, places[numbers], full_quality)
         depths = tally.depths(places)[numbers]
-        is_error = shown.sum(axis=1) < _PURE_SHARE * depths.sum(axis=1)
-        keys = _keys_of(motifs[numbers], bases)[is_error].ravel()
-        shown = shown[is_error].ravel()
-        # The worst place of a motif is left out, for it may be the one that is asked about.
-        worst = np.zeros(_KEYS)
-        np.maximum.at(worst, keys, shown)
-        self._errors = np.bincount(keys, shown, _KEYS) - worst
-        self._chances = np.bincount(keys, depths[is_error].ravel(), _KEYS) - worst
+        keys = _keys_of(motifs[numbers], bases)[depths > 0]
+        shares = shown[depths > 0] / depths[depths > 0]
+        places_a_key = np.bincount(keys, minlength=_KEYS)
+        # The lower median: a change, or a few, at some of a motif's places leaves it as it is.
+        middles = starts_of(places_a_key)[:-1] + (places_a_key - 1) // 2
+        medians = np.r_[shares[np.lexsort((shares, keys))], 0][middles]
+        self._chances = np.bincount(keys, depths[depths > 0], _KEYS) * (places_a_key > 1)
+        self._errors = np.where(medians < _PURE_SHARE, medians, 0) * self._chances
 
     def counts(self, text: str, position: int, base: str) -> tuple[Array, Array]:
         """On each strand: how often a text's letter is read as that base, and how often it is read."""

@@ -33,7 +33,7 @@ from neoalign.comparison.variants.doubts import Doubts
 from neoalign.comparison.variants.joining import LONGEST_DELETION
 from neoalign.comparison.variants.junctions import Breakend
 from neoalign.mapping.costs import LONGEST_GAP
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, distinct
 from neoalign.support.structs import joined_tables
 
 _LEAST_FLANK = 10
@@ -105,7 +105,7 @@ def _together(sides: Sequence[Votes]) -> Votes:
         lacking=lacking,
         shown=2 * np.mean([each.shown for each in sides], axis=0),
         others=2 * np.mean([each.others for each in sides], axis=0),
-        depth=len(np.unique(np.r_[showing["read"], lacking["read"]])),
+        depth=len(distinct(np.r_[showing["read"], lacking["read"]])),
     )
 
 
@@ -114,13 +114,13 @@ def _with_breaks(votes: Votes, join: Join) -> Votes:
 
     They miss a read that starts too near, or that has the bases beside the join aligned elsewhere.
     """
-    if len(join.breaks) <= len(np.unique(votes.showing["read"])):
+    if len(join.breaks) <= len(distinct(votes.showing["read"])):
         return votes
     showing = Segment.zeros(len(join.breaks))
     showing["read"] = join.breaks["read"]
     showing["quality"] = POOR
     shown = np.bincount(join.breaks["is_turned"], minlength=2).astype(float)
-    depth = len(np.unique(np.r_[showing["read"], votes.lacking["read"]]))
+    depth = len(distinct(np.r_[showing["read"], votes.lacking["read"]]))
     return votes._replace(showing=showing, shown=shown, depth=depth)
 
 

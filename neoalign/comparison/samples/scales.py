@@ -14,12 +14,12 @@ from neoalign.comparison.placement.batches import ERROR_BY_QUALITY
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.coverage import Coverage
-from neoalign.comparison.samples.error_rates import ErrorRates
+from neoalign.comparison.samples.error_rates import FEWEST_BASES, ErrorRates
 from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.likelihoods import Evidence, Noise, evidence_of, share_of
 from neoalign.comparison.variants.differences import Difference
 from neoalign.comparison.variants.observations import PLACE_MASK
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, distinct
 
 LEAST_SHARE = 0.1
 """Of the molecules. A rarer one makes no sample mixed, and is not listed."""
@@ -27,14 +27,14 @@ FEWEST_LAPSES = 3
 """So many errors in good bases are a habit of the reads, and no accident."""
 _ODDS_A_BASE = 300
 """Against a change at a base. Errors then prove one in about one sample in a thousand."""
-_FEWEST_BASES = 1000
+_CLONAL_CHANGES = 10
+"""If a sample has more, as another strain has, then each is the less of a surprise."""
 _DOUBT = math.log(30)
 """A change whose evidence falls short by no more than this is listed as doubtful."""
 _LEANING = -1.0
 """And so is one that the reads are about as much for as against."""
 _LIKE_QUALITIES = 10
 """Errors in bases that are so much poorer still tell against a base."""
-_MOST_LEARNT_PLACES = 20_000
 _DECIMALS = 3
 
 
@@ -60,7 +60,7 @@ class Votes(NamedTuple):
     @property
     def deniers(self) -> Array:
         """The numbers of the reads that lack it in good bases."""
-        return np.unique(self.lacking["read"][self.lacking["quality"] >= POOR])
+        return distinct(self.lacking["read"][self.lacking["quality"] >= POOR])
 
 
 class Finding(NamedTuple):
@@ -112,13 +112,13 @@ class Scales:
         self.reads = reads
         placed = reads.facts.compress(reads.facts["aligned"] > 0)
         stated = float(np.median(placed["errors"] / placed["bases"]))
-        places = coverage.some_places(_MOST_LEARNT_PLACES)
         self._full_quality = round(-10 * math.log10(max(stated, ERROR_BY_QUALITY[POOR])))
-        self.rates = ErrorRates(places, reads.tally, topology, stated, self._full_quality)
+        self.rates = ErrorRates(coverage, reads.tally, topology, stated, self._full_quality)
         self.aligned_bases = int(placed["aligned"].sum(dtype=np.int64))
         self.unlikeness = reads.tally.edits()["reads"].sum() / self.aligned_bases
         """Edits a base, be they errors or changes."""
-        self.proof = math.log(_ODDS_A_BASE * max(coverage.bases, _FEWEST_BASES))
+        surprise = max(self.rates.changed_share * coverage.bases / _CLONAL_CHANGES, 1)
+        self.proof = math.log(_ODDS_A_BASE * max(coverage.bases, FEWEST_BASES) / surprise)
         self.suspicion = self.proof - _DOUBT
         self._trust = _Trust(reads, coverage)
 

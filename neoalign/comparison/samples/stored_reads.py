@@ -9,7 +9,7 @@ from neoalign.comparison.placement.batches import PlacedBatch
 from neoalign.comparison.placement.reader import Reader
 from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.results import Read, Unread
-from neoalign.comparison.samples.gathering import Reads, Stored
+from neoalign.comparison.samples.gathering import Reads, Stored, stored_in
 from neoalign.comparison.samples.loose_ends import bases_left
 from neoalign.comparison.variants.accounting import accounted_for, unread_letters
 from neoalign.comparison.variants.breakends import LOOSE
@@ -42,6 +42,9 @@ class StoredReads:
     def __len__(self) -> int:
         return self._count
 
+    def _stored(self) -> Iterator[Stored]:
+        return (stored_in(self._spool, each) for each in self._tickets)
+
     def _read(self, stored: Stored, number: int) -> Read:
         """The number is the read's in its batch."""
         if held := self._held.get(stored.first + number):
@@ -57,11 +60,13 @@ class StoredReads:
         return accounted_for(reader.basis, reader.annotator, read)
 
     def __getitem__(self, number: int) -> Read:
-        stored = self._spool.get(self._tickets[bisect.bisect_right(self._firsts, number) - 1])
+        stored = stored_in(
+            self._spool, self._tickets[bisect.bisect_right(self._firsts, number) - 1]
+        )
         return self._read(stored, number - stored.first)
 
     def __iter__(self) -> Iterator[Read]:
-        for stored in map(self._spool.get, self._tickets):
+        for stored in self._stored():
             yield from (self._read(stored, number) for number in range(len(stored.placed.batch)))
 
     def unread(self) -> Iterator[Sequence[Unread]]:
@@ -69,7 +74,7 @@ class StoredReads:
         flanks: dict[int, list[Unread]] = {}
         for read, start, end in self._flanks[["read", "start", "end"]].tolist():
             flanks.setdefault(read, []).append(Unread(start, end, "beyond the end"))
-        for stored in map(self._spool.get, self._tickets):
+        for stored in self._stored():
             placed = stored.placed
             placed_reads = set(placed.found.parts["query"].tolist())
             for number, record in enumerate(placed.batch.records()):

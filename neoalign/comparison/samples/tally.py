@@ -14,7 +14,7 @@ from neoalign.comparison.variants.observations import (
     key_of,
     kinds_of,
 )
-from neoalign.support.arrays import Array, starts_of
+from neoalign.support.arrays import Array, distinct, starts_of
 from neoalign.support.structs import joined_tables
 
 _FEWEST_MERGED = 1 << 18
@@ -97,7 +97,7 @@ class Tally:
 
     def places_of(self, first_kind: int, end_kind: int) -> Array:
         """Those with an observation of any of these kinds, in order."""
-        return np.unique(self._of_kinds(first_kind, end_kind)["key"] & PLACE_MASK)
+        return distinct(self._of_kinds(first_kind, end_kind)["key"] & PLACE_MASK)
 
     def edits(self) -> Array:
         """Each edit once, with the reads of both strands. Its key is that of the forward one."""

@@ -7,7 +7,7 @@ import numpy as np
 from neoalign.comparison.samples.distances import distances_of, packed
 from neoalign.comparison.samples.scales import Scales, Votes
 from neoalign.comparison.samples.segments import WHOLE
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, distinct
 
 _FORMS = 3
 _PARTIAL_WEIGHT = 0.5
@@ -24,15 +24,13 @@ class Ballot:
     ) -> None:
         self.rows = rows
         keys = _FORMS * rows["text"].astype(np.int64) + rows["form"]
-        distinct, self.numbers, self.counts = np.unique(
-            keys, return_inverse=True, return_counts=True
-        )
-        self.forms = distinct % _FORMS
-        self.texts = list(map(texts.__getitem__, (distinct // _FORMS).tolist()))
+        kinds, self.numbers, self.counts = np.unique(keys, return_inverse=True, return_counts=True)
+        self.forms = kinds % _FORMS
+        self.texts = list(map(texts.__getitem__, (kinds // _FORMS).tolist()))
         self.is_whole = self.forms == WHOLE
         weights = scales.weights(rows["quality"])
         weights[rows["form"] != WHOLE] *= _PARTIAL_WEIGHT
-        by_strand = np.bincount(2 * self.numbers + rows["is_reverse"], weights, 2 * len(distinct))
+        by_strand = np.bincount(2 * self.numbers + rows["is_reverse"], weights, 2 * len(kinds))
         self.weights = by_strand.reshape(-1, 2)
         self._packed = packed(self.texts)
         self.lengths = np.diff(self._packed.starts)
@@ -67,7 +65,7 @@ class Ballot:
             lacking=self.rows.compress(are_against[self.numbers]),
             shown=self.weights[are_for].sum(axis=0),
             others=self.weights[are_against].sum(axis=0),
-            depth=len(np.unique(self.rows["read"][tells[self.numbers]])),
+            depth=len(distinct(self.rows["read"][tells[self.numbers]])),
         )
 
     def between(self, having: Iterable[str], lacking: Iterable[str]) -> Votes:
