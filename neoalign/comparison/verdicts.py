@@ -14,10 +14,10 @@ from neoalign.comparison.samples.consensus import consensus_of, is_rearranged, s
 from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.placing import Entries, SamplePlacer
-from neoalign.comparison.samples.scales import LEAST_SHARE
+from neoalign.comparison.samples.scales import LEAST_SHARE, is_main
 from neoalign.comparison.samples.second_alleles import second_alleles
 from neoalign.comparison.samples.stored_reads import StoredReads
-from neoalign.comparison.samples.weighing import Weighed, is_main, weighed
+from neoalign.comparison.samples.weighing import Weighed, weighed
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference, what_differs
 from neoalign.comparison.variants.doubts import unknown_runs

@@ -299,7 +299,7 @@ def _shown_by(
 
 
 def _shown_jointly(sample: Joint) -> Iterator[tuple[_Allele | _Join, Difference]]:
-    """With the difference that each is of. Only those of most molecules are known to go together."""
+    """With the difference that each is of. Only those of most molecules surely go together."""
     groups: dict[tuple[str, str, int], dict[_Change, Difference]] = {}
     for number, each in enumerate(sample.differences, 1):
         text = sample.texts[each.reference]

@@ -257,7 +257,7 @@ def test_doubtful_and_heterozygous_changes_do_not_bear_on_sure_ones():
         ("delC", "frameshift"),
         ("heterozygous delT", "frameshift, in one allele"),
         ("heterozygous G>T", "E4* (new stop), in one allele"),
-        ("heterozygous insGGG", "in-frame insertion, in one allele"),
+        ("heterozygous insGGG", "in-frame insertion: G8dup, in one allele"),
         ("T>C", "W14R"),
         ("G>T", "W14R"),
     ]

@@ -1,4 +1,4 @@
-"""From queries to `Read`s, one by one: each is read, placed, and accounted for as if it were alone."""
+"""From queries to `Read`s, one by one: each is read, placed and accounted for as if alone."""
 
 import functools
 from collections.abc import Iterable, Iterator

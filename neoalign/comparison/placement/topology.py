@@ -77,9 +77,9 @@ class Topology:
     def place_of(self, end: End) -> int:
         return int(self.starts[end.record]) + self.wrapped(end).position
 
-    def places(self, record: int, start: int, end: int) -> Array:
-        """Those of a span, which may pass a circle's origin."""
-        places: Array = self.starts[record] + np.arange(start, end) % self.size(record)
+    def places(self, record: int, start: int, end: int, step: int) -> Array:
+        """At even steps along a span, which may pass a circle's origin."""
+        places: Array = self.starts[record] + np.arange(start, end, step) % self.size(record)
         return places
 
     def distance(self, record: int, start: int, end: int) -> int:

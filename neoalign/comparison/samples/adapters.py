@@ -45,7 +45,7 @@ class Adapters(NamedTuple):
 
 
 def adapters_of(loose: Array, reads: int, speller: Speller, topology: Topology) -> Adapters:
-    """None unless ends are loose at many places. The most crowded may be a change, so is left out."""
+    """None unless many places have loose ends. The most crowded may be a change: it is left out."""
     if len(loose) < _FEWEST_ADAPTED:
         return Adapters()
     loose = loose.take(np.lexsort((lengths_of(loose), loose["place1"])))

@@ -1,8 +1,8 @@
 """From the breaks of many reads to a few *joins*: each with its two ends, and the bases between.
 
 Reads put the ends of one break in different places, for they err, and repeats let it slide. But all
-agree on how long a molecule is from one side of it to the other. Breaks are grouped by that, and the
-consensus of a group is then followed along the reference from both sides, as far as it goes.
+agree on how long a molecule is from one side of it to the other. Breaks are grouped by that, and
+the consensus of a group is followed along the reference from both sides, as far as it goes.
 """
 
 from collections import Counter
@@ -43,6 +43,10 @@ class Join(NamedTuple):
     """From the first end on."""
     breaks: Array
     """Those of the reads that it was made from."""
+
+    @property
+    def ends(self) -> list[End]:
+        return [self.first, self.second] if self.second else [self.first]
 
     @property
     def is_in_line(self) -> bool:

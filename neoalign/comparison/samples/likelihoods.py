@@ -27,7 +27,7 @@ _LOG_HOT = np.log((1.05 - _HOT_RATES) / (1.05 - _HOT_RATES).sum())
 _FEWEST_OF_A_STRAND = 2
 _TILTS = np.array([-0.7, 0, 0.7])
 _LOG_TILTS = np.log([0.1, 0.8, 0.1])
-"""In real mixtures the two strands' shares differ more than by chance: by so much of their log-odds."""
+"""In real mixtures the strands' shares differ beyond chance, by so much in their log-odds."""
 _SHARES = np.r_[0.005, 0.01, 0.02, np.linspace(0.04, 0.96, 24), 0.98, 0.99, 0.995]
 _TILTED = np.log(_SHARES / (1 - _SHARES)) + np.multiply.outer(
     [_TILTS, -_TILTS], np.ones(len(_SHARES))

@@ -7,6 +7,7 @@ import numpy as np
 from neoalign.comparison.placement.topology import LEFT, RIGHT, Topology
 from neoalign.comparison.samples.distances import start_alike
 from neoalign.comparison.samples.joins import NEAR, Join, Speller
+from neoalign.comparison.samples.nearby import Nearby
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
 from neoalign.support.arrays import Array
 from neoalign.support.structs import joined_tables
@@ -17,6 +18,8 @@ _OVERLAP = 20
 """Two reads that share so many bases within an insert have met."""
 _TRIED_OVERLAPS = 10
 _UNLIKE_OVERLAP = 0.25
+_LONGEST_REPLACED = 20_000
+"""Of the reference, by an insert: more than any cassette of a vector."""
 
 
 def bases_left(breaks: Array, end: str, topology: Topology) -> Array:
@@ -52,13 +55,14 @@ def _spliced(left: str, right: str) -> str | None:
 
 
 def bridges(loose: Sequence[Join], speller: Speller, topology: Topology) -> Iterator[Join]:
-    """An insert that no read spans is spelt all the same, if reads from its two sides meet in it."""
+    """An insert that no read spans is spelt all the same, if reads from both sides meet in it."""
     long = [each for each in loose if len(each.letters) >= _OVERLAP]
-    rights = [(each, topology.turned(each.letters)) for each in long if each.first.side == RIGHT]
+    rights = Nearby[tuple[Join, str]](topology)
+    for each in long:
+        if each.first.side == RIGHT:
+            rights.add((each, topology.turned(each.letters)), each.first)
     for left in (each for each in long if each.first.side == LEFT):
-        for right, letters in rights:
-            if right.first.record != left.first.record:
-                continue
+        for right, letters in rights.to(left.first, _LONGEST_REPLACED):
             if text := _spliced(left.letters, letters):
                 breaks = joined_tables([left.breaks, right.breaks])
                 yield speller.spelt(left.first, text, right.first, breaks)

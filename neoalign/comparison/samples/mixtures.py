@@ -4,10 +4,9 @@ import statistics
 from collections.abc import Sequence
 
 from neoalign.comparison.results import Pool
+from neoalign.comparison.samples.scales import DECIMALS
 from neoalign.comparison.samples.weighing import Gapped, Weighed
 from neoalign.comparison.variants.differences import Difference
-
-_DECIMALS = 3
 
 
 def _is_within(difference: Difference, gapped: Gapped, weighed: Weighed) -> bool:
@@ -28,7 +27,7 @@ def pools_of(weighed: Weighed, differences: Sequence[Difference]) -> list[Pool]:
         position, share, depth = gapped.gaps
         own = [each for each in gaps if _is_within(each, gapped, weighed)]
         alleles = tuple(sorted(own, key=lambda each: -each.fraction))
-        pools.append(Pool(record.id, position, round(share, _DECIMALS), depth, alleles))
+        pools.append(Pool(record.id, position, round(share, DECIMALS), depth, alleles))
     return pools
 
 
@@ -39,4 +38,4 @@ def second_share(weighed: Weighed) -> float:
         for difference, is_mixed in weighed.findings
         if is_mixed and not any(_is_within(difference, each, weighed) for each in weighed.pools)
     ]
-    return round(statistics.median(shares), _DECIMALS) if shares else 0.0
+    return round(statistics.median(shares), DECIMALS) if shares else 0.0

@@ -23,9 +23,9 @@ _PURE_SHARE = 0.95
 
 def _keys_of(motifs: Array, bases: Array) -> Array:
     """For a motif and the base that its middle is read as: the keys of the two strands' reads."""
-    forward = np.c_[motifs, bases] @ _DIGITS
-    reverse = (BASES - 1 - np.c_[motifs[:, ::-1], bases]) @ _DIGITS
-    keys: Array = np.c_[forward, reverse]
+    forward = motifs @ _DIGITS[:-1] + bases * _DIGITS[-1]
+    backward = motifs[:, ::-1] @ _DIGITS[:-1] + bases * _DIGITS[-1]
+    keys: Array = np.stack([forward, _KEYS - 1 - backward], axis=1)  # the complement of each digit
     return keys
 
 
@@ -45,7 +45,7 @@ class Motifs:
         self._errors = np.where(medians < _PURE_SHARE, medians, 0) * self._chances
 
     def counts(self, text: str, position: int, base: str) -> tuple[Array, Array]:
-        """On each strand: how often a text's letter is read as that base, and how often it is read."""
+        """On each strand: how often a text's letter is read as that base, and how often at all."""
         motif = code_points(text).take(position + _OFFSETS, mode="clip")
         (keys,) = _keys_of(CLASS_OF_LETTER[motif][None], CLASS_OF_LETTER[[ord(base)]])
         return self._errors[keys], self._chances[keys]

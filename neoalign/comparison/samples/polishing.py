@@ -18,7 +18,7 @@ _MOST_ROUNDS = 10
 _TRIED_SHARE = 0.22
 _MOST_TRIED = 60
 _UNLIKE_COPY = 0.25
-"""Edits a base. A copy that has more is of something else, and is as far from one draft as another."""
+"""Edits a base. A copy with more is of something else, and as far from one draft as another."""
 _SCORING = Scoring(match=2, mismatch=-3, gap=-2, gap_open=-2)
 """A sequencer's errors are gaps as often as not, so these cost less than blastn's do."""
 _KEPT_FLANK = 30
@@ -110,7 +110,7 @@ def _mendings(edits: Edits) -> list[Variant]:
 
 
 def _refined(draft: str, edits: Edits, copies: Mapping[str, int], is_open: bool) -> str:
-    """Errors nearby make copies spell one edit in several ways. So each fairly common edit is tried,
+    """Errors nearby make copies spell one edit in several ways. So each common edit is tried,
     and kept if the copies are then nearer to the draft in all."""
     texts = packed(list(copies))
     weights = np.array(list(copies.values()))

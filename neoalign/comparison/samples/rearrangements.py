@@ -4,129 +4,49 @@ One read cannot tell a deletion from a jump over bases that have only moved, nor
 the loss of the rest of a circle. The other reads can, for they cover what is still there.
 """
 
-import itertools
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.placement.quality import POOR
-from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
-from neoalign.comparison.samples.candidates import (
-    Candidates,
-    ends_of,
-    leads_into,
-    repeated_bases,
-    slide_of,
-)
-from neoalign.comparison.samples.describing import Allele, Leg, differences_between, differences_in
+from neoalign.comparison.placement.topology import LEFT, RIGHT, Topology
+from neoalign.comparison.samples.candidates import Candidates
 from neoalign.comparison.samples.error_rates import fixed_noise
-from neoalign.comparison.samples.joins import LONGEST_SLIDE, NEAR, Join
-from neoalign.comparison.samples.scales import Finding, Hearing, Scales, Votes
-from neoalign.comparison.samples.segments import Segment, Site
-from neoalign.comparison.samples.voting import Ballot
-from neoalign.comparison.variants.accounting import LAST_FEW, loose_end_is_doubtful
-from neoalign.comparison.variants.breakends import LOOSE, lengths_of
+from neoalign.comparison.samples.join_differences import (
+    LEG,
+    as_a_gap,
+    as_a_junction,
+    as_a_loose_end,
+    as_an_inversion,
+)
+from neoalign.comparison.samples.join_ends import JoinEnds, ends_of, repeated_bases, slide_of
+from neoalign.comparison.samples.join_votes import approaches_to, together, with_breaks
+from neoalign.comparison.samples.joins import NEAR, Join
+from neoalign.comparison.samples.nearby import Nearby
+from neoalign.comparison.samples.scales import DECIMALS, Finding, Hearing, Scales, Votes
+from neoalign.comparison.variants.accounting import LAST_FEW
+from neoalign.comparison.variants.breakends import lengths_of
 from neoalign.comparison.variants.differences import Difference
 from neoalign.comparison.variants.doubts import Doubts
 from neoalign.comparison.variants.joining import LONGEST_DELETION
-from neoalign.comparison.variants.junctions import Breakend
-from neoalign.mapping.costs import LONGEST_GAP
-from neoalign.support.arrays import Array, distinct
-from neoalign.support.structs import joined_tables
+from neoalign.support.arrays import Array
 
-_LEAST_FLANK = 10
-_TELLING_BASES = 24
-"""Of a read beyond where a join parts from the reference: enough for a noisy one to tell."""
-_CORE = 2
-_LEG = 1000
-"""Of the reference beside a junction, along which that may slide."""
 _STRAY_SHARE = 0.25
 """Reads within a stretch are strays if they are fewer than this share of those that skip it."""
+_UNLIKE_COUNTS = 16
+"""Two joins are not of one molecule if one has so many times the other's reads."""
 _LEAST_LOOSE_SHARE = 0.35
-"""Of the reads that have a loose end's letters. If the rest are aligned on, it is a smaller change."""
+"""Of the reads with a loose end's letters. If the rest are aligned on, it is a smaller change."""
 _SPANNING_SHARE = 0.5
-"""Of the reads that show a duplication. If so many go right through it, they are the ones that vote."""
+"""Of the reads that show a duplication. If so many go right through it, only they vote."""
 _RARE_ERROR = 1e-5
 _MISSED_SHARE = 0.02
 """Of the reads of a join, those that errors make look like the reference."""
 _EVEN_SPREAD = 0.2
 _CLONAL_SPREAD = 2.0
 """PCR copies a chimera as it does any molecule, so stray breaks fall very unevenly."""
-
-
-class _Side(NamedTuple):
-    """One end of a join, as the reads that come towards it see it."""
-
-    site: Site
-    joined: str
-    straight: str
-
-
-def _side(end: End, flank: int, onwards: str, slide: int, topology: Topology) -> _Side:
-    """`onwards` is what the join has beyond that end."""
-    before = topology.turned(topology.behind(end, flank))
-    anchor = end.moved(-len(before))
-    parting = len(before) + slide
-    joined = (before + onwards)[: 2 * (parting + _TELLING_BASES)]
-    straight = topology.beyond(anchor, len(joined))
-    reach = min(parting + _TELLING_BASES, len(straight))
-    site = Site((anchor,), max(parting - _CORE, 0), 2 * _CORE, reach)
-    return _Side(site, joined[: len(straight)], straight)
-
-
-def sides_of(join: Join, topology: Topology) -> list[_Side]:
-    """Reads may leave the reference some bases early, so the anchors lie outside most of them.
-
-    A duplication has two more, whose anchors lie outside both copies.
-    """
-    outermost = (join.breaks["place1"] - topology.place_of(join.first)) * -join.first.side
-    flank = _LEAST_FLANK + int(np.clip(outermost.max(), 0, NEAR))
-    if join.second is None:
-        return [_side(join.first, flank, join.letters, 0, topology)]
-    slide = slide_of(join, topology)
-    repeated = repeated_bases(join, topology)
-    length = 2 * (flank + slide + min(repeated, LONGEST_SLIDE) + _TELLING_BASES)
-    onwards = join.letters + topology.behind(join.second, length)
-    backwards = topology.turned(join.letters) + topology.behind(join.first, length)
-    sides = []
-    for outside in (flank, flank + repeated) if 0 < repeated <= LONGEST_SLIDE else (flank,):
-        sides.append(_side(join.first, outside, onwards, slide, topology))
-        sides.append(_side(join.second, outside + slide, backwards, 0, topology))
-    return sides
-
-
-def _together(sides: Sequence[Votes]) -> Votes:
-    showing = joined_tables([each.showing for each in sides])
-    lacking = joined_tables([each.lacking for each in sides])
-    return Votes(
-        showing=showing,
-        lacking=lacking,
-        shown=2 * np.mean([each.shown for each in sides], axis=0),
-        others=2 * np.mean([each.others for each in sides], axis=0),
-        depth=len(distinct(np.r_[showing["read"], lacking["read"]])),
-    )
-
-
-def _with_breaks(votes: Votes, join: Join) -> Votes:
-    """Or the reads that the mapper has broken there, if the anchors see fewer.
-
-    They miss a read that starts too near, or that has the bases beside the join aligned elsewhere.
-    """
-    if len(join.breaks) <= len(distinct(votes.showing["read"])):
-        return votes
-    showing = Segment.zeros(len(join.breaks))
-    showing["read"] = join.breaks["read"]
-    showing["quality"] = POOR
-    shown = np.bincount(join.breaks["is_turned"], minlength=2).astype(float)
-    depth = len(distinct(np.r_[showing["read"], votes.lacking["read"]]))
-    return votes._replace(showing=showing, shown=shown, depth=depth)
-
-
-def _are_far_apart(reads: int, other_reads: int) -> bool:
-    """Whether two joins have so unlike a number of reads that they are not of one molecule."""
-    return min(reads, other_reads) < _STRAY_SHARE**2 * max(reads, other_reads)
+_MOST_WITNESSES = 50
+"""So many of a join's reads are looked at for one with good bases."""
 
 
 class Judged(NamedTuple):
@@ -139,39 +59,34 @@ class Judged(NamedTuple):
     """The numbers of those that have it."""
 
 
+class _Named(NamedTuple):
+    differences: list[Difference]
+    hearing: Hearing
+
+
 class Rearrangements:
     def __init__(self, candidates: Candidates, scales: Scales, topology: Topology) -> None:
         self._candidates = candidates
         self._scales = scales
         self._topology = topology
         self._reads = scales.reads
-        self._ends_by_record = defaultdict[int, list[tuple[Join, End, int]]](list)
-        for join in filter(lambda each: each.second, candidates.joins):
-            for end, slide in ends_of(join, topology):
-                self._ends_by_record[end.record].append((join, end, slide))
-        self._sides = [sides_of(join, topology) for join in candidates.joins]
-        self.sites = [side.site for own in self._sides for side in own]
-
-    def _votes_at(self, side: _Side, rows: Array, texts: Sequence[str]) -> Votes:
-        def spelling(allele: str) -> list[str]:
-            return ["", allele, allele]
-
-        ballot = Ballot(rows, texts, spelling, self._scales, self._topology.unknown)
-        return ballot.between([side.joined], [side.straight])
+        self._ends = JoinEnds(candidates.joins, topology)
+        self._approaches = [approaches_to(join, topology) for join in candidates.joins]
+        self.sites = [each.site for own in self._approaches for each in own]
 
     def _deepest_within(self, record: int, start: int, end: int, slide: int) -> int:
         """Reads of either flank reach as far into a stretch as its ends can slide."""
-        places = self._topology.places(record, start + slide + LAST_FEW, end - LAST_FEW)
-        return int(self._reads.tally.depths(places[::LAST_FEW]).sum(axis=1).max(initial=0))
+        places = self._topology.places(record, start + slide + LAST_FEW, end - LAST_FEW, LAST_FEW)
+        return int(self._reads.tally.depths(places).sum(axis=1).max(initial=0))
 
     def _deleted_bases(self, join: Join, votes: Votes) -> int | None:
         """None unless the molecules that have the join lack what it skips."""
         assert join.second is not None
         record, start, _ = join.first
-        skipped = join.second.position - start
+        is_circle = record in self._topology.circles
         size = self._topology.size(record)
-        if record in self._topology.circles:
-            skipped %= size
+        skipped = join.second.position - start
+        skipped = skipped % size if is_circle else skipped
         if not 0 <= skipped <= LONGEST_DELETION:
             return None
         slide = slide_of(join, self._topology)
@@ -180,20 +95,17 @@ class Rearrangements:
             return skipped
         # Molecules that lack the join have the stretch, and their reads come in by its two ends.
         is_entered = votes.others.sum() >= _STRAY_SHARE * within
-        is_the_short_way = record not in self._topology.circles or 2 * skipped <= size
+        is_the_short_way = not is_circle or 2 * skipped <= size
         return skipped if is_entered and is_the_short_way else None
 
     def _is_reciprocal(self, join: Join) -> bool:
-        """Whether another join takes up the reference where this one leaves it: bases have moved."""
-        topology = self._topology
-        slide = slide_of(join, topology)
-        own = [end.opposite for end, _ in ends_of(join, topology)]
-        return any(
-            other is not join
-            and not _are_far_apart(len(other.breaks), len(join.breaks))
-            and any(leads_into(end, [(its, own_slide + slide)], topology) for end in own)
-            for other, its, own_slide in self._ends_by_record[join.first.record]
-        )
+        """Whether another join takes up the reference where this one leaves it: bases moved."""
+        for end, reach in ends_of(join, self._topology):
+            for other in self._ends.at(end.opposite, 2 * reach):
+                fewer, more = sorted((len(other.breaks), len(join.breaks)))
+                if other is not join and more <= _UNLIKE_COUNTS * fewer:
+                    return True
+        return False
 
     def _has_both_copies(self, join: Join, repeated: int) -> bool:
         """Whether one read has."""
@@ -202,55 +114,11 @@ class Rearrangements:
         has_room &= self._reads.facts["bases"][breaks["read"]] >= 2 * repeated + len(join.letters)
         return bool(has_room.any())
 
-    def _in_place_of(self, join: Join, start: int, end: int, letters: str) -> list[Difference]:
-        record = join.first.record
-        before = self._topology.letters(record, start - LONGEST_SLIDE, start)
-        before = before[-(self._topology.size(record) - (end - start)) :]
-        after = self._topology.letters(record, end, end + NEAR)
-        allele = Allele(record, start - len(before), end + len(after), before + letters + after)
-        parts = (0, 1) if max(end - start, len(letters)) > LONGEST_GAP else (0,)
-        return [each._replace(parts=parts) for each in differences_in(allele, self._topology)]
-
-    def _leg_to(self, end: End) -> Leg:
-        length = len(self._topology.behind(end, min(_LEG, self._topology.size(end.record))))
-        return Leg(end.moved(-length).opposite, length)
-
-    def _leg_from(self, end: End, before: str) -> Leg:
-        return Leg(end, min(_LEG, self._topology.size(end.record)), before)
-
-    def _as_a_junction(self, join: Join) -> list[Difference]:
-        assert join.second is not None
-        legs = [self._leg_to(join.first), self._leg_from(join.second, join.letters)]
-        return differences_between(legs, self._topology)
-
-    def _as_a_loose_end(self, join: Join) -> list[Difference]:
-        topology = self._topology
-        record, position, side = join.first
-        in_line = topology.beyond(join.first, len(join.letters))
-        if len(in_line) < len(join.letters) and len(in_line) <= LAST_FEW:
-            start, end = sorted((position, join.first.moved(len(in_line)).position))
-            letters = join.letters[: len(in_line)]
-            letters = letters if side == LEFT else topology.turned(letters)
-            return differences_in(Allele(record, start, end, letters), topology)
-        if not join.letters.strip(topology.unknown):
-            return []
-        id = topology.records[record].id
-        size = topology.size(record)
-        last = Breakend(id, (position - 1) % size, "left")
-        breakend = last if side == LEFT else Breakend(id, position % size, "right")
-        alt = join.letters if side == LEFT else topology.turned(join.letters)
-        padded = in_line.ljust(len(alt), topology.unknown)
-        doubtful = topology.dna and loose_end_is_doubtful(join.letters, padded, True)
-        position = position % size if record in topology.circles else position
-        return [
-            Difference(position, "", alt, "unaligned", doubtful, id, "", 0, 0, (0,), (breakend,))
-        ]
-
     def _witness(self, join: Join) -> tuple[np.void, bool]:
         """The break that shows it best, and whether that is in good bases."""
-        ids = self._reads.ids
-        longest = join.breaks.take(np.argsort(-lengths_of(join.breaks), kind="stable")[:NEAR])
-        rows = sorted(longest, key=lambda row: ids[row["read"]])
+        longest_first = np.argsort(-lengths_of(join.breaks), kind="stable")
+        longest = join.breaks.take(longest_first[:_MOST_WITNESSES])
+        rows = sorted(longest, key=lambda row: self._reads.ids[row["read"]])
         for row in rows:
             read = int(row["read"])
             first = max(int(row["start"]) - 1, 0)
@@ -263,127 +131,131 @@ class Rearrangements:
 
     def _hearing(self, join: Join, votes: Votes, is_good: bool) -> Hearing:
         candidates = self._candidates
-        is_loose = join.breaks["side2"][0] == LOOSE
-        rate = candidates.loose_rate if is_loose else candidates.join_rate
-        are_trusted = candidates.trusts_loose_ends if is_loose else candidates.trusts_joins
-        if is_loose:
-            are_trusted &= self._scales.trusts(votes.best_quality)
-        if is_loose and len(join.letters) < LAST_FEW:  # an error near a read's end is clipped
-            rate += self._scales.rates.overall
+        error_rate = self._scales.rates.overall
+        if join.second:
+            rate = candidates.join_rate
+            are_trusted = candidates.trusts_joins
+        else:
+            rate = candidates.loose_rate
+            are_trusted = candidates.trusts_loose_ends and self._scales.trusts(votes.best_quality)
+            if len(join.letters) < LAST_FEW:  # an error near a read's end is clipped
+                rate += error_rate
         gain = fixed_noise(max(rate, _RARE_ERROR), _CLONAL_SPREAD)
-        loss = fixed_noise(min(self._scales.rates.overall, _MISSED_SHARE))
+        loss = fixed_noise(min(error_rate, _MISSED_SHARE))
         return Hearing(votes, gain, loss, are_trusted, is_good)
 
-    def _heard(self, join: Join, sides: list[Votes]) -> tuple[list[Difference], Hearing]:
-        row, is_good = self._witness(join)
-        sides, outer_sides = sides[:2], sides[2:]
-        votes = _together(sides)
-        across = (
-            _together(outer_sides) if outer_sides else votes._replace(showing=votes.showing[:0])
-        )
-        if not len(votes.showing):
-            votes = _with_breaks(votes, join)
-        hearing = self._hearing(join, votes, is_good)
-        start = join.first.position
-        repeated = repeated_bases(join, self._topology)
-        copy = self._topology.letters(join.first.record, start - repeated, start)
-        is_simple = join.is_in_line and not self._is_reciprocal(join)
-        if join.second is None:
-            are_aligned_on = len(join.breaks) < _LEAST_LOOSE_SHARE * len(votes.showing)
-            found = [] if are_aligned_on else self._as_a_loose_end(join)
-        elif is_simple and (deleted := self._deleted_bases(join, votes)) is not None:
-            found = self._in_place_of(join, start, start + deleted, join.letters)
-            is_plain = deleted > len(join.letters) + NEAR  # no miscall makes so long a gap
-            hearing = hearing._replace(is_in_good_bases=is_good or is_plain)
-        elif is_simple and repeated and _SPANNING_SHARE * len(join.breaks) <= len(across.showing):
-            found = self._in_place_of(join, start, start, join.letters + copy)
-            hearing = hearing._replace(votes=across)
-        elif is_simple and repeated and votes.others.sum() >= _STRAY_SHARE * votes.shown.sum():
-            found = self._as_a_junction(join)
-            if self._has_both_copies(join, repeated):
-                found = self._in_place_of(join, start, start, join.letters + copy)
-            # Each such molecule also has a copy that runs straight on, and either may be aligned.
-            hearing = hearing._replace(
-                votes=_with_breaks(votes, join),
-                loss=fixed_noise(1 / 2, _EVEN_SPREAD),
-                can_be_denied=False,
-            )
-        else:
-            found = self._as_a_junction(join)
-            # At one end it may lead into a copy, whose original runs straight on.
-            clearest = min(sides, key=lambda each: (not len(each.showing), -each.raw_share))
-            hearing = hearing._replace(votes=_with_breaks(_together([clearest]), join))
-        shown = {
-            "query": self._reads.ids[row["read"]],
-            "query_start": int(row["start"]),
-            "query_end": int(row["end"]),
-        }
-        return [each._replace(**shown) for each in found], hearing
+    def _loose_end(self, join: Join, hearing: Hearing) -> _Named:
+        are_aligned_on = len(join.breaks) < _LEAST_LOOSE_SHARE * len(hearing.votes.showing)
+        return _Named([] if are_aligned_on else as_a_loose_end(join, self._topology), hearing)
 
-    def _inversion(self, lefts: Join, rights: Join) -> list[Difference]:
-        """Empty unless these two joins are the ends of one."""
+    def _deletion(self, join: Join, hearing: Hearing) -> _Named | None:
+        """Or an insertion, or a replacement: what a join is if it only skips."""
+        deleted = self._deleted_bases(join, hearing.votes)
+        if deleted is None:
+            return None
+        if deleted > len(join.letters) + NEAR:  # no miscall makes so long a gap
+            hearing = hearing._replace(is_in_good_bases=True)
+        return _Named(as_a_gap(join, deleted, join.letters, self._topology), hearing)
+
+    def _duplication(self, join: Join, hearing: Hearing, outer: Sequence[Votes]) -> _Named | None:
+        """`outer` has the votes of the reads that come from outside both copies."""
         topology = self._topology
-        record = lefts.first.record
-        for leaving, entering, before in lefts.both_ways(topology):
-            for turning, resuming, after in rights.both_ways(topology):
-                length = entering.position - turning.position
-                if record in topology.circles:
-                    length %= topology.size(record)
-                is_short_way = record not in topology.circles or 2 * length <= topology.size(record)
-                gaps = (leaving, turning), (entering, resuming)
-                are_near = all(
-                    abs(topology.distance(record, one.position, other.position)) <= _LEG
-                    for one, other in gaps
-                )
-                if length <= 0 or not is_short_way or not are_near:
-                    continue
-                legs = [self._leg_to(leaving), Leg(entering, length, before)]
-                found = differences_between([*legs, self._leg_from(resuming, after)], topology)
-                if any(each.kind == "inversion" for each in found):
-                    return found
-        return []
+        repeated = repeated_bases(join, topology)
+        if not repeated:
+            return None
+        votes = hearing.votes
+        across = together(outer) if outer else None
+        if across and len(across.showing) >= _SPANNING_SHARE * len(join.breaks):
+            hearing = hearing._replace(votes=across)
+        elif votes.others.sum() >= _STRAY_SHARE * votes.shown.sum():
+            # Each such molecule also has a copy that runs straight on, and either may be aligned.
+            by_half = fixed_noise(1 / 2, _EVEN_SPREAD)
+            votes = with_breaks(votes, join)
+            hearing = hearing._replace(votes=votes, loss=by_half, can_be_denied=False)
+        else:
+            return None
+        if not self._has_both_copies(join, repeated):
+            return _Named(as_a_junction(join, topology), hearing)
+        record, end, _ = join.first
+        gained = join.letters + topology.letters(record, end - repeated, end)
+        return _Named(as_a_gap(join, 0, gained, topology), hearing)
 
-    def _with_inversions(self, judged: list[Judged]) -> list[Judged]:
-        def on_sides(side: int) -> list[int]:
-            return [
-                number
-                for number, (join, findings, *_) in enumerate(judged)
-                if findings
-                and join.second
-                and (join.second.record, join.second.side) == (join.first.record, side)
-                and join.first.side == side
-            ]
+    def _junction(self, join: Join, hearing: Hearing, ends: Sequence[Votes]) -> _Named:
+        """At one end it may lead into a copy, whose original runs straight on."""
+        clearest = min(ends, key=lambda each: (not len(each.showing), -each.raw_share))
+        votes = with_breaks(together([clearest]), join)
+        return _Named(as_a_junction(join, self._topology), hearing._replace(votes=votes))
 
-        taken: set[int] = set()
-        for one, other in itertools.product(on_sides(LEFT), on_sides(RIGHT)):
-            lefts, rights = judged[one], judged[other]
-            if {one, other} & taken or lefts.join.first.record != rights.join.first.record:
-                continue
-            if found := self._inversion(lefts.join, rights.join):
-                taken |= {one, other}
-                both = _of_both(lefts.findings[0], rights.findings[0])
-                judged[one] = lefts._replace(findings=[_weighed_as(each, both) for each in found])
-                judged[other] = rights._replace(findings=[])
-        return judged
+    def _named(self, join: Join, all_votes: Sequence[Votes], is_good: bool) -> _Named:
+        ends = all_votes[:2]
+        votes = together(ends)
+        if not len(votes.showing):
+            votes = with_breaks(votes, join)
+        hearing = self._hearing(join, votes, is_good)
+        if join.second is None:
+            return self._loose_end(join, hearing)
+        named = None
+        if join.is_in_line and not self._is_reciprocal(join):
+            named = self._deletion(join, hearing) or self._duplication(join, hearing, all_votes[2:])
+        return named or self._junction(join, hearing, ends)
+
+    def _judged(self, join: Join, votes: Sequence[Votes]) -> Judged:
+        witness, is_good = self._witness(join)
+        differences, hearing = self._named(join, votes, is_good)
+        findings = []
+        for difference in differences:
+            shown = difference._replace(
+                query=self._reads.ids[witness["read"]],
+                query_start=int(witness["start"]),
+                query_end=int(witness["end"]),
+            )
+            if finding := self._scales.finding(shown, hearing):
+                findings.append(finding)
+        share = max((each.difference.fraction for each in findings), default=0)
+        reads = np.concatenate([join.breaks["read"], *(each.showing["read"] for each in votes)])
+        return Judged(join, findings, share, reads)
 
     def judged(self, tables: Iterator[Array], texts: Sequence[str]) -> list[Judged]:
         """`tables` has the segments of each of the `sites`."""
+        unknown = self._topology.unknown
         judged = []
-        for join, sides in zip(self._candidates.joins, self._sides, strict=True):
-            votes = [self._votes_at(side, next(tables), texts) for side in sides]
-            differences, hearing = self._heard(join, votes)
-            findings = list(
-                filter(None, (self._scales.finding(each, hearing) for each in differences))
-            )
-            share = max((each.fraction for each, _ in findings), default=0)
-            reads = np.concatenate([join.breaks["read"], *(each.showing["read"] for each in votes)])
-            judged.append(Judged(join, findings, share, reads))
-        return self._with_inversions(judged)
+        for join, approaches in zip(self._candidates.joins, self._approaches, strict=True):
+            votes = [each.votes(next(tables), texts, self._scales, unknown) for each in approaches]
+            judged.append(self._judged(join, votes))
+        _pair_inversions(judged, self._topology)
+        return judged
+
+
+def _turns_back(judged: Judged, side: int) -> bool:
+    """Whether it is listed, and joins two such sides of one record."""
+    first, second, *_ = judged.join
+    if not judged.findings or second is None:
+        return False
+    return first.record == second.record and first.side == second.side == side
+
+
+def _pair_inversions(judged: list[Judged], topology: Topology) -> None:
+    """Changes the list in place."""
+    numbers = Nearby[int](topology)
+    for number, each in enumerate(judged):
+        if _turns_back(each, RIGHT):
+            for end in each.join.ends:
+                numbers.add(number, end)
+    for number, lefts in enumerate(judged):
+        for other in numbers.to(lefts.join.first, LEG) if _turns_back(lefts, LEFT) else ():
+            rights = judged[other]
+            if rights.findings and (found := as_an_inversion(lefts.join, rights.join, topology)):
+                both = _of_both(lefts.findings[0], rights.findings[0])
+                findings = [_weighed_as(each, both) for each in found]
+                judged[number] = lefts._replace(findings=findings)
+                judged[other] = rights._replace(findings=[])
+                break
 
 
 def _of_both(one: Finding, other: Finding) -> Finding:
     """The evidence of an inversion's two ends."""
-    first, second = one.difference, other.difference
+    first = one.difference
+    second = other.difference
     queries = sorted({*first.queries, *second.queries})
     deniers = sorted({*first.denied_by, *second.denied_by})
     shown = first.fraction * first.depth + second.fraction * second.depth
@@ -392,12 +264,18 @@ def _of_both(one: Finding, other: Finding) -> Finding:
         queries=tuple(queries),
         denied_by=tuple(deniers),
         depth=max(first.depth, second.depth, len(queries)),
-        fraction=round(shown / (first.depth + second.depth), 3),
+        fraction=round(shown / (first.depth + second.depth), DECIMALS),
     )
     return Finding(both, one.is_mixed or other.is_mixed)
 
 
 def _weighed_as(difference: Difference, finding: Finding) -> Finding:
-    position, ref, alt, kind, *_ = difference
-    changed = finding.difference._replace(position=position, ref=ref, alt=alt, kind=kind)
-    return finding._replace(difference=changed._replace(breakends=(), parts=(0,)))
+    changed = finding.difference._replace(
+        position=difference.position,
+        ref=difference.ref,
+        alt=difference.alt,
+        kind=difference.kind,
+        breakends=(),
+        parts=(0,),
+    )
+    return finding._replace(difference=changed)

@@ -35,7 +35,8 @@ _LEANING = -1.0
 """And so is one that the reads are about as much for as against."""
 _LIKE_QUALITIES = 10
 """Errors in bases that are so much poorer still tell against a base."""
-_DECIMALS = 3
+DECIMALS = 3
+"""Of a share."""
 
 
 class Votes(NamedTuple):
@@ -69,6 +70,11 @@ class Finding(NamedTuple):
     """Whether the reads prove that some molecules have it, and that others lack it."""
 
 
+def is_main(difference: Difference) -> bool:
+    """Whether most of the molecules have it."""
+    return difference.fraction > 1 / 2
+
+
 class Hearing(NamedTuple):
     """All that is known of one change."""
 
@@ -80,6 +86,11 @@ class Hearing(NamedTuple):
     is_in_good_bases: bool
     is_in_pool: bool = False
     can_be_denied: bool = True
+    """Not at a duplication, for each molecule that has it also has a copy that runs straight on."""
+
+    @property
+    def is_believed(self) -> bool:
+        return self.are_trusted and self.is_in_good_bases
 
 
 class _Trust:
@@ -135,6 +146,10 @@ class Scales:
         means = self.unlikeness * lengths
         return (means + 3 * np.sqrt(means)).astype(np.int64) + 2
 
+    def most_slips(self, lengths: Array) -> Array:
+        """Errors change the length of a stretch by no more than this: three deviations."""
+        return (3 * np.sqrt(self.rates.overall * lengths)).astype(np.int64)
+
     def evidence(self, hearing: Hearing) -> Evidence:
         return evidence_of(hearing.votes.shown, hearing.votes.others, hearing.gain, hearing.loss)
 
@@ -143,10 +158,35 @@ class Scales:
         votes = hearing.votes
         if evidence.any >= (0 if hearing.is_in_pool else self.suspicion):
             return True
-        if hearing.are_trusted and hearing.is_in_good_bases:
+        if hearing.is_believed:
             return True
         is_overruled = hearing.are_trusted and len(votes.deniers) > 0
         return bool(evidence.all >= _LEANING) and not is_overruled
+
+    def _is_proven(self, votes: Votes, evidence: Evidence) -> bool:
+        is_a_habit = len(votes.showing) >= FEWEST_LAPSES
+        return bool(evidence.all >= self.proof or (evidence.some >= self.proof and is_a_habit))
+
+    def _is_divided(self, votes: Votes, evidence: Evidence) -> bool:
+        """Whether the reads prove that some molecules have a change, and that others lack it."""
+        fewest = min(len(votes.showing), len(votes.lacking))
+        return bool(evidence.mixed >= self.proof) and fewest >= FEWEST_LAPSES
+
+    def _fraction(self, hearing: Hearing, evidence: Evidence, is_believed: bool) -> float:
+        """It is 1 if errors explain the reads that lack a sure change."""
+        votes = hearing.votes
+        is_sure = evidence.all >= self.proof or (is_believed and evidence.all > 0)
+        least_mixed = _DOUBT if hearing.can_be_denied else self.suspicion
+        if is_sure and evidence.mixed < min(least_mixed, self.suspicion):
+            return 1.0
+        if hearing.can_be_denied:
+            return share_of(votes.shown, votes.others, hearing.gain, hearing.loss)
+        return float(min(votes.shown.sum() / max(votes.others.sum(), 1), 1))
+
+    def _are_placed(self, votes: Votes) -> bool:
+        """The reads of a repeat are shared out between its copies, whichever has a change."""
+        voters = np.concatenate([votes.showing["read"], votes.lacking["read"]])
+        return bool(self.reads.facts["is_tied"][voters].mean() < 1 / 2)
 
     def finding(self, difference: Difference, hearing: Hearing) -> Finding | None:
         """A difference that is `doubtful` already rests on unknown bases, and stays so."""
@@ -154,35 +194,19 @@ class Scales:
         evidence = self.evidence(hearing)
         if not len(votes.showing) or not self.is_worth_a_word(hearing, evidence):
             return None
-        fewest = min(len(votes.showing), len(votes.lacking))
-        is_divided = bool(evidence.mixed >= self.proof) and fewest >= FEWEST_LAPSES
-        is_proven = bool(evidence.all >= self.proof)
-        is_proven |= bool(evidence.some >= self.proof) and len(votes.showing) >= FEWEST_LAPSES
-        is_outvoted = hearing.can_be_denied and round(votes.raw_share, _DECIMALS) < 1 / 2
-        is_believed = hearing.are_trusted and hearing.is_in_good_bases and not is_outvoted
+        is_outvoted = hearing.can_be_denied and round(votes.raw_share, DECIMALS) < 1 / 2
+        is_believed = hearing.is_believed and not is_outvoted
+        is_divided = self._is_divided(votes, evidence)
         deniers = votes.deniers if hearing.can_be_denied else votes.deniers[:0]
         is_denied = hearing.are_trusted and len(deniers) >= LEAST_SHARE * votes.depth
-        fraction = share_of(votes.shown, votes.others, hearing.gain, hearing.loss)
-        if not hearing.can_be_denied:  # the others are all the molecules
-            fraction = min(votes.shown.sum() / max(votes.others.sum(), 1), 1)
-        if is_denied and not is_divided:
-            fraction = votes.raw_share
-        elif evidence.mixed < self.suspicion and evidence.all > 0:
-            is_pure = is_believed or evidence.all >= self.proof
-            fraction = (
-                1.0
-                if is_pure and (evidence.mixed < _DOUBT or not hearing.can_be_denied)
-                else fraction
-            )
-        fraction = round(float(fraction), _DECIMALS)
+        if is_denied and not is_divided:  # a few good reads conflict, and are simply counted
+            fraction = round(votes.raw_share, DECIMALS)
+        else:
+            fraction = round(self._fraction(hearing, evidence, is_believed), DECIMALS)
         if fraction < LEAST_SHARE and not hearing.is_in_pool:
             return None
-        doubtful = difference.doubtful or not (is_proven or is_believed)
+        doubtful = difference.doubtful or not (is_believed or self._is_proven(votes, evidence))
         is_divided &= LEAST_SHARE <= fraction <= 1 - LEAST_SHARE and not doubtful
-        # The reads of two copies of a repeat are shared out between them, whichever has a change.
-        are_placed = ~self.reads.facts["is_tied"][
-            np.r_[votes.showing["read"], votes.lacking["read"]]
-        ]
         weighed = difference._replace(
             doubtful=doubtful,
             queries=self.reads.named(votes.showing["read"]),
@@ -190,4 +214,4 @@ class Scales:
             depth=votes.depth,
             fraction=fraction,
         )
-        return Finding(weighed, is_mixed=is_divided and bool(are_placed.mean() > 1 / 2))
+        return Finding(weighed, is_mixed=is_divided and self._are_placed(votes))

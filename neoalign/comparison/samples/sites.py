@@ -11,7 +11,8 @@ import numpy as np
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
 from neoalign.comparison.samples.coverage import Coverage
-from neoalign.comparison.samples.error_rates import NEAR_A_GAP_CLASS, RAREST_GAPS, classes_of
+from neoalign.comparison.samples.error_classes import NEAR_A_GAP_CLASS, classes_of
+from neoalign.comparison.samples.error_counts import RAREST_GAPS
 from neoalign.comparison.samples.gathering import LONGEST_LOCAL
 from neoalign.comparison.samples.likelihoods import Noise, evidence_of, share_of
 from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE, Scales

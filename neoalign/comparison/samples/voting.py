@@ -10,6 +10,7 @@ from neoalign.comparison.samples.segments import WHOLE
 from neoalign.support.arrays import Array, distinct
 
 _FORMS = 3
+"""Whole, from the left, and from the right."""
 _PARTIAL_WEIGHT = 0.5
 
 Spelling = Callable[[str], Sequence[str]]
@@ -35,6 +36,7 @@ class Ballot:
         self._packed = packed(self.texts)
         self.lengths = np.diff(self._packed.starts)
         self._most_errors = scales.most_errors(self.lengths)
+        self._most_slips = scales.most_slips(self.lengths)
         self._spelling = spelling
         self._unknown = unknown
         self._distances: dict[str, Array] = {}
@@ -68,8 +70,14 @@ class Ballot:
             depth=len(distinct(self.rows["read"][tells[self.numbers]])),
         )
 
-    def between(self, having: Iterable[str], lacking: Iterable[str]) -> Votes:
+    def between(
+        self, having: Sequence[str], lacking: Sequence[str], has_other_alleles: bool = False
+    ) -> Votes:
+        """A pool has more alleles than are listed, so there a gap of another length is against."""
         margins = self.nearest(lacking) - self.nearest(having)
+        if has_other_alleles:
+            slips = np.min([abs(self.lengths - len(each)) for each in having], axis=0)
+            margins[self.is_whole & (slips > self._most_slips)] = -1
         return self.votes(margins > 0, margins < 0)
 
     def copies(self, chosen: Array) -> dict[str, int]:

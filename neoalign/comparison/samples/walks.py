@@ -1,6 +1,7 @@
 """The sequence of a rearranged sample: a walk along the reference that takes each junction once."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -22,6 +23,16 @@ class _Stand(NamedTuple):
     position: int
     step: int
 
+    @property
+    def turned(self) -> "_Stand":
+        return _Stand(self.position, -self.step)
+
+
+class _Jump(NamedTuple):
+    junction: int
+    onwards: _Stand
+    letters: str
+
 
 class _Walk(NamedTuple):
     stand: _Stand
@@ -37,14 +48,19 @@ def _arriving_at(breakend: Breakend) -> _Stand:
     return _Stand(breakend.position, -1)
 
 
-def _jumps(walk: _Walk, junctions: Sequence[Difference]) -> Iterator[_Walk]:
+def _jumps_by_stand(junctions: Sequence[Difference]) -> dict[_Stand, list[_Jump]]:
+    jumps = defaultdict[_Stand, list[_Jump]](list)
     for number, junction in enumerate(junctions):
         here, there = map(_arriving_at, junction.breakends)
-        ways = (here, there, junction.alt), (there, here, reverse_complement(junction.alt))
-        for leaving, entering, letters in ways:
-            if leaving == walk.stand and number not in walk.junctions:
-                onwards = entering._replace(step=-entering.step)
-                yield _Walk(onwards, (*walk.legs, letters), walk.junctions | {number})
+        jumps[here].append(_Jump(number, there.turned, junction.alt))
+        jumps[there].append(_Jump(number, here.turned, reverse_complement(junction.alt)))
+    return jumps
+
+
+def _after(walk: _Walk, jumps: Sequence[_Jump]) -> Iterator[_Walk]:
+    for number, onwards, letters in jumps:
+        if number not in walk.junctions:
+            yield _Walk(onwards, (*walk.legs, letters), walk.junctions | {number})
 
 
 def _spans_of(walk: _Walk) -> list[Span]:
@@ -76,6 +92,7 @@ def walked(
     cuts = sorted({0, size, first.position, *ends})
     following = {_Stand(start, 1): end for start, end in itertools.pairwise(cuts)}
     following |= {_Stand(end, -1): start for start, end in itertools.pairwise(cuts)}
+    jumps = _jumps_by_stand(junctions)
     spare = _SHARED_BASES * len(junctions)
     walks = [_Walk(first, (), frozenset())]
     for walk in itertools.islice(walks, _MOST_STEPS):
@@ -88,8 +105,7 @@ def walked(
             return "".join(_spelt(walk, letters))
         if stand in following:
             end = following[stand]
-            further = _Walk(
-                stand._replace(position=end), (*walk.legs, (stand, end)), walk.junctions
-            )
-            walks += [further, *_jumps(further, junctions)]
+            legs = (*walk.legs, (stand, end))
+            further = _Walk(stand._replace(position=end), legs, walk.junctions)
+            walks += [further, *_after(further, jumps.get(further.stand, ()))]
     return None
