@@ -4,13 +4,14 @@ Every base is accounted for, the differences rebuild the query, the answer does 
 presentation, and so a wrong clone never passes and a right one never fails.
 """
 
+import os
 import random
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from neoalign import compare
+from neoalign import Record, compare
 from tests.comparison.clones import (
     FAR,
     KINDS,
@@ -26,11 +27,14 @@ from tests.comparison.clones import (
     tiling_reads,
 )
 from tests.comparison.planted import applied, rc
+from tests.comparison.runs import judged, run_of, sure
 
 IN_LINE = tuple(kind for kind in KINDS if kind != "inversion")
 GAPS_AND_SUBSTITUTIONS = tuple(kind for kind in IN_LINE if kind != "replacement")
 
-few = settings(max_examples=10)
+# `.ci/run` asks for many more, which are too slow for the README's test command.
+EXAMPLES = int(os.environ.get("NEOALIGN_LAW_EXAMPLES", 10))
+few = settings(max_examples=EXAMPLES)
 generators = st.integers(0, 10**6).map(random.Random)
 
 
@@ -211,7 +215,7 @@ def test_a_multimer_differs(rng, copies, has_repeats, whole):
     assert is_same_circle(sample.consensus, query)
 
 
-@settings(max_examples=5)
+@settings(max_examples=EXAMPLES // 2)
 @given(generators, plans(), st.booleans())
 def test_other_queries_change_nothing(rng, kinds, whole):
     clone = clone_of(rng, kinds)
@@ -246,10 +250,51 @@ def test_tiling_reads_of_a_wrong_clone_differ_in_any_order(rng, kinds, has_repea
 
 
 @pytest.mark.parametrize("kind", ["substitution", "small insertion", "small deletion"])
-@settings(max_examples=4)
+@settings(max_examples=EXAMPLES // 2)
 @given(rng=generators)
 def test_tiling_reads_say_what_the_whole_molecule_says(kind, rng):
     reference, query = both_cut(rng, clone_of(rng, [kind]))
     (sample,) = compare(reference, tiling_reads(rng, query), circular=True, sample="clone").samples
     assert changes(sample) == changes(as_whole(reference, query))
     assert is_same_circle(sample.consensus, query)
+
+
+@few
+@given(generators, plans(IN_LINE), st.booleans())
+def test_a_samples_differences_fit_together_and_rebuild_its_consensus(rng, kinds, has_repeats):
+    reference, query = both_cut(rng, clone_of(rng, kinds, FAR, has_repeats))
+    sample = judged(reference, run_of(query, 12, seed=rng.randrange(1000)))
+    assert sample.verdict == "differs"
+    assert is_same_circle(sample.consensus, query)
+    if all(each.kind != "junction" for each in sample.differences):
+        assert is_same_circle(rebuilt(reference, sure(sample)), query)
+
+
+@few
+@given(generators, plans(), st.booleans())
+def test_a_sample_with_crowded_changes_never_passes(rng, kinds, has_repeats):
+    reference, query = both_cut(rng, clone_of(rng, kinds, NEAR, has_repeats))
+    sample = judged(reference, run_of(query, 12, seed=rng.randrange(1000)))
+    assert sample.verdict in ("differs", "mixed")
+
+
+@few
+@given(generators, st.booleans(), st.sampled_from([0.001, 0.01, 0.04, 0.08]), st.booleans())
+def test_more_reads_of_a_right_clone_add_no_sure_difference(rng, has_repeats, errors, stated):
+    plasmid = clone_of(rng, [], has_repeats=has_repeats).reference
+    reads = run_of(plasmid, 80, errors, seed=rng.randrange(1000), stated=stated)
+    for count in (20, 40, 80):
+        sample = judged(plasmid, reads[:count])
+        assert sample.verdict in ("identical", "agrees")
+
+
+@few
+@given(generators, plans(), st.sampled_from([0.001, 0.04]))
+def test_the_order_and_the_strands_of_noisy_reads_change_no_sure_difference(rng, kinds, errors):
+    reference, query = both_cut(rng, clone_of(rng, kinds))
+    reads = run_of(query, 30, errors, seed=rng.randrange(1000))
+    sample = judged(reference, reads)
+    assert judged(reference, rng.sample(reads, len(reads))) == sample
+    turned = [Record(each.id, "", rc(each.sequence), each.quality) for each in reads]
+    other = judged(reference, turned)
+    assert (other.verdict, other.consensus) == (sample.verdict, sample.consensus)

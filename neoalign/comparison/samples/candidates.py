@@ -122,7 +122,8 @@ def candidates_of(reads: Reads, aligned_bases: int, topology: Topology) -> Candi
     loose = loose.compress(lengths_of(loose) > adapters.longest)
 
     def joins_among(some: Array) -> list[Join]:
-        joins = map(speller.join_of, groups_of(some, reads, aligned_bases))
+        groups = groups_of(some, reads, aligned_bases)
+        joins = itertools.chain.from_iterable(map(speller.joins_of, groups))
         return distinct_joins((each for each in joins if not adapters.lead(each.letters)), topology)
 
     spanned = in_steps(joins_among(inner), speller, topology)

@@ -10,6 +10,7 @@ from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.tally import Counter
 from neoalign.comparison.variants.blocks import blocks_of
 from neoalign.comparison.variants.breakends import Break, are_in_line, breaks_of, lengths_of
+from neoalign.comparison.variants.doubts import Doubts
 from neoalign.comparison.variants.observations import (
     GAP_REACH,
     NEAR_A_GAP,
@@ -125,7 +126,12 @@ class Reads:
             self.ids += placed.batch.names()
         self.tally = counter.tally()
         self.facts = joined_tables(facts)
-        self.breaks = joined_tables(breaks)
+        self.breaks = self._by_id(joined_tables(breaks))
+
+    def _by_id(self, breaks: Array) -> Array:
+        """So that the order of the reads decides no tie."""
+        ids = list(map(self.ids.__getitem__, breaks["read"].tolist()))
+        return breaks.take(sorted(range(len(ids)), key=ids.__getitem__))
 
     def stored(self) -> Iterator[Stored]:
         return (stored_in(self._spool, each) for each in self.tickets)
@@ -146,6 +152,13 @@ class Reads:
     def qualities(self, read: int, start: int, end: int) -> str | None:
         has_none = self.facts["quality_start"][read] < 0
         return None if has_none else self._text(read, "quality_start", start, end)
+
+    def has_good_bases(self, read: int, start: int, end: int, dna: bool) -> bool:
+        """In a span, and at each side of it."""
+        first = max(start - 1, 0)
+        letters = self.letters(read, first, end + 1)
+        quality = self.qualities(read, first, first + len(letters))
+        return not Doubts(letters, quality, dna).about_span(start - first, end - first)
 
     def used_span(self, read: int) -> tuple[int, int]:
         start = int(self.facts["start"][read])

@@ -13,7 +13,7 @@ import numpy as np
 
 from neoalign.comparison.placement.topology import LEFT, RIGHT, End, Topology
 from neoalign.comparison.samples import polishing
-from neoalign.comparison.samples.gathering import Reads
+from neoalign.comparison.samples.gathering import LONGEST_LOCAL, Reads
 from neoalign.comparison.variants.blocks import LONGEST_RETREAT
 from neoalign.comparison.variants.breakends import LOOSE, lengths_of
 from neoalign.comparison.variants.slides import shared_head
@@ -173,7 +173,17 @@ class Speller:
         head = shared_head(text, self._topology.beyond(anchor, len(text)))
         return Join(self._topology.wrapped(anchor.moved(head)), None, text[head:], breaks)
 
-    def join_of(self, group: Array) -> Join:
+    def joins_of(self, group: Array) -> list[Join]:
+        """New bases cannot slide. So two insertions of one length are told apart by place."""
+        join = self._join_of(group)
+        places = np.sort(group["place1"])
+        firsts = places[1:][np.diff(places) > LONGEST_LOCAL]
+        if len(join.letters) <= NEAR or not len(firsts):
+            return [join]
+        numbers = firsts.searchsorted(group["place1"], "right")
+        return [self._join_of(group.compress(numbers == each)) for each in range(len(firsts) + 1)]
+
+    def _join_of(self, group: Array) -> Join:
         by_length = group.take(np.argsort(-lengths_of(group), kind="stable"))
         is_loose = group["side2"][0] == LOOSE
         step = 1 if is_loose else len(group) // polishing.MOST_COPIES + 1

@@ -12,8 +12,9 @@ import numpy as np
 
 from neoalign.comparison import spans
 from neoalign.comparison.placement.topology import LEFT, End, Topology
+from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.join_ends import JoinEnds, ends_of
-from neoalign.comparison.samples.joins import NEAR
+from neoalign.comparison.samples.joins import NEAR, Join, depths_at
 from neoalign.comparison.samples.nearby import Nearby
 from neoalign.comparison.samples.rearrangements import Judged
 from neoalign.comparison.samples.scales import Finding, is_main
@@ -25,11 +26,41 @@ from neoalign.comparison.variants.differences import Difference, what_differs
 from neoalign.support.arrays import Array
 
 _EDITS = ("substitution", "insertion", "deletion", "replacement")
+_COMMON_SHARE = 1 / 3
+"""Of the reads at a join. At a duplication, every other one goes straight on."""
 
 
 def _middle_of(record: int, start: int, end: int) -> tuple[End, int]:
     """With how far the span reaches from there."""
     return End(record, (start + end) // 2, LEFT), (end - start) // 2
+
+
+class CommonJoins:
+    """Those that many of the reads there take. No site may reach across one of their ends."""
+
+    def __init__(self, joins: Sequence[Join], reads: Reads, topology: Topology) -> None:
+        self._topology = topology
+        self._ends = Nearby[tuple[End, int]](topology)
+        for join in joins:
+            depth = depths_at(join.breaks, reads).max()
+            if join.second and len(join.breaks) >= _COMMON_SHARE * depth:
+                for end, reach in ends_of(join, topology):
+                    self._ends.add((end, reach), end, reach)
+
+    def pieces_of(self, window: Window) -> list[Window]:
+        start, end = window.with_flanks(self._topology)
+        middle, reach = _middle_of(window.record, start, end)
+        cuts = []
+        for own, slide in self._ends.to(middle, reach):
+            offset = self._topology.distance(own.record, middle.position, own.position)
+            cuts.append((middle.position + offset - slide, middle.position + offset + slide))
+        if not cuts:
+            return [window]
+        pieces = []
+        for first, last in [*sorted(cuts), (end, end)]:
+            pieces.append(window.within(start, min(first, end)))
+            start = max(start, last)
+        return [each for each in pieces if each.start < each.end]
 
 
 def _has_had_its_say(judged: Judged) -> bool:
@@ -59,7 +90,8 @@ class ListedJoins:
         """Of a site's segments, those that do not run into a join."""
         for each in self._within(window, NEAR):
             rows = rows.compress((rows["form"] == WHOLE) | ~np.isin(rows["read"], each.reads))
-        for each in self._within(window, FLANK // 2):
+        is_cut = min(window.left_flank, window.right_flank) < FLANK
+        for each in () if is_cut else self._within(window, FLANK // 2):
             rows = rows.compress(~np.isin(rows["read"], each.reads))
         return rows
 

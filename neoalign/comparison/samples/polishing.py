@@ -130,10 +130,10 @@ def _refined(draft: str, edits: Edits, copies: Mapping[str, int], is_open: bool)
     least = total_distance(draft) if tried else 0
     for variant in tried[:_MOST_TRIED]:
         span = range(variant.position, variant.position + len(variant.reference) + 1)
-        if (
-            taken.isdisjoint(span)
-            and (own := total_distance(applied(draft, [*kept, variant]))) < least
-        ):
+        if not taken.isdisjoint(span):
+            continue
+        own = total_distance(applied(draft, [*kept, variant]))
+        if own < least:
             kept.append(variant)
             taken.update(span)
             least = own

@@ -27,7 +27,6 @@ from neoalign.comparison.samples.scales import DECIMALS, Finding, Hearing, Scale
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.breakends import lengths_of
 from neoalign.comparison.variants.differences import Difference
-from neoalign.comparison.variants.doubts import Doubts
 from neoalign.comparison.variants.joining import LONGEST_DELETION
 from neoalign.support.arrays import Array
 
@@ -120,12 +119,8 @@ class Rearrangements:
         longest = join.breaks.take(longest_first[:_MOST_WITNESSES])
         rows = sorted(longest, key=lambda row: self._reads.ids[row["read"]])
         for row in rows:
-            read = int(row["read"])
-            first = max(int(row["start"]) - 1, 0)
-            letters = self._reads.letters(read, first, int(row["end"]) + 1)
-            quality = self._reads.qualities(read, first, first + len(letters))
-            doubts = Doubts(letters, quality, self._topology.dna)
-            if not doubts.about_span(int(row["start"]) - first, int(row["end"]) - first):
+            read, start, end = row[["read", "start", "end"]].item()
+            if self._reads.has_good_bases(read, start, end, self._topology.dna):
                 return row, True
         return rows[0], False
 

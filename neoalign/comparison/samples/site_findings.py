@@ -9,7 +9,7 @@ from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.alleles import Alleles
 from neoalign.comparison.samples.describing import Allele, differences_in
-from neoalign.comparison.samples.scales import LEAST_SHARE, Finding, Hearing, Votes
+from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE, Finding, Hearing, Votes
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT, WHOLE
 from neoalign.comparison.samples.sites import GapShare, Window
 from neoalign.comparison.variants.differences import Difference
@@ -68,10 +68,13 @@ class _Teller:
         witness: np.void = best[self._reads.first_by_id(best["read"])]
         return witness
 
-    def _is_in_good_bases(self, variant: Variant, witness: np.void) -> bool:
+    def _is_in_good_bases(self, variant: Variant, shown: Difference, witness: np.void) -> bool:
         """As the witness alone would be judged."""
         if witness["form"] != WHOLE:
-            return bool(witness["quality"] >= POOR)
+            span = max(shown.query_start, 0), max(shown.query_end, 0)
+            dna = self._alleles.topology.dna
+            is_good = self._reads.has_good_bases(int(witness["read"]), *span, dna)
+            return is_good and bool(witness["quality"] >= POOR)
         letters = self._text_of(witness)
         start = int(witness["start"])
         quality = self._reads.qualities(int(witness["read"]), start, start + len(letters))
@@ -98,9 +101,9 @@ class _Teller:
         if difference.is_long and len(variant.reference) != len(variant.query):
             hearing = hearing._replace(are_trusted=self._trusts_long_gaps)
         witness = self._witness(hearing.votes, allele)
-        is_good = hearing.are_trusted and self._is_in_good_bases(variant, witness)
-        hearing = hearing._replace(is_in_good_bases=is_good)
         shown = self._as_shown_by(difference, witness, len(allele))
+        is_good = hearing.are_trusted and self._is_in_good_bases(variant, shown, witness)
+        hearing = hearing._replace(is_in_good_bases=is_good)
         return self._alleles.scales.finding(shown, hearing)
 
     def findings(self, is_in_pool: bool) -> Iterator[Finding]:
@@ -126,11 +129,14 @@ class _Teller:
 
 
 def _pool(window: Window, findings: Sequence[Finding]) -> GapShare | None:
+    """Many reads have a gap, and several of them another one than the commonest."""
     gaps = max(window.gaps, key=lambda each: each.share, default=None)
     if gaps is None or gaps.share < LEAST_SHARE:
         return None
     shares = [each.fraction for each, _ in findings if each.kind != "substitution"]
-    return gaps if max(shares, default=0) < ONE_ALLELE * gaps.share else None
+    commonest = max(shares, default=0)
+    other_reads = (gaps.share - commonest) * gaps.depth
+    return gaps if commonest < ONE_ALLELE * gaps.share and other_reads >= FEWEST_LAPSES else None
 
 
 def _is_listed_in_a_pool(finding: Finding) -> bool:

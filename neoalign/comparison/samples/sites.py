@@ -58,11 +58,21 @@ class Window(NamedTuple):
     start: int
     end: int
     gaps: tuple[GapShare, ...] = ()
+    left_flank: int = FLANK
+    right_flank: int = FLANK
+    """They are shorter where a join ends, for its reads have no anchor beyond that."""
+
+    def within(self, start: int, end: int) -> "Window":
+        """The part of it that lies in a span, which has its flanks too."""
+        first = max(self.start, start)
+        last = min(self.end, end)
+        gaps = tuple(each for each in self.gaps if start <= each.position < end)
+        return Window(self.record, first, last, gaps, first - start, end - last)
 
     def with_flanks(self, topology: Topology) -> tuple[int, int]:
         size = topology.size(self.record)
-        start = self.start - FLANK
-        end = self.end + FLANK
+        start = self.start - self.left_flank
+        end = self.end + self.right_flank
         if self.record in topology.circles:
             return start, min(end, start + size)
         return max(start, 0), min(end, size)
@@ -72,7 +82,8 @@ class Window(NamedTuple):
         anchors = End(self.record, start, LEFT), End(self.record, end, RIGHT)
         length = end - start
         core = self.end - self.start
-        return Site(anchors, FLANK, core, length + _BEYOND_THE_CORE, length + _LONGEST_GAIN)
+        flank = min(self.left_flank, self.right_flank)
+        return Site(anchors, flank, core, length + _BEYOND_THE_CORE, length + _LONGEST_GAIN)
 
 
 def _stand_out(shown: Array, depths: Array, noise: Noise, least: float) -> Array:
@@ -174,7 +185,7 @@ def _repeat_beyond(anchor: End, topology: Topology) -> int:
 
 def _clear_of_repeats(window: Window, topology: Topology) -> Window:
     """A slip in a repeat that an anchor cut in two would look like some other change."""
-    record, start, end, _ = window
+    record, start, end, *_ = window
     start -= _repeat_beyond(End(record, start - FLANK, RIGHT), topology)
     end += _repeat_beyond(End(record, end + FLANK, LEFT), topology)
     return window._replace(start=start, end=end)

@@ -23,9 +23,14 @@ from neoalign.comparison.samples.alleles import Alleles
 from neoalign.comparison.samples.candidates import Candidates, candidates_of
 from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.gathering import Reads
-from neoalign.comparison.samples.joins import NEAR
+from neoalign.comparison.samples.joins import NEAR, Join
 from neoalign.comparison.samples.loose_ends import circles_shown
-from neoalign.comparison.samples.overlaps import ListedJoins, fitting_together, unexplained
+from neoalign.comparison.samples.overlaps import (
+    CommonJoins,
+    ListedJoins,
+    fitting_together,
+    unexplained,
+)
 from neoalign.comparison.samples.rearrangements import Judged, Rearrangements
 from neoalign.comparison.samples.scales import Finding, Scales, is_main
 from neoalign.comparison.samples.segments import segments_at
@@ -97,8 +102,15 @@ class _Weigher:
                 if each.kind != "inversion":
                     self._cover(join.first.record, each.position, each.position + len(each.ref))
             if join.is_in_line and len(sure) > 1 and all(map(is_main, sure)):
-                ends = [each.position + len(each.ref) for each in sure]
-                self._cover(join.first.record, sure[0].position, max(ends))
+                self._cover_between(join, any(each.ref for each in sure))
+
+    def _cover_between(self, join: Join, has_lost_bases: bool) -> None:
+        """Its letters have matched some of what it skips."""
+        record, start, _ = join.first
+        end = join.ends[-1].position
+        if end < start and has_lost_bases and record in self._topology.circles:
+            end += self._topology.size(record)
+        self._cover(record, start, max(start, end))
 
     def _of_whole_reads(
         self, found: list[Finding], candidates: Candidates, unplaced: Array
@@ -126,7 +138,8 @@ class _Weigher:
         candidates = candidates_of(scales.reads, scales.aligned_bases, topology)
         edited = edited_windows(scales, self._coverage, topology)
         proposed = itertools.chain(edited, gapped_windows(scales, topology), candidates.windows)
-        windows = list(merged(proposed, topology))
+        common = CommonJoins(candidates.joins, scales.reads, topology)
+        windows = [piece for each in merged(proposed, topology) for piece in common.pieces_of(each)]
         rearrangements = Rearrangements(candidates, scales, topology)
         sites = rearrangements.sites + [window.site(topology) for window in windows]
         tables, texts = segments_at(sites, scales.reads, topology)

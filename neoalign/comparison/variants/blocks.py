@@ -26,6 +26,8 @@ _LEAST_SCORE = 30
 _FIRM_MATCH = 10
 LONGEST_RETREAT = 30
 """An alignment runs on past a break by chance. So a block ends at a firm match, if one is near."""
+_POSITION_BITS = 32
+_NO_PLACE = -1
 
 
 class Block(Struct):
@@ -48,6 +50,8 @@ class _Cutting(NamedTuple):
     reference: Array
     record_starts: Array
     parts: Array
+    edges: Array
+    """For each part, the two places at which it may end with its record, and be no break."""
     runs: Array
     corners1: Array
     corners2: Array
@@ -72,21 +76,22 @@ def _gain(job: _Cutting, part: Part, k: int) -> int:
     return gain
 
 
-def _is_flush(job: _Cutting, part: Part, corner: int) -> bool:
-    """Whether the read or the record ends at a corner."""
+def _is_flush(job: _Cutting, number: int, corner: int) -> bool:
+    """Whether the read or the record ends at a corner of a part."""
+    part = job.parts[number]
     span = job.letters.spans[part.query]
     position = job.corners2[corner]
     given = span.length - position if part.is_reverse else position
     place = job.corners1[corner]
-    is_record_end = place + 1 == job.record_starts[part.record + 1]
-    is_record_start = place == job.record_starts[part.record]
-    return given == span.start or given == span.end or is_record_start or is_record_end
+    is_at_an_edge = place == job.edges[number, 0] or place == job.edges[number, 1]
+    is_at_an_edge &= corner == part.first_run or corner == part.first_run + part.run_count
+    return given == span.start or given == span.end or is_at_an_edge
 
 
-def _outermost_run(job: _Cutting, part: Part, outer: int, inner: int, inwards: int) -> int:
+def _outermost_run(job: _Cutting, number: int, outer: int, inner: int, inwards: int) -> int:
     """Of a block that is at most the runs from `outer` to `inner`."""
     edge = outer if inwards > 0 else outer + 1
-    if not _is_flush(job, part, edge):
+    if not _is_flush(job, number, edge):
         for k in range(outer, inner + inwards, inwards):
             corner = k if inwards > 0 else k + 1
             if abs(job.corners2[corner] - job.corners2[edge]) > LONGEST_RETREAT:
@@ -98,13 +103,14 @@ def _outermost_run(job: _Cutting, part: Part, outer: int, inner: int, inwards: i
     return outer
 
 
-def _add_block(job: _Cutting, part: Part, first: int, end: int, count: int) -> int:
+def _add_block(job: _Cutting, number: int, first: int, end: int, count: int) -> int:
     if first >= end:
         return count
-    first = _outermost_run(job, part, first, end - 1, 1)
-    end = _outermost_run(job, part, end - 1, first, -1) + 1
+    first = _outermost_run(job, number, first, end - 1, 1)
+    end = _outermost_run(job, number, end - 1, first, -1) + 1
     if is_gap(run_operation(job.runs[first])):
         return count
+    part = job.parts[number]
     block = job.blocks[count]
     block.read = part.query
     block.first_run = first
@@ -140,12 +146,12 @@ def _cut_parts(job: _Cutting) -> int:
                 best_end = k + 1
             if best - score >= FAR_FALL or (has_fallen and score <= 0):
                 if best >= _LEAST_SCORE or not has_fallen:
-                    count = _add_block(job, part, first, best_end, count)
+                    count = _add_block(job, number, first, best_end, count)
                 first = best_end = k + 1
                 score = best = 0
                 has_fallen = True
         if best >= _LEAST_SCORE or not has_fallen:
-            count = _add_block(job, part, first, end, count)
+            count = _add_block(job, number, first, end, count)
     return count
 
 
@@ -154,6 +160,21 @@ def given_spans(blocks: Array, spans: Array) -> tuple[Array, Array]:
     lengths = spans["length"][blocks["read"]]
     starts = np.where(blocks["is_reverse"], lengths - blocks["end2"], blocks["start2"])
     return starts, starts + blocks["end2"] - blocks["start2"]
+
+
+def _edges_of(parts: Array, topology: Topology) -> Array:
+    """A circle's origin is one only if the read goes straight across it."""
+    records = parts["record"]
+    lengths = topology.lengths[records]
+    strands = (2 * parts["query"].astype(np.int64) + parts["is_reverse"]) << _POSITION_BITS
+    entries = np.where(parts["reference_start"] == 0, strands + parts["query_start"], -1)
+    exits = np.where(parts["reference_end"] == lengths, strands + parts["query_end"], -2)
+    is_line = ~np.isin(records, list(topology.circles))
+    starts = np.where(is_line | np.isin(entries, exits), topology.starts[records], _NO_PLACE)
+    ends = np.where(
+        is_line | np.isin(exits, entries), topology.starts[records] + lengths, _NO_PLACE
+    )
+    return np.stack([starts, ends], axis=1)
 
 
 def blocks_of(placed: PlacedBatch, topology: Topology) -> Array:
@@ -165,6 +186,7 @@ def blocks_of(placed: PlacedBatch, topology: Topology) -> Array:
         reference=topology.text,
         record_starts=topology.starts,
         parts=parts,
+        edges=_edges_of(parts, topology),
         runs=runs,
         corners1=np.empty(len(runs) + 1, np.int64),
         corners2=np.empty(len(runs) + 1, np.int64),
