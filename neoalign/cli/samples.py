@@ -117,7 +117,7 @@ def _tree_with_fragments(dna: str) -> None:
 
 
 def _check_clones(dna: str) -> None:
-    """As `align` does: a primer, a read with poor ends, and a whole plasmid with an inversion."""
+    """As `align` does: a primer, a read with poor ends, a whole plasmid, and a sample."""
     plasmid = dna[:3000]
     deleted = slice(300, 303)
     letters = plasmid[: deleted.start] + plasmid[deleted.stop : 600]
@@ -128,6 +128,7 @@ def _check_clones(dna: str) -> None:
     neoalign.compare(plasmid, [plasmid[100:120], read, clone], circular=True)
     neoalign.compare(plasmid, clone, circular=True, whole=True)
     neoalign.compare(read, read)
+    neoalign.compare(plasmid, {"clone": [read, clone, clone]}, circular=True)
 
 
 def _mapping_jobs(samples: _Samples) -> Iterator[_Job]:

@@ -252,7 +252,7 @@ def test_a_primer_pair_gives_its_product(cli, plasmid):
     assert "637" in cli("align", plasmid, *primers).out.split("\n\n")[1]
 
 
-def test_many_reads_are_summarised_as_a_pile(cli, plasmid):
+def test_many_reads_are_summarised_as_one_sample(cli, plasmid):
     clone = changed(MAP, 1000)
     reads = save("reads.fq", *(good(f"r{k}", clone[k : k + 100]) for k in range(2100)))
     out = cli("align", reads, plasmid, "-f", "summary").out

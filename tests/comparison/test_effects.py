@@ -261,3 +261,22 @@ def test_doubtful_and_heterozygous_changes_do_not_bear_on_sure_ones():
         ("T>C", "W14R"),
         ("G>T", "W14R"),
     ]
+
+
+@pytest.mark.parametrize("turn", [False, True])
+@pytest.mark.parametrize(
+    ("start", "end", "new", "residues"),
+    [
+        (3, 18, "ATTTGG", "in-frame deletion: M2_A5delinsI"),
+        (6, 12, "", "in-frame deletion: E3_N4del"),
+        (9, 12, "", "in-frame deletion: N4del"),
+        (9, 9, "CCCCAT", "in-frame insertion: E3_N4insPH"),
+        (12, 12, "AAC", "in-frame insertion: N4dup"),
+    ],
+)
+def test_an_in_frame_gap_names_its_residues(start, end, new, residues, turn):
+    gene = "ATG" + "ATGGAGAACGCATGG" + "CTGTCTAAACGTTAA"
+    text = TEXT[:100] + gene + TEXT[100:200]
+    record = presented(text, [(100, 100 + len(gene))], turn)
+    (sample,) = compare(record, text[: 100 + start] + new + text[100 + end :]).samples
+    assert [each.effect for each in sample.differences if each.kind != "substitution"] == [residues]

@@ -90,8 +90,7 @@ class ListedJoins:
         """Of a site's segments, those that do not run into a join."""
         for each in self._within(window, NEAR):
             rows = rows.compress((rows["form"] == WHOLE) | ~np.isin(rows["read"], each.reads))
-        is_cut = min(window.left_flank, window.right_flank) < FLANK
-        for each in () if is_cut else self._within(window, FLANK // 2):
+        for each in () if window.is_beside_a_join else self._within(window, FLANK // 2):
             rows = rows.compress(~np.isin(rows["read"], each.reads))
         return rows
 

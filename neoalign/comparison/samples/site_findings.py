@@ -9,7 +9,14 @@ from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.alleles import Alleles
 from neoalign.comparison.samples.describing import Allele, differences_in
-from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE, Finding, Hearing, Votes
+from neoalign.comparison.samples.scales import (
+    FEWEST_LAPSES,
+    LEAST_SHARE,
+    Finding,
+    Hearing,
+    Votes,
+    is_main,
+)
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT, WHOLE
 from neoalign.comparison.samples.sites import GapShare, Window
 from neoalign.comparison.variants.differences import Difference
@@ -150,7 +157,11 @@ def reading_of(alleles: Alleles, trusts_long_gaps: bool) -> SiteReading:
     alleles.admit()
     teller = _Teller(alleles, trusts_long_gaps)
     findings = list(teller.findings(is_in_pool=False))
-    if pool := _pool(alleles.window, findings):
+    pool = _pool(alleles.window, findings)
+    if alleles.window.is_beside_a_join and not pool:
+        # The mapper breaks reads of one molecule in different places, which is no mixture.
+        findings = [Finding(each) for each, _ in findings if is_main(each)]
+    if pool:
         alleles.admit_gaps()
         findings = list(filter(_is_listed_in_a_pool, teller.findings(is_in_pool=True)))
     is_known = alleles.topology.unknown not in alleles.admitted[0]

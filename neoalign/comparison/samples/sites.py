@@ -62,6 +62,10 @@ class Window(NamedTuple):
     right_flank: int = FLANK
     """They are shorter where a join ends, for its reads have no anchor beyond that."""
 
+    @property
+    def is_beside_a_join(self) -> bool:
+        return min(self.left_flank, self.right_flank) < FLANK
+
     def within(self, start: int, end: int) -> "Window":
         """The part of it that lies in a span, which has its flanks too."""
         first = max(self.start, start)
