@@ -5,7 +5,7 @@ within an inversion are applied first, and then it is turned. The stages are:
 
 1. `joining`: parts that continue each other become one piece.
 2. `inversions` and `junctions`: what lies between the pieces that are left.
-3. `tidying`: the edits within each piece.
+3. `normalising`: the edits within each piece.
 4. `introns`: which deletions have been spliced out.
 5. `doubts`, `effects` and `breaks`: how sure each difference is, and what it does.
 """
