@@ -56,7 +56,8 @@ def best_records(
     for mapping in itertools.chain.from_iterable(_mappings(reader, queries)):
         if part := mapping.alignment:
             scores[part.id1] += int(part.score)
-            sure[part.id1] += int(part.score) * (mapping.mapq > TIED_MAPQ)
+            if mapping.mapq > TIED_MAPQ:
+                sure[part.id1] += int(part.score)
     rivals = sorted(scores, key=lambda id: (-sure[id], -scores[id], id))[:_MOST_RIVALS]
     if rivals and not sure[rivals[0]]:  # the mapper has drawn lots, so there are others
         rivals += [each.id for each in reader.basis.records[:_MOST_RIVALS] if each.id not in rivals]

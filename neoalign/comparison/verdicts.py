@@ -193,15 +193,14 @@ class Judge:
             return "failed"
         is_related = facts["aligned"] > 0
         is_related[list(held)] = [not _is_unrelated(read) for read in held.values()]
-        others = (each for each, is_mixed in found.findings if is_mixed and not each.parts)
-        if not (is_related & is_usable).any() or any(
-            each.fraction > 1 - LEAST_SHARE for each in others
-        ):
+        has_kin = (is_related & is_usable).any()
+        # A second molecule with no parts is one that has no place on the reference.
+        strangers = [each for each, is_mixed in found.findings if is_mixed and not each.parts]
+        if not has_kin or any(each.fraction > 1 - LEAST_SHARE for each in strangers):
             return "unrelated"
-        is_mixed = any(map(_is_mixed, held.values())) or any(
-            each.is_mixed for each in found.findings
-        )
-        return "mixed" if is_mixed or found.pools else None
+        has_a_mixed_trace = any(map(_is_mixed, held.values()))
+        is_divided = any(each.is_mixed for each in found.findings)
+        return "mixed" if has_a_mixed_trace or is_divided or found.pools else None
 
     def _stand_in(
         self, reads: Reads, stored: StoredReads, differences: Sequence[Difference]
@@ -223,9 +222,8 @@ class Judge:
         circles = frozenset(records[number].id for number in found.topology.circles)
         covered = {records[number].id: own for number, own in found.covered.items()}
         differences = self._annotated(found, held, circles)
-        verdict = self._joint_verdict(reads, found, placer.held) or self._verdict(
-            differences, covered
-        )
+        verdict = self._joint_verdict(reads, found, placer.held)
+        verdict = verdict or self._verdict(differences, covered)
         if self._basis.is_consensus and verdict == "identical":  # no read confirms itself
             are_whole = all(self._share(_covered_by(read)) == 1 for read in held)
             verdict = "identical" if are_whole else "agrees"
@@ -235,6 +233,7 @@ class Judge:
         is_one_read = consensus is None and verdict != "failed"
         record = self._main_record(covered)
         census = _census_of(reads, coverage, found, self.reader.placer.by_mapping)
+        census = census._replace(is_one_read=is_one_read, depths=coverage.depths(found.topology))
         return Sample(
             name=name,
             verdict=verdict,
@@ -248,9 +247,7 @@ class Judge:
             _ids=tuple(reads.ids),
             _reads=stored,
             _held=held,
-            _census=census._replace(
-                is_one_read=is_one_read, depths=coverage.depths(found.topology)
-            ),
+            _census=census,
             _second_share=mixtures.second_share(found),
             _pools=tuple(mixtures.pools_of(found, differences)),
         )

@@ -72,7 +72,8 @@ def _facts_of(placed: PlacedBatch, blocks: Array, text: Ticket, topology: Topolo
     lengths = blocks["end1"] - blocks["start1"]
     sizes = topology.lengths[topology.records_at(blocks["start1"])]
     facts["bases_start"] = text.offset + spans["bases_start"]
-    facts["quality_start"] = spans["quality_start"] + text.offset * (spans["quality_start"] >= 0)
+    has_qualities = spans["quality_start"] >= 0
+    facts["quality_start"] = np.where(has_qualities, text.offset + spans["quality_start"], -1)
     facts["length"] = spans["length"]
     facts["start"] = spans["start"]
     facts["bases"] = spans["end"] - spans["start"]

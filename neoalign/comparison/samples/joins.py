@@ -150,7 +150,8 @@ class Speller:
         """From what a molecule has between two anchors. Its first end is as far out as can be."""
         topology = self._topology
         if (-first.side, topology.place_of(first)) > (-second.side, topology.place_of(second)):
-            first, text, second = second, topology.turned(text), first
+            first, second = second, first
+            text = topology.turned(text)
         first, before = self._outwards(first)
         second, after = self._outwards(second)
         text = before + text + topology.turned(after)

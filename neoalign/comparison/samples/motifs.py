@@ -41,7 +41,8 @@ class Motifs:
         # The lower median: a change, or a few, at some of a motif's places leaves it as it is.
         middles = starts_of(places_a_key)[:-1] + (places_a_key - 1) // 2
         medians = np.r_[shares[np.lexsort((shares, keys))], 0][middles]
-        self._chances = np.bincount(keys, depths[depths > 0], _KEYS) * (places_a_key > 1)
+        reads = np.bincount(keys, depths[depths > 0], _KEYS)
+        self._chances = np.where(places_a_key > 1, reads, 0)
         self._errors = np.where(medians < _PURE_SHARE, medians, 0) * self._chances
 
     def counts(self, text: str, position: int, base: str) -> tuple[Array, Array]:

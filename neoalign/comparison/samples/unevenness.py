@@ -62,6 +62,7 @@ def unevenness_of(counts: Counts, rates: Array) -> Unevenness:
     foretold = shares[:, ::-1] * counts.depths
     is_clean = (foretold >= _FEWEST_FORETOLD) & (counts.shown <= _CLEAN_SHARE * foretold)
     hot_places = int(np.sum(is_odd & is_clean[:, ::-1]))
-    hot_share = max(hot_places / max(2 * int(has_both.sum()), 1), LEAST_HOT_SHARE)
+    hot_share = hot_places / max(2 * int(has_both.sum()), 1)
+    hot_share = min(max(hot_share, LEAST_HOT_SHARE), _ODD_SHARES[-1])
     changes = int(np.sum(is_odd.all(axis=1) & ~is_clean.any(axis=1)))
     return Unevenness(float(_SPREADS[spread_number]), hot_share, changes)
