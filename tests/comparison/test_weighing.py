@@ -3,6 +3,7 @@
 import pickle
 import random
 
+import numpy as np
 import pytest
 
 from neoalign import Record, compare
@@ -18,7 +19,7 @@ from tests.comparison.clones import (
     rotated,
 )
 from tests.comparison.planted import rc
-from tests.comparison.runs import judged, run_of, sure
+from tests.comparison.runs import judged, misread, run_of, sure
 
 PLASMID = dna(3000, "weighed")
 
@@ -51,6 +52,17 @@ def test_errors_at_methylated_sites_are_no_difference_at_any_depth(count):
     assert (sample.verdict, shares(sample)) == ("differs", [(1000, 1)])
 
 
+def test_unlike_bursts_of_errors_on_the_two_strands_are_no_second_molecule():
+    """As nanopore reads of a real plasmid have them, at one methylated CCTGG."""
+    forward = ["CACCTGGA"] * 16 + ["CACGGA"] * 8 + ["CACACGGA"] * 6
+    reverse = ["CACCTGGA"] * 12 + ["CACCGGA"] * 8 + ["CACCGA"] * 6 + ["CACCCGA"] * 4
+    texts = [PLASMID[:1500] + each + PLASMID[1500:] for each in forward + reverse]
+    rng = np.random.default_rng(0)
+    strands = texts[: len(forward)] + list(map(rc, texts[len(forward) :]))
+    reads = [Record(f"r{k}", "", misread(rng, each, 0.02)) for k, each in enumerate(strands)]
+    assert not sure(judged(texts[0], reads))
+
+
 @pytest.mark.parametrize("count", [2, 30, 2000, 2001])
 def test_a_replacement_is_one_difference_at_any_depth(count):
     gene = dna(400)
@@ -75,6 +87,14 @@ def test_a_change_of_each_kind_is_found_in_twenty_reads(kind, errors):
     sample = judged(clone.reference, run_of(clone.query, 20, errors))
     assert sample.verdict == "differs"
     assert is_same_circle(sample.consensus, clone.query)
+
+
+@pytest.mark.parametrize("gained", ["", dna(9) + PLASMID[1500:1509]])
+def test_a_gap_that_few_noisy_reads_each_spell_otherwise_is_listed(gained):
+    clone = PLASMID[:1500] + gained + PLASMID[1509:]
+    for seed in range(12):
+        sample = judged(PLASMID, run_of(clone, 5, 0.08, seed=seed))
+        assert any(abs(each.position - 1500) < 15 for each in sample.differences)
 
 
 def test_two_insertions_of_one_length_are_two():

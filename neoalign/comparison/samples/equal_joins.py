@@ -41,8 +41,9 @@ def _are_alike(one: Join, other: Join, topology: Topology) -> bool:
     if one.second is None or other.second is None:
         return False
     longer_by = len(other.letters) - len(one.letters)
+    reach = NEAR + min(abs(longer_by), NEAR)  # an error leaves the bases beside it unaligned
     for own, its in (one.first, other.first), (one.second, other.second):
-        if own.side != its.side or not is_near(own, its, NEAR, topology):
+        if own.side != its.side or not is_near(own, its, reach, topology):
             return False
         longer_by += _further(own, its, topology)
     return abs(longer_by) <= _SAME_JOIN + _SAME_JOIN_DRIFT * len(one.letters)
@@ -57,7 +58,7 @@ def distinct_joins(joins: Iterable[Join], topology: Topology) -> list[Join]:
     kept: list[Join] = []
     numbers = Nearby[int](topology)
     for join in sorted(joins, key=lambda each: (-len(each.breaks), each.first, each.letters)):
-        for number in numbers.to(join.first, NEAR):
+        for number in numbers.to(join.first, 2 * NEAR):
             if _are_alike(kept[number], join, topology):
                 kept[number] = _with_reads_of(kept[number], join)
                 break

@@ -183,4 +183,4 @@ class ErrorRates:
 def fixed_noise(rate: float, spread: float = USUAL_SPREAD) -> Noise:
     """For errors that are too few to have classes, such as chimeras."""
     never_hot = np.full(1, LEAST_HOT_SHARE)
-    return Noise(np.full(2, rate), np.full(1, spread), never_hot, never_hot)
+    return Noise(np.full(2, min(rate, _HIGHEST_RATE)), np.full(1, spread), never_hot, never_hot)

@@ -19,6 +19,7 @@ from neoalign.comparison.samples.scales import (
 )
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT, WHOLE
 from neoalign.comparison.samples.sites import GapShare, Window
+from neoalign.comparison.samples.voting import CLEANEST_SHARE
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.variants import Variant
 
@@ -113,6 +114,13 @@ class _Teller:
         hearing = hearing._replace(is_in_good_bases=is_good)
         return self._alleles.scales.finding(shown, hearing)
 
+    def _confirmed(self, mixed: Finding, by_the_cleanest: Hearing) -> Finding:
+        """Errors come in bursts, as at a methylated site. A second molecule has clean reads too."""
+        scales = self._alleles.scales
+        if scales.evidence(by_the_cleanest).any >= CLEANEST_SHARE * scales.proof:
+            return mixed
+        return Finding(mixed.difference._replace(doubtful=True))
+
     def findings(self, is_in_pool: bool) -> Iterator[Finding]:
         alleles = self._alleles
         described = [self._differences(each) for each in alleles.admitted]
@@ -131,7 +139,11 @@ class _Teller:
                 if not len(votes.showing):
                     continue
                 hearing = alleles.hearing(votes, without, allele, is_in_pool)
-                if finding := self._finding(variant, differences[variant], allele, hearing):
+                finding = self._finding(variant, differences[variant], allele, hearing)
+                if finding and finding.is_mixed and not finding.difference.is_long:
+                    cleanest = self._ballot.of_the_cleanest(having, lacking)
+                    finding = self._confirmed(finding, hearing._replace(votes=cleanest))
+                if finding:
                     yield finding
 
 

@@ -20,13 +20,14 @@ from neoalign.comparison.samples.segments import Site
 from neoalign.comparison.variants.observations import (
     BASES,
     NEAR_A_GAP,
+    OTHER_GAP,
     PLACE_MASK,
     SKIPS,
     SLIPPING_UNIT,
     kinds_of,
 )
 from neoalign.comparison.variants.slides import shared_head
-from neoalign.support.arrays import Array
+from neoalign.support.arrays import Array, starts_of
 
 FLANK = 6
 """Bases that no question is asked of, between an anchor and what is in question."""
@@ -36,6 +37,8 @@ _LEAST_DEVIATIONS = 3
 """An edit must be so far above its errors to be worth the weighing."""
 _LARGE_SHARE = 1 / 3
 """Of several noisy reads that all have a change, the mapper may spell it alike in only so many."""
+_SPELLINGS_APART = 8
+"""In bases."""
 _FIRST_LOOK = 0.6
 """Of the evidence that proves a change, so much makes a site."""
 _BEYOND_THE_CORE = 20
@@ -113,6 +116,19 @@ def _windows_at(starts: Array, ends: Array, topology: Topology) -> list[Window]:
     return [Window(*row) for row in np.c_[records, starts - origins, ends - origins].tolist()]
 
 
+def _reads_alike(edits: Array) -> Array:
+    """Errors make reads spell one gap of several bases in many ways. So those count together."""
+    reads: Array = edits["reads"].copy()
+    rows = np.flatnonzero(kinds_of(edits["key"]) == OTHER_GAP)
+    rows = rows[np.argsort(edits["key"][rows] & PLACE_MASK)]
+    places = edits["key"][rows] & PLACE_MASK
+    totals = starts_of(reads[rows])
+    firsts = places.searchsorted(places - _SPELLINGS_APART)
+    ends = places.searchsorted(places + _SPELLINGS_APART, "right")
+    reads[rows] = totals[ends] - totals[firsts]
+    return reads
+
+
 def edited_windows(scales: Scales, coverage: Coverage, topology: Topology) -> list[Window]:
     tally = scales.reads.tally
     edits = tally.edits()
@@ -123,7 +139,8 @@ def edited_windows(scales: Scales, coverage: Coverage, topology: Topology) -> li
     shares = edits["reads"] / np.maximum(depths.sum(axis=1), 1)
     noise = scales.rates.noise(classes_of(kinds, places, topology))
     is_chosen = _stand_out(tally.counts(kinds, places), depths, noise, _FIRST_LOOK * scales.proof)
-    is_chosen |= shares >= np.where(edits["reads"] >= FEWEST_LAPSES, _LARGE_SHARE, 1 / 2)
+    alike = _reads_alike(edits)
+    is_chosen |= alike >= np.where(alike >= FEWEST_LAPSES, _LARGE_SHARE, 1 / 2) * depths.sum(axis=1)
     trusted = [each for each in np.unique(edits["quality"]) if each >= POOR and scales.trusts(each)]
     is_chosen |= (shares >= LEAST_SHARE) & np.isin(edits["quality"], trusted)
     # A gap rests on the base at each side of it too.

@@ -12,6 +12,8 @@ from neoalign.support.arrays import Array, distinct
 _FORMS = 3
 """Whole, from the left, and from the right."""
 _PARTIAL_WEIGHT = 0.5
+CLEANEST_SHARE = 1 / 3
+"""Of the segments of a site. In nanopore reads, about so many have no error at all."""
 
 Spelling = Callable[[str], Sequence[str]]
 """From an allele to what a segment of each form would have."""
@@ -79,6 +81,14 @@ class Ballot:
             slips = np.min([abs(self.lengths - len(each)) for each in having], axis=0)
             margins[self.is_whole & (slips > self._most_slips)] = -1
         return self.votes(margins > 0, margins < 0)
+
+    def of_the_cleanest(self, having: Sequence[str], lacking: Sequence[str]) -> Votes:
+        """Of the segments that have the fewest errors, whichever allele they are of."""
+        own = self.nearest(having)
+        other = self.nearest(lacking)
+        errors = np.minimum(own, other)
+        is_clean = errors <= np.quantile(errors[self.numbers], CLEANEST_SHARE)
+        return self.votes(is_clean & (own < other), is_clean & (other < own))
 
     def copies(self, chosen: Array) -> dict[str, int]:
         """How many reads have each of some segments, which are of one form."""
