@@ -54,8 +54,8 @@ def test_errors_at_methylated_sites_are_no_difference_at_any_depth(count):
 
 def test_unlike_bursts_of_errors_on_the_two_strands_are_no_second_molecule():
     """As nanopore reads of a real plasmid have them, at one methylated CCTGG."""
-    forward = ["CACCTGGA"] * 16 + ["CACGGA"] * 8 + ["CACACGGA"] * 6
-    reverse = ["CACCTGGA"] * 12 + ["CACCGGA"] * 8 + ["CACCGA"] * 6 + ["CACCCGA"] * 4
+    forward = ["CACCTGGA"] * 32 + ["CACGGA"] * 16 + ["CACACGGA"] * 12
+    reverse = ["CACCTGGA"] * 24 + ["CACCGGA"] * 16 + ["CACCGA"] * 12 + ["CACCCGA"] * 8
     texts = [PLASMID[:1500] + each + PLASMID[1500:] for each in forward + reverse]
     rng = np.random.default_rng(0)
     strands = texts[: len(forward)] + list(map(rc, texts[len(forward) :]))
