@@ -13,7 +13,7 @@ from neoalign.cli.opening import entries_in, opened
 from neoalign.comparison.planning import Input
 from neoalign.core.record import Record, record_of
 from neoalign.mapping.batches import ReadBatch, unbatched
-from neoalign.readers.deliveries import files_in, natural_order
+from neoalign.readers.deliveries import files_in, is_hidden, natural_order
 from neoalign.support.errors import collected_warnings
 
 _READS_ENDING = re.compile(r"\.(fastq|fq|bam)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
@@ -44,7 +44,7 @@ def _folders_of_reads(folder: str) -> dict[str, list[str]]:
     """This one, and those within it. Hidden files are left out."""
     found: dict[str, list[str]] = {}
     for path in sorted(files_in(folder), key=natural_order):
-        if _READS_ENDING.search(path) and not re.search(r"(^|/)(\.|__MACOSX)", path):
+        if _READS_ENDING.search(path) and not is_hidden(path):
             whole = os.path.join(folder, path)
             found.setdefault(os.path.dirname(whole), []).append(whole)
     return found

@@ -234,19 +234,17 @@ def _stem(name: str) -> str:
     return _ENDINGS.sub("", name) or name
 
 
+def _short_name(given: Input, file_name: str) -> str:
+    if given.word not in ("", "-") and not given.word.startswith("asis:"):
+        return _stem(file_name)
+    return given.head[0].id if len(given.head) == 1 else "reads"
+
+
 def sample_names(inputs: Sequence[Input]) -> list[str]:
     """Of files and folders. Those that would be alike keep their endings, then their paths."""
     paths = [each.word for each in inputs]
     endings = [os.path.basename(os.path.abspath(path)) for path in paths]
-    are_unnamed = [path in ("", "-") or path.startswith("asis:") for path in paths]
-    names = [
-        each.head[0].id
-        if is_unnamed and len(each.head) == 1
-        else "reads"
-        if is_unnamed
-        else _stem(name)
-        for each, name, is_unnamed in zip(inputs, endings, are_unnamed, strict=True)
-    ]
+    names = list(map(_short_name, inputs, endings))
     numbered = [f"{name}_{number}" for number, name in enumerate(names, 1)]
     for longer in (endings, paths, numbered):
         counts = Counter(names)

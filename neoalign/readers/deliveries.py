@@ -32,6 +32,12 @@ _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, Ru
 _ENCRYPTED = 0b1
 
 
+def is_hidden(path: str) -> bool:
+    """Or within a hidden folder, such as the one that macOS adds to a ZIP."""
+    parts = PurePosixPath(path).parts
+    return any(part == "__MACOSX" or re.match(r"\.[^.]", part) for part in parts)
+
+
 def natural_order(path: str) -> tuple[list[str | tuple[int, str]], str]:
     """A2 comes before A10."""
     pieces = re.split("([0-9]+)", path.lower())
@@ -51,8 +57,7 @@ def _traces_among(paths: Iterable[str], name: str) -> list[str]:
     """Hidden files are left out, and so is an SCF copy of an ABIF file."""
     by_stem: dict[str, list[str]] = {}
     for path in sorted(set(paths), key=natural_order):
-        parts = PurePosixPath(path).parts
-        if any(part == "__MACOSX" or re.match(r"\.[^.]", part) for part in parts):
+        if is_hidden(path):
             continue
         if is_trace_name(path):
             by_stem.setdefault(_stem(path), []).append(path)

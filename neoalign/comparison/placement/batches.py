@@ -101,8 +101,15 @@ def quality_at(letters: Letters, read: int, is_reverse: bool, position: int) -> 
     return max(letters.text[span.quality_start + given] - PHRED_OFFSET, 0)
 
 
-def _stated_errors(quality: Array) -> tuple[float, int, int]:
-    """With the number of good bases, and the best quality."""
+class _Stated(NamedTuple):
+    """What some qualities say."""
+
+    errors: float
+    good_bases: int
+    best_quality: int
+
+
+def _stated_by(quality: Array) -> _Stated:
     errors = 0.0
     good = best = 0
     for k in range(len(quality)):
@@ -110,7 +117,7 @@ def _stated_errors(quality: Array) -> tuple[float, int, int]:
         errors += ERROR_BY_QUALITY[score]
         good += score >= POOR
         best = max(best, score)
-    return errors, good, best
+    return _Stated(errors, good, best)
 
 
 def _find_spans(text: Array, reads: Array, gains: Array, spans: Array) -> None:
@@ -119,10 +126,10 @@ def _find_spans(text: Array, reads: Array, gains: Array, spans: Array) -> None:
         span = spans[k]
         length = read.bases_end - read.bases_start
         quality = text[read.quality_start : read.quality_end]
-        errors, good, best = _stated_errors(quality)
+        errors, good, best = _stated_by(quality)
         start, end = mott_span(quality, length, gains)
         if end - start < length:
-            span_errors, _, _ = _stated_errors(quality[start:end])
+            span_errors = _stated_by(quality[start:end]).errors
             if span_errors <= _GOOD_ERROR * (end - start):
                 errors = span_errors
             else:  # a raw long read is poor all along, and its ends are no worse than the rest

@@ -6,6 +6,7 @@ lies inside the query, and its two ends meet on the reference, so no base of eit
 
 import itertools
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,21 +50,25 @@ def _cut_at(query: Record, offset: int, is_turned: bool) -> Record:
     )
 
 
-def _least_rotation(text: str) -> tuple[int, str, int]:
-    """Its least k-mer, the letters from there on, and where they start."""
+class _Rotation(NamedTuple):
+    first_kmer: int
+    letters: str
+    start: int
+
+
+def _least_rotation(text: str) -> _Rotation:
     numbers = kmers_of(np.resize(code_points(text), len(text) + _K - 1), _K, HASH_RADIX).numbers
     # In a repeat, each copy has that k-mer. What follows it tells them apart.
     starts = np.flatnonzero(numbers == numbers.min()).tolist()
     letters, start = min((text[start:] + text[:start], start) for start in starts)
-    return int(numbers.min()), letters, start
+    return _Rotation(int(numbers.min()), letters, start)
 
 
 def _canonical_start(text: str) -> tuple[int, bool]:
     """The same base and strand, however a circle is given."""
     forward = _least_rotation(as_dna(text.upper()))
     reverse = _least_rotation(as_dna(reverse_complement(text).upper()))
-    *_, offset = min(forward, reverse)
-    return offset, reverse < forward
+    return min(forward, reverse).start, reverse < forward
 
 
 def _matching_spans(part: Alignment) -> Iterator[Span]:

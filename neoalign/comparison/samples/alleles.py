@@ -14,7 +14,7 @@ from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.scales import LEAST_SHARE, Hearing, Scales, Votes
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT
 from neoalign.comparison.samples.sites import Window
-from neoalign.comparison.samples.voting import Ballot
+from neoalign.comparison.samples.voting import Ballot, Forms
 from neoalign.support.arrays import Array
 
 _MOST_ALLELES = 12
@@ -45,8 +45,12 @@ class Alleles:
         self.unsure: set[str] = set()
         """Those that may be errors of another. They are listed, but speak against no other."""
 
-    def _forms(self, allele: str) -> tuple[str, str, str]:
-        return allele, allele + self._after, self.topology.turned(self._before + allele)
+    def _forms(self, allele: str) -> Forms:
+        return Forms(
+            whole=allele,
+            from_the_left=allele + self._after,
+            from_the_right=self.topology.turned(self._before + allele),
+        )
 
     def _completed(self, number: int) -> str:
         """A segment with one anchor, and the reference's letters for the rest of the site."""

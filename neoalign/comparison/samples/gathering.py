@@ -7,7 +7,7 @@ import numpy as np
 
 from neoalign.comparison.placement.batches import PlacedBatch
 from neoalign.comparison.placement.topology import Topology
-from neoalign.comparison.samples.tally import Counter
+from neoalign.comparison.samples.tally import Tallier
 from neoalign.comparison.variants.blocks import blocks_of
 from neoalign.comparison.variants.breakends import Break, are_in_line, breaks_of, lengths_of
 from neoalign.comparison.variants.doubts import Doubts
@@ -109,7 +109,7 @@ class Reads:
         self.tickets: list[Tickets] = []
         self.firsts: list[int] = []
         self._spool = spool
-        counter = Counter()
+        tallier = Tallier()
         facts = [ReadFacts.table(0)]
         breaks = [Break.table(0)]
         for placed in batches:
@@ -117,7 +117,7 @@ class Reads:
             observations, differs = observations_of(placed, blocks, topology)
             breaks.append(breaks_of(blocks, placed.spans))
             breaks[-1]["read"] += len(self.ids)
-            counter.add(observations, *_long_gaps(breaks[-1]))
+            tallier.add(observations, *_long_gaps(breaks[-1]))
             text = spool.put_bytes(placed.batch.text.data)
             facts.append(_facts_of(placed, blocks, text, topology))
             facts[-1]["differs"] = differs
@@ -125,7 +125,7 @@ class Reads:
             self.tickets.append(Tickets(text, spool.put(tables)))
             self.firsts.append(len(self.ids))
             self.ids += placed.batch.names()
-        self.tally = counter.tally()
+        self.tally = tallier.tally()
         self.facts = joined_tables(facts)
         self.breaks = self._by_id(joined_tables(breaks))
 

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import End, Topology
 from neoalign.comparison.samples.join_ends import repeated_bases, slide_of
 from neoalign.comparison.samples.joins import LONGEST_SLIDE, NEAR, Join
 from neoalign.comparison.samples.scales import Scales, Votes
-from neoalign.comparison.samples.segments import Segment, Site
-from neoalign.comparison.samples.voting import Ballot
+from neoalign.comparison.samples.segments import Site, stand_ins
+from neoalign.comparison.samples.voting import Ballot, Forms
 from neoalign.support.arrays import Array, distinct
 from neoalign.support.structs import joined_tables
 
@@ -30,8 +29,8 @@ class Approach(NamedTuple):
     straight: str
 
     def votes(self, rows: Array, texts: Sequence[str], scales: Scales, unknown: str) -> Votes:
-        def spelling(allele: str) -> list[str]:
-            return ["", allele, allele]  # with one anchor, no segment is whole
+        def spelling(allele: str) -> Forms:
+            return Forms(whole="", from_the_left=allele, from_the_right=allele)  # none is whole
 
         ballot = Ballot(rows, texts, spelling, scales, unknown)
         return ballot.between([self.joined], [self.straight])
@@ -91,9 +90,7 @@ def with_breaks(votes: Votes, join: Join) -> Votes:
     """
     if len(join.breaks) <= len(distinct(votes.showing["read"])):
         return votes
-    showing = Segment.zeros(len(join.breaks))
-    showing["read"] = join.breaks["read"]
-    showing["quality"] = POOR
+    showing = stand_ins(join.breaks["read"])
     shown = np.bincount(join.breaks["is_turned"], minlength=2).astype(float)
     depth = len(distinct(np.r_[showing["read"], votes.lacking["read"]]))
     return votes._replace(showing=showing, shown=shown, depth=depth)

@@ -7,6 +7,7 @@ go right through, which then spell it out.
 import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from neoalign.comparison.samples.segments import WHOLE
 from neoalign.comparison.samples.site_findings import ONE_ALLELE
 from neoalign.comparison.samples.sites import FLANK, Window
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import Difference, what_differs
+from neoalign.comparison.variants.differences import Difference, Identity, what_differs
 from neoalign.support.arrays import Array
 
 _EDITS = ("substitution", "insertion", "deletion", "replacement")
@@ -140,9 +141,25 @@ def _overlaps(span: Span, held: list[Span]) -> bool:
     return before > 0 and held[before - 1][1] > start
 
 
-def _rank(finding: Finding) -> tuple[object, ...]:
+class _Rank(NamedTuple):
+    """Of two edits that overlap, the one that sorts first stands."""
+
+    is_doubtful: bool
+    is_minor: bool
+    is_short: bool
+    negated_reads: int
+    identity: Identity
+
+
+def _rank(finding: Finding) -> _Rank:
     own = finding.difference
-    return own.doubtful, not is_main(own), not own.is_long, -len(own.queries), what_differs(own)
+    return _Rank(
+        is_doubtful=own.doubtful,
+        is_minor=not is_main(own),
+        is_short=not own.is_long,
+        negated_reads=-len(own.queries),
+        identity=what_differs(own),
+    )
 
 
 def fitting_together(findings: Sequence[Finding], topology: Topology) -> Iterator[Finding]:

@@ -92,12 +92,21 @@ class Hearing(NamedTuple):
     def is_believed(self) -> bool:
         return self.are_trusted and self.is_in_good_bases
 
+    @property
+    def is_outvoted(self) -> bool:
+        return self.can_be_denied and round(self.votes.raw_share, DECIMALS) < 1 / 2
+
+    @property
+    def deniers(self) -> Array:
+        deniers = self.votes.deniers
+        return deniers if self.can_be_denied else deniers[:0]
+
 
 class _Trust:
     """It compares the edits that other reads gainsay with those that no other read can."""
 
     def __init__(self, reads: Reads, coverage: Coverage) -> None:
-        edits = reads.tally.edits()
+        edits = reads.tally.edits
         edits = edits.compress(edits["quality"] >= POOR)
         others = reads.tally.depths(edits["key"] & PLACE_MASK).sum(axis=1) - edits["reads"]
         qualities = edits["quality"]
@@ -126,7 +135,7 @@ class Scales:
         self._full_quality = round(-10 * math.log10(max(stated, ERROR_BY_QUALITY[POOR])))
         self.rates = ErrorRates(coverage, reads.tally, topology, stated, self._full_quality)
         self.aligned_bases = int(placed["aligned"].sum(dtype=np.int64))
-        self.unlikeness = reads.tally.edits()["reads"].sum() / self.aligned_bases
+        self.unlikeness = reads.tally.edits["reads"].sum() / self.aligned_bases
         """Edits a base, be they errors or changes."""
         surprise = max(self.rates.changed_share * coverage.bases / _CLONAL_CHANGES, 1)
         self.proof = math.log(_ODDS_A_BASE * max(coverage.bases, FEWEST_BASES) / surprise)
@@ -194,10 +203,9 @@ class Scales:
         evidence = self.evidence(hearing)
         if not len(votes.showing) or not self.is_worth_a_word(hearing, evidence):
             return None
-        is_outvoted = hearing.can_be_denied and round(votes.raw_share, DECIMALS) < 1 / 2
-        is_believed = hearing.is_believed and not is_outvoted
+        is_believed = hearing.is_believed and not hearing.is_outvoted
         is_divided = self._is_divided(votes, evidence)
-        deniers = votes.deniers if hearing.can_be_denied else votes.deniers[:0]
+        deniers = hearing.deniers
         is_denied = hearing.are_trusted and len(deniers) >= LEAST_SHARE * votes.depth
         if is_denied and not is_divided:  # a few good reads conflict, and are simply counted
             fraction = round(votes.raw_share, DECIMALS)

@@ -18,6 +18,7 @@ from neoalign.comparison.placement.batches import (
     letters_of,
     quality_at,
 )
+from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import LEFT, End, Topology
 from neoalign.comparison.samples.gathering import Reads, Stored
 from neoalign.comparison.variants.blocks import SECONDS_A_RUN
@@ -75,6 +76,14 @@ class Segment(Struct):
     quality: np.uint8
     form: np.uint8
     is_reverse: bool
+
+
+def stand_ins(reads: Array) -> Array:
+    """Segments for reads that vote by a break or by their length. Their bases count as good."""
+    rows = Segment.zeros(len(reads))
+    rows["read"] = reads
+    rows["quality"] = POOR
+    return rows
 
 
 class _Spelling(NamedTuple):

@@ -131,7 +131,7 @@ def _reads_alike(edits: Array) -> Array:
 
 def edited_windows(scales: Scales, coverage: Coverage, topology: Topology) -> list[Window]:
     tally = scales.reads.tally
-    edits = tally.edits()
+    edits = tally.edits
     edits = edits.compress(coverage.holds(edits["key"] & PLACE_MASK))
     kinds = kinds_of(edits["key"])
     places = edits["key"] & PLACE_MASK

@@ -3,6 +3,8 @@
 Only what has been seen is kept, so the cost follows the reads, and not the reference's size.
 """
 
+import functools
+
 import numpy as np
 
 from neoalign.comparison.variants.observations import (
@@ -34,7 +36,7 @@ def added_up(tables: list[Array]) -> Array:
     return totals
 
 
-class Counter:
+class Tallier:
     def __init__(self) -> None:
         self._tables: list[Array] = []
 
@@ -99,6 +101,7 @@ class Tally:
         """Those with an observation of any of these kinds, in order."""
         return distinct(self._of_kinds(first_kind, end_kind)["key"] & PLACE_MASK)
 
+    @functools.cached_property
     def edits(self) -> Array:
         """Each edit once, with the reads of both strands. Its key is that of the forward one."""
         edits = self._of_kinds(0, EDIT_KINDS).copy()

@@ -1,6 +1,7 @@
 """The segments of one site vote between alleles. Each is for the one that it is nearest to."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,14 +10,21 @@ from neoalign.comparison.samples.scales import Scales, Votes
 from neoalign.comparison.samples.segments import WHOLE
 from neoalign.support.arrays import Array, distinct
 
-_FORMS = 3
-"""Whole, from the left, and from the right."""
 _PARTIAL_WEIGHT = 0.5
 CLEANEST_SHARE = 1 / 3
 """Of the segments of a site. In nanopore reads, about so many have no error at all."""
 
-Spelling = Callable[[str], Sequence[str]]
-"""From an allele to what a segment of each form would have."""
+
+class Forms(NamedTuple):
+    """What a segment of each form would have, if it were of one allele."""
+
+    whole: str
+    from_the_left: str
+    from_the_right: str
+
+
+_FORMS = len(Forms._fields)
+Spelling = Callable[[str], Forms]
 
 
 class Ballot:

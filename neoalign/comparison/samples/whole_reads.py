@@ -5,8 +5,15 @@ import numpy as np
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.error_rates import fixed_noise
-from neoalign.comparison.samples.scales import LEAST_SHARE, Finding, Hearing, Scales, Votes
-from neoalign.comparison.samples.segments import Segment
+from neoalign.comparison.samples.scales import (
+    DECIMALS,
+    LEAST_SHARE,
+    Finding,
+    Hearing,
+    Scales,
+    Votes,
+)
+from neoalign.comparison.samples.segments import stand_ins
 from neoalign.comparison.variants.accounting import MOST_OVERLAP
 from neoalign.comparison.variants.breakends import LOOSE, lengths_of
 from neoalign.comparison.variants.differences import Difference
@@ -31,18 +38,11 @@ _UNKNOWN = 4
 _BASE_CODES = base_numbers(map(chr, range(256))).astype(np.int64) % (_UNKNOWN + 1)
 
 
-def _rows_of(reads: Array) -> Array:
-    rows = Segment.zeros(len(reads))
-    rows["read"] = reads
-    rows["quality"] = POOR
-    return rows
-
-
 def _votes(showing: Array, lacking: Array) -> Votes:
     """Such a read has no strand, so half of it goes to each."""
     shown = np.full(2, len(showing) / 2)
     others = np.full(2, len(lacking) / 2)
-    return Votes(_rows_of(showing), _rows_of(lacking), shown, others, len(showing) + len(lacking))
+    return Votes(stand_ins(showing), stand_ins(lacking), shown, others, len(showing) + len(lacking))
 
 
 def multimer(record: int, scales: Scales, topology: Topology) -> Finding | None:
@@ -113,7 +113,7 @@ def other_molecule(
     difference = _as_unrelated(longest, scales, topology)._replace(
         queries=reads.named(members),
         depth=int(placed) + len(unplaced),
-        fraction=round(float(count / (placed + count)), 3),
+        fraction=round(float(count / (placed + count)), DECIMALS),
     )
     return Finding(difference, is_mixed=True)
 
@@ -121,9 +121,11 @@ def other_molecule(
 def unrelated_reads(unplaced: Array, scales: Scales, topology: Topology) -> list[Finding]:
     """A read that matches nowhere is a difference, if it is a share of the sample by itself."""
     depth = int(np.count_nonzero(scales.reads.facts["aligned"])) + len(unplaced)
-    if LEAST_SHARE * depth > 1:
+    if not len(unplaced) or LEAST_SHARE * depth > 1:
         return []
     doubtful = not scales.trusts(POOR)
+    fraction = round(1 / depth, DECIMALS)
     found = (_as_unrelated(read, scales, topology) for read in unplaced.tolist())
-    weighed = {"doubtful": doubtful, "depth": depth, "fraction": round(1 / depth, 3)}
-    return [Finding(each._replace(**weighed)) for each in found]  # type: ignore[arg-type]
+    return [
+        Finding(each._replace(doubtful=doubtful, depth=depth, fraction=fraction)) for each in found
+    ]
