@@ -135,6 +135,8 @@ class _Teller:
                 without = polishing.applied(alleles.reference, rest)
                 having = [spelt[k] for k, own in enumerate(described) if variant in own]
                 lacking = [without, *(each for each in sure if each not in having)]
+                # An unsure allele would win the reads that share its errors, on either side.
+                having = [allele, *(each for each in having if each in sure)]
                 votes = self._ballot.between(having, lacking, has_other_alleles=is_in_pool)
                 if not len(votes.showing):
                     continue
