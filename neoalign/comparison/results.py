@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Protocol
 
 from neoalign.comparison.placement.reading import Reading
+from neoalign.comparison.shares import DECIMALS
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.alignment import Alignment, on_strand
@@ -79,6 +80,26 @@ class Recut(NamedTuple):
         return first % length, first % length + last - first
 
 
+class Pool(NamedTuple):
+    """A place at which many molecules have a gap: not all the same one, or seen in a trace."""
+
+    reference: str
+    position: int
+    share: float
+    depth: int
+    alleles: tuple[Difference, ...]
+    """The commonest first."""
+    fit: float = 0.0
+    """Of a trace: the share of its peaks' variance there that these alleles explain."""
+
+    def to_dict(self) -> dict[str, Any]:
+        alleles = [
+            {"position": each.position, "ref": each.ref, "alt": each.alt, "fraction": each.fraction}
+            for each in self.alleles
+        ]
+        return self._asdict() | {"alleles": alleles, "fit": self.fit or None}
+
+
 class Read(NamedTuple):
     """One query. Each of its bases is aligned, or in one of its `differences`, or `unread`."""
 
@@ -90,6 +111,7 @@ class Read(NamedTuple):
     differences: tuple[Difference, ...] = ()
     unread: tuple[Unread, ...] = ()
     covered: tuple[Stretch, ...] = ()
+    pools: tuple[Pool, ...] = ()
 
     @property
     def is_whole(self) -> bool:
@@ -119,24 +141,6 @@ class Basis(NamedTuple):
 
     def record(self, id: str) -> Record:
         return next(record for record in self.records if record.id == id)
-
-
-class Pool(NamedTuple):
-    """A place at which many molecules have a gap, and not all the same one."""
-
-    reference: str
-    position: int
-    share: float
-    depth: int
-    alleles: tuple[Difference, ...]
-    """The commonest first."""
-
-    def to_dict(self) -> dict[str, Any]:
-        alleles = [
-            {"position": each.position, "ref": each.ref, "alt": each.alt, "fraction": each.fraction}
-            for each in self.alleles
-        ]
-        return self._asdict() | {"alleles": alleles}
 
 
 class Census(NamedTuple):
@@ -230,6 +234,7 @@ class Sample:
             "reference": self.reference,
             "second_share": self._second_share,
             "pools": [each.to_dict() for each in self._pools],
+            "background": backgrounds_of(self),
         }
 
 
@@ -260,12 +265,21 @@ def held_reads_of(sample: Sample) -> tuple[Read, ...]:
     return sample._held
 
 
+def backgrounds_of(sample: Sample) -> dict[str, float]:
+    """For each trace that can be read, the share of the second signal under all of it."""
+    return {
+        read.id: round(read.reading.model.background, DECIMALS)
+        for read in sample._held
+        if read.reading.model and not read.reading.is_failed
+    }
+
+
 def census_of(sample: Sample) -> Census | None:
     return sample._census
 
 
 def second_share_of(sample: Sample) -> float:
-    """The share of the lesser molecule among its reads, or 0."""
+    """The share of the lesser molecule among its reads or in its traces, or 0."""
     return sample._second_share
 
 

@@ -37,6 +37,10 @@ def without(spans: Sequence[Span], holes: Iterable[Span]) -> list[Span]:
     return [(start, end) for start, end in left if start < end]
 
 
+def shared(spans: Sequence[Span], others: Iterable[Span]) -> list[Span]:
+    return without(spans, without(spans, others))
+
+
 def on_one_turn(start: int, end: int, size: int, is_circle: bool) -> list[Span]:
     """A span that may pass a record's ends: wrapped on a circle, and otherwise cut there."""
     if not is_circle:
@@ -70,3 +74,16 @@ def on_reference(part: Alignment, spans: Sequence[Span]) -> list[Span]:
     by_column[columns != DELETED] = is_chosen
     by_position = by_column[columns != INSERTED]
     return [(part.start1 + start, part.start1 + end) for start, end in spans_where(by_position)]
+
+
+def base_at(part: Alignment, position: int) -> int | None:
+    """Of the query as given: the one that a part pairs with the reference's, if it has one."""
+    if not part.start1 <= position < part.end1:
+        return None
+    columns = columns_of(part)
+    column = np.flatnonzero(columns != INSERTED)[position - part.start1]
+    if columns[column] == DELETED:
+        return None
+    base = path_of(part).start2 + int(np.count_nonzero(columns[:column] != DELETED))
+    start, _ = on_strand(base, base + 1, len(context_of(part).text2), part.strand)
+    return start

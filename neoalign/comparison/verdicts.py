@@ -1,26 +1,37 @@
 """From a sample's reads to its verdict. A read alone is its own consensus; several are weighed."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from neoalign.comparison import spans
 from neoalign.comparison.placement.reader import Reader
-from neoalign.comparison.results import Census, LoneRead, Method, Read, Sample, Stretch, Verdict
+from neoalign.comparison.results import (
+    Census,
+    LoneRead,
+    Method,
+    Pool,
+    Read,
+    Sample,
+    Stretch,
+    Verdict,
+)
 from neoalign.comparison.samples import mixtures
 from neoalign.comparison.samples.cautions import Cautioner
 from neoalign.comparison.samples.consensus import consensus_of, is_rearranged, standing
 from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.placing import Entries, SamplePlacer
-from neoalign.comparison.samples.scales import LEAST_SHARE, is_main
-from neoalign.comparison.samples.second_alleles import second_alleles
+from neoalign.comparison.samples.scales import is_main
+from neoalign.comparison.samples.second_alleles import second_bases, trace_pools
 from neoalign.comparison.samples.stored_reads import StoredReads
 from neoalign.comparison.samples.weighing import Weighed, weighed
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import Difference, what_differs
+from neoalign.comparison.variants.differences import Difference, is_heterozygous, what_differs
 from neoalign.comparison.variants.doubts import unknown_runs
+from neoalign.comparison.variants.heterozygous import with_second_alleles
 from neoalign.core.alignment import context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.record import Record
@@ -45,8 +56,15 @@ def _is_unrelated(read: Read) -> bool:
     return not reading.mixed or spans.total_length(clean) >= _SURELY_UNRELATED
 
 
-def _is_mixed(read: Read) -> bool:
-    return bool(read.reading.mixed) and not read.reading.is_failed
+def _have_a_mixed_trace(reads: Iterable[Read], differences: Sequence[Difference]) -> bool:
+    """A double peak that has a place on the reference has been weighed there, by all the reads."""
+    for read in reads:
+        bases = (each for each in read.differences if each.kind == "heterozygous base")
+        if spans.without(
+            read.reading.mixed, ((each.query_start, each.query_end) for each in bases)
+        ):
+            return True
+    return any(is_heterozygous(each) and not each.doubtful for each in differences)
 
 
 def _own_bases(read: Read) -> str:
@@ -142,7 +160,7 @@ class Judge:
             verdict = "failed"
         elif _is_unrelated(read):
             verdict = "unrelated"
-        elif _is_mixed(read):
+        elif _have_a_mixed_trace([read], read.differences):
             verdict = "mixed"
         self._meter.advance()
         return Sample(
@@ -158,17 +176,22 @@ class Judge:
             _ids=(read.id,),
             _reads=LoneRead([read]),
             _held=(read,),
+            _second_share=mixtures.share_in_traces([read], read.differences)
+            if verdict == "mixed"
+            else 0,
+            _pools=tuple(mixtures.with_effects(read.pools, read.differences)),
         )
 
     def _annotated(
-        self, found: Weighed, held: Sequence[Read], circles: frozenset[str]
+        self, found: Weighed, held: Sequence[Read], pools: Sequence[Pool], circles: frozenset[str]
     ) -> list[Difference]:
         """Those of most molecules act on a gene together, and any other alone."""
         annotator = self.reader.annotator.with_circles(circles)
-        together = list(second_alleles(held))
+        alleles = [*second_bases(held), *(each for pool in pools for each in pool.alleles)]
+        together = []
         done = []
-        for each, _ in found.findings:
-            if is_main(each) and each.kind != "multimer":
+        for each in with_second_alleles([each for each, _ in found.findings], alleles):
+            if is_heterozygous(each) or (is_main(each) and each.kind != "multimer"):
                 together.append(each)
             else:
                 done += annotator.finished([each], is_whole=True)
@@ -198,9 +221,8 @@ class Judge:
         strangers = [each for each, is_mixed in found.findings if is_mixed and not each.parts]
         if not has_kin or any(each.fraction > 1 - LEAST_SHARE for each in strangers):
             return "unrelated"
-        has_a_mixed_trace = any(map(_is_mixed, held.values()))
         is_divided = any(each.is_mixed for each in found.findings)
-        return "mixed" if has_a_mixed_trace or is_divided or found.pools else None
+        return "mixed" if is_divided or found.pools else None
 
     def _stand_in(
         self, reads: Reads, stored: StoredReads, differences: Sequence[Difference]
@@ -221,8 +243,17 @@ class Judge:
         records = self._basis.records
         circles = frozenset(records[number].id for number in found.topology.circles)
         covered = {records[number].id: own for number, own in found.covered.items()}
-        differences = self._annotated(found, held, circles)
+        pools = list(trace_pools(held))
+        differences = self._annotated(found, held, pools, circles)
+        for each in differences:
+            if each.kind == "heterozygous base":
+                own = covered.get(each.reference, [])
+                covered[each.reference] = spans.united([*own, (each.position, each.position + 1)])
         verdict = self._joint_verdict(reads, found, placer.held)
+        second_share = mixtures.second_share(found)
+        if verdict in (None, "mixed") and _have_a_mixed_trace(held, differences):
+            verdict = "mixed"
+            second_share = second_share or mixtures.share_in_traces(held, differences)
         verdict = verdict or self._verdict(differences, covered)
         if self._basis.is_consensus and verdict == "identical":  # no read confirms itself
             are_whole = all(self._share(_covered_by(read)) == 1 for read in held)
@@ -248,8 +279,11 @@ class Judge:
             _reads=stored,
             _held=held,
             _census=census,
-            _second_share=mixtures.second_share(found),
-            _pools=tuple(mixtures.pools_of(found, differences)),
+            _second_share=second_share,
+            _pools=(
+                *mixtures.pools_of(found, differences),
+                *mixtures.with_effects(pools, differences),
+            ),
         )
 
     def sample(self, name: str, entries: Entries) -> Sample:

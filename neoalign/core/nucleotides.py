@@ -134,3 +134,11 @@ def base_numbers(letters: Iterable[str]) -> Array:
     for number, bit in enumerate(_BASE_BITS.values()):
         numbers[bit] = number
     return numbers[base_sets(letters)]
+
+
+_CODE_OF = {bases: code for code, bases in reversed(IUPAC.items())}
+
+
+def ambiguity_code(*letters: str) -> str:
+    """The IUPAC code for all of these."""
+    return _CODE_OF[frozenset().union(*(IUPAC.get(each, IUPAC["N"]) for each in letters))]

@@ -5,14 +5,21 @@ from typing import NamedTuple
 
 from neoalign.comparison import spans
 from neoalign.comparison.placement.quality import POOR, is_poor, readable_span, scores_of
-from neoalign.comparison.sanger.heterozygous import heterozygous_base, heterozygous_gaps
-from neoalign.comparison.sanger.recalling import has_signal, recalled
+from neoalign.comparison.sanger.calling import called
+from neoalign.comparison.sanger.model import (
+    PROOF,
+    DoublePeak,
+    TraceModel,
+    has_signal,
+    is_drawn,
+    model_of,
+)
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import Difference
 from neoalign.comparison.variants.doubts import unknown_stretches
-from neoalign.core.alignment import Alignment
+from neoalign.core.features import Traced
+from neoalign.core.nucleotides import ambiguity_code
 from neoalign.core.record import Record, phred_character
-from neoalign.core.trace import Trace
+from neoalign.core.trace import BASES, Trace
 from neoalign.support.errors import InputError, plain
 
 FEWEST_READABLE = 20
@@ -21,6 +28,8 @@ _FEWEST_GOOD_PEAKS = 40
 """A failed reaction can have nearly so many by chance."""
 _NEAR = 10
 """A heterozygous base so near the good span is brought into it."""
+_FEWEST_IN_A_ROW = 12
+"""Two sequences out of register seldom agree for so many bases."""
 _NO_QUALITY = phred_character(0)
 _NEUTRAL_QUALITY = phred_character(13)
 """In trimming, it neither gains nor loses."""
@@ -34,8 +43,25 @@ class Reading(NamedTuple):
     end: int
     """Of the stretch that is aligned."""
     is_failed: bool = False
-    mixed: tuple[tuple[int, int], ...] = ()
-    """The spans in which a trace shows two sequences. A heterozygous base has one to itself."""
+    model: TraceModel | None = None
+    double_peaks: tuple[DoublePeak, ...] = ()
+    """Those of a trace that lie in what is read. Most are noise."""
+
+    @property
+    def mixed_stretches(self) -> list[Span]:
+        stretches = self.model.stretches if self.model and not self.is_failed else ()
+        return spans.united((each.start, each.end) for each in stretches if each.kind == "mixed")
+
+    @property
+    def mixed(self) -> list[Span]:
+        """The spans in which a trace alone shows two sequences. A double peak has one to itself."""
+        bases = [each.base for each in self.double_peaks if each.evidence >= PROOF]
+        return sorted(self.mixed_stretches + [(base, base + 1) for base in bases])
+
+    @property
+    def second_shares(self) -> list[float]:
+        """In each of the `mixed` spans."""
+        return [self.model.second_share(span) for span in self.mixed] if self.model else []
 
     @property
     def readable(self) -> Record:
@@ -54,30 +80,46 @@ def _good_bases(record: Record, start: int, end: int) -> int:
 
 
 def _span_around(record: Record, stretches: Sequence[Span]) -> Span:
-    """The good span. It may pass through a mixed stretch, but neither starts nor ends in one."""
+    """The good span. It may pass the unknown bases of a mixed stretch, but does not end in them."""
+    unknown = spans.shared(unknown_stretches(record.sequence), stretches)
     quality = list(record.quality or "")
-    for first, last in stretches:
+    for first, last in unknown:
         quality[first:last] = _NEUTRAL_QUALITY * (last - first)
     span = readable_span(Record(record.id, "", record.sequence, "".join(quality)))
-    clean = spans.without([span], stretches)
-    return (clean[0][0], clean[-1][1]) if clean else (0, 0)
+    known = [
+        each for each in spans.without([span], unknown) if each[1] - each[0] >= _FEWEST_IN_A_ROW
+    ]
+    return (known[0][0], known[-1][1]) if known else (0, 0)
+
+
+def _with_codes(record: Record, peaks: Sequence[DoublePeak]) -> Record:
+    """Each becomes the code for both of its bases, so that it aligns with either."""
+    letters = list(record.sequence)
+    quality = list(record.quality or "")
+    for base, first, second, _ in peaks:
+        letters[base] = ambiguity_code(BASES[first], BASES[second])
+        quality[base] = phred_character(POOR)
+    return Traced(record.id, record.description, "".join(letters), "".join(quality), record.trace)
 
 
 def _reading_of_trace(query: Record, trace: Trace) -> Reading:
-    record, heterozygous, stretches = recalled(query, trace)
+    model = model_of(trace, query.sequence.upper())
+    record = called(query, trace, model)
+    reading = Reading(query, record, 0, 0, model=model)
+    stretches = reading.mixed_stretches
     start, end = _span_around(record, stretches)
     good_bases = _good_bases(record, start, end)
     if stretches and good_bases < FEWEST_READABLE:
-        return Reading(query, record, 0, 0, mixed=tuple(stretches))
+        return reading
     if not stretches and good_bases < min(_FEWEST_GOOD_PEAKS, len(record) / 2):
-        return Reading(query, record, 0, len(record), is_failed=True)
+        return reading._replace(end=len(record), is_failed=True)
     # One that lies far out in a poor end is as likely to be noise as its neighbours are.
-    bases = [base for base in heterozygous if start - _NEAR <= base < end + _NEAR]
-    if bases:
-        start = min(start, bases[0])
-        end = max(end, bases[-1] + 1)
-    mixed = sorted(stretches + [(base, base + 1) for base in bases])
-    return Reading(query, record, start, end, mixed=tuple(mixed))
+    peaks = [] if is_drawn(trace) else model.double_peaks()
+    peaks = [each for each in peaks if start - _NEAR <= each.base < end + _NEAR]
+    if sure := [each for each in peaks if each.evidence >= PROOF]:
+        start = min(start, sure[0].base)
+        end = max(end, sure[-1].base + 1)
+    return Reading(query, _with_codes(record, sure), start, end, False, model, tuple(peaks))
 
 
 def check_qualities(query: Record) -> None:
@@ -92,7 +134,7 @@ def reading_of(query: Record, dna: bool) -> Reading:
     check_qualities(query)
     if not dna:
         return Reading(query, query, 0, len(query), is_failed=not query.sequence.strip("Xx*"))
-    if query.trace and len(query.trace.peaks) == len(query) and has_signal(query.trace):
+    if query.trace and has_signal(query):
         return _reading_of_trace(query, query.trace)
     record = query
     if query.quality and not query.quality.strip(_NO_QUALITY):
@@ -103,17 +145,3 @@ def reading_of(query: Record, dna: bool) -> Reading:
     is_unknown = known < FEWEST_READABLE and record.sequence.upper().count("N") >= known
     has_no_good_span = end - start == len(record) and is_poor(record)
     return Reading(query, record, start, end, is_failed=is_unknown or has_no_good_span)
-
-
-def second_alleles(
-    reading: Reading, parts: Sequence[Alignment], circular: bool
-) -> list[Difference]:
-    """What the second sequence of a mixed trace has, where the parts lie."""
-    trace = reading.record.trace
-    found: list[Difference] = []
-    for start, end in reading.mixed:
-        if end - start == 1:
-            found += heterozygous_base(parts, start, circular)
-        elif trace:
-            found += heterozygous_gaps(parts, trace, (start, end), circular)
-    return found

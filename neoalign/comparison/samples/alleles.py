@@ -11,10 +11,11 @@ import numpy as np
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples import polishing
-from neoalign.comparison.samples.scales import LEAST_SHARE, Hearing, Scales, Votes
+from neoalign.comparison.samples.scales import Hearing, Scales, Votes
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT
 from neoalign.comparison.samples.sites import Window
 from neoalign.comparison.samples.voting import Ballot, Forms
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.support.arrays import Array
 
 _MOST_ALLELES = 12

@@ -21,8 +21,9 @@ from neoalign.comparison.samples.joins import (
 )
 from neoalign.comparison.samples.loose_ends import bases_left, bridges
 from neoalign.comparison.samples.nearby import Nearby
-from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE
+from neoalign.comparison.samples.scales import FEWEST_LAPSES
 from neoalign.comparison.samples.sites import Window
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.breakends import LOOSE, are_in_line, lengths_of
 from neoalign.support.arrays import Array

@@ -10,7 +10,7 @@ from neoalign.comparison import spans
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.results import Basis, Caution, Read, Stretch
 from neoalign.comparison.samples.gathering import Reads
-from neoalign.comparison.samples.scales import LEAST_SHARE
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.spans import Span
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.kmers import HASH_RADIX, kmers_of

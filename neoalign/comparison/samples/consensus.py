@@ -7,7 +7,7 @@ from neoalign.comparison import spans
 from neoalign.comparison.samples.walks import walked
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.differences import Difference
-from neoalign.core.nucleotides import IUPAC, reverse_complement
+from neoalign.core.nucleotides import ambiguity_code, reverse_complement
 from neoalign.core.record import Record
 from neoalign.core.variants import Variant
 
@@ -19,13 +19,9 @@ _APPLIED = (
     "intron",
     "unaligned",
     "heterozygous base",
+    "heterozygous insertion",
+    "heterozygous deletion",
 )
-_CODE_OF = {bases: code for code, bases in reversed(IUPAC.items())}
-
-
-def ambiguity_code(*letters: str) -> str:
-    """The IUPAC code for all of these."""
-    return _CODE_OF[frozenset().union(*(IUPAC.get(each, IUPAC["N"]) for each in letters))]
 
 
 def is_rearranged(differences: Sequence[Difference]) -> bool:

@@ -1,12 +1,12 @@
 """What a mixed sample holds: the share of its second molecule, or the edits of a pool."""
 
 import statistics
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from neoalign.comparison.results import Pool
-from neoalign.comparison.samples.scales import DECIMALS
+from neoalign.comparison.results import Pool, Read
 from neoalign.comparison.samples.weighing import Gapped, Weighed
-from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.shares import DECIMALS
+from neoalign.comparison.variants.differences import Difference, is_heterozygous, what_differs
 
 
 def _is_within(difference: Difference, gapped: Gapped, weighed: Weighed) -> bool:
@@ -38,4 +38,21 @@ def second_share(weighed: Weighed) -> float:
         for difference, is_mixed in weighed.findings
         if is_mixed and not any(_is_within(difference, each, weighed) for each in weighed.pools)
     ]
+    return round(statistics.median(shares), DECIMALS) if shares else 0.0
+
+
+def with_effects(pools: Sequence[Pool], differences: Sequence[Difference]) -> Iterator[Pool]:
+    """The pools of traces, with their alleles as they are listed."""
+    listed = {(each.reference, what_differs(each)): each for each in differences}
+    for pool in pools:
+        alleles = (listed.get((each.reference, what_differs(each)), each) for each in pool.alleles)
+        yield pool._replace(alleles=tuple(alleles))
+
+
+def share_in_traces(reads: Sequence[Read], differences: Sequence[Difference]) -> float:
+    """Of all but the commonest molecule. Sure alleles measure it better than the peaks alone do."""
+    sure = (each for each in differences if is_heterozygous(each) and not each.doubtful)
+    shares = [min(each.fraction, 1 - each.fraction) for each in sure]
+    if not shares:
+        shares = [share for read in reads for share in read.reading.second_shares]
     return round(statistics.median(shares), DECIMALS) if shares else 0.0

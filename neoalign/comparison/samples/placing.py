@@ -8,7 +8,7 @@ from neoalign.comparison.placement.placing import is_mappable, is_primer
 from neoalign.comparison.placement.reader import Reader
 from neoalign.comparison.placement.reading import check_qualities
 from neoalign.comparison.results import Read
-from neoalign.comparison.samples.scales import LEAST_SHARE
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.core.alignment import context_of
 from neoalign.core.record import Record
 from neoalign.mapping import reads as mapper

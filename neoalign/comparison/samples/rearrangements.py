@@ -23,7 +23,8 @@ from neoalign.comparison.samples.join_ends import JoinEnds, ends_of, repeated_ba
 from neoalign.comparison.samples.join_votes import approaches_to, together, with_breaks
 from neoalign.comparison.samples.joins import NEAR, Join
 from neoalign.comparison.samples.nearby import Nearby
-from neoalign.comparison.samples.scales import DECIMALS, Finding, Hearing, Scales, Votes
+from neoalign.comparison.samples.scales import Finding, Hearing, Scales, Votes
+from neoalign.comparison.shares import DECIMALS
 from neoalign.comparison.variants.accounting import LAST_FEW
 from neoalign.comparison.variants.breakends import lengths_of
 from neoalign.comparison.variants.differences import Difference

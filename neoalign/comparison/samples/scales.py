@@ -17,12 +17,11 @@ from neoalign.comparison.samples.coverage import Coverage
 from neoalign.comparison.samples.error_rates import FEWEST_BASES, ErrorRates
 from neoalign.comparison.samples.gathering import Reads
 from neoalign.comparison.samples.likelihoods import Evidence, Noise, evidence_of, share_of
+from neoalign.comparison.shares import DECIMALS, LEAST_SHARE
 from neoalign.comparison.variants.differences import Difference
 from neoalign.comparison.variants.observations import PLACE_MASK
 from neoalign.support.arrays import Array, distinct
 
-LEAST_SHARE = 0.1
-"""Of the molecules. A rarer one makes no sample mixed, and is not listed."""
 FEWEST_LAPSES = 3
 """So many errors in good bases are a habit of the reads, and no accident."""
 _ODDS_A_BASE = 300
@@ -35,8 +34,6 @@ _LEANING = -1.0
 """And so is one that the reads are about as much for as against."""
 _LIKE_QUALITIES = 10
 """Errors in bases that are so much poorer still tell against a base."""
-DECIMALS = 3
-"""Of a share."""
 
 
 class Votes(NamedTuple):

@@ -9,17 +9,11 @@ from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.alleles import Alleles
 from neoalign.comparison.samples.describing import Allele, differences_in
-from neoalign.comparison.samples.scales import (
-    FEWEST_LAPSES,
-    LEAST_SHARE,
-    Finding,
-    Hearing,
-    Votes,
-    is_main,
-)
+from neoalign.comparison.samples.scales import FEWEST_LAPSES, Finding, Hearing, Votes, is_main
 from neoalign.comparison.samples.segments import FROM_THE_RIGHT, WHOLE
 from neoalign.comparison.samples.sites import GapShare, Window
 from neoalign.comparison.samples.voting import CLEANEST_SHARE
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.variants.differences import Difference
 from neoalign.core.variants import Variant
 

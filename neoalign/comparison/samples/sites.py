@@ -15,8 +15,9 @@ from neoalign.comparison.samples.error_classes import NEAR_A_GAP_CLASS, classes_
 from neoalign.comparison.samples.error_counts import RAREST_GAPS
 from neoalign.comparison.samples.gathering import LONGEST_LOCAL
 from neoalign.comparison.samples.likelihoods import Noise, evidence_of, share_of
-from neoalign.comparison.samples.scales import FEWEST_LAPSES, LEAST_SHARE, Scales
+from neoalign.comparison.samples.scales import FEWEST_LAPSES, Scales
 from neoalign.comparison.samples.segments import Site
+from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.variants.observations import (
     BASES,
     NEAR_A_GAP,

@@ -5,15 +5,9 @@ import numpy as np
 from neoalign.comparison.placement.quality import POOR
 from neoalign.comparison.placement.topology import Topology
 from neoalign.comparison.samples.error_rates import fixed_noise
-from neoalign.comparison.samples.scales import (
-    DECIMALS,
-    LEAST_SHARE,
-    Finding,
-    Hearing,
-    Scales,
-    Votes,
-)
+from neoalign.comparison.samples.scales import Finding, Hearing, Scales, Votes
 from neoalign.comparison.samples.segments import stand_ins
+from neoalign.comparison.shares import DECIMALS, LEAST_SHARE
 from neoalign.comparison.variants.accounting import MOST_OVERLAP
 from neoalign.comparison.variants.breakends import LOOSE, lengths_of
 from neoalign.comparison.variants.differences import Difference

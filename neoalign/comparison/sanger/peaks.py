@@ -1,145 +1,221 @@
 """The height of each dye's own peak at each base of a trace.
 
-The signal at a base also holds the flanks of its neighbours, the light of other dyes (crosstalk),
-and blobs of free dye. The first two are estimated and subtracted. A blob is far wider than a peak,
-so a height counts only as far as the signal curves like a peak.
+Each base's main peak is found first, and its bell curve is taken away. What is left holds the
+lesser peaks, which go to the nearest base. A blob of free dye is far wider than a peak, so a lesser
+height counts only as far as the signal curves like a peak. Crosstalk between dyes is subtracted.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from neoalign.comparison.sanger.running import running_mean, running_quantile
 from neoalign.core.trace import BASES, Trace
 from neoalign.support.arrays import Array
+from neoalign.support.text import code_points
 
-_STEPS_A_BASE = 12
+_STEPS = 12
+"""The signal is sampled afresh, so many times to a base."""
+_MARGIN = 2 * _STEPS
+"""Before the first base and after the last. No peak reaches further."""
 _ARM = 4
 """A peak's curve is measured so many steps to each side of its top."""
-_DRIFT = 3
-"""A second allele's peaks may lie so many steps from the first's."""
-_TIP_ARM = 2
-_BLUR = 0.12
+_BLUR = 0.1
 """In bases. Averaging over so little hardly widens a peak, and halves the detector's noise."""
-_CENTRE = _ARM + _DRIFT
-_OFFSETS = np.arange(-_CENTRE, _CENTRE + 1) / _STEPS_A_BASE
-_NEIGHBOURS = 15
-"""So many bases to each side tell what is usual at a place."""
+_WANDER = 5
+"""A main peak's top may lie so many steps from where the basecaller has put it."""
+_CALLED_FAVOUR = 2
+"""The called dye is the main one, unless another is so many times as tall."""
+_FLATTEST_CURVE = 0.2
+"""Of its height, in the broadest peak that can be told from a blob."""
 _SHOULDER_LIMITS = (0.01, 0.95)
 """A shoulder outside these shares of the top gives no usable width."""
 _LEAST_CURVE = 0.6
 """A true peak has this share of the usual curve, at least."""
+_HUMP_ARM = 7
+_HUMP_REACH = 2
+"""A hump is measured so many steps from each top, over so many bases to each side."""
 _CROSSTALK_QUANTILE = 0.1
 """Crosstalk is under every peak of a dye, and a second sequence only under some."""
+_WIDEST = 0.4
+"""In bases. Broader peaks run into each other."""
+_LOWEST_LEVEL = 0.12
+"""Of the trace's strong part. The signal falls below it past the end of a PCR product."""
+_STRONG_PART = 0.9
+"""A quantile of the levels."""
+_SHARP_BASES = 400
+_SHARP_PART = 0.25
+"""A trace is at its sharpest in this share of its first bases."""
+_HARMLESS_BROADENING = 1.12
+_SMEAR_A_BROADENING = 0.8
+"""In real tails, peaks half as wide again as the sharpest put 30% under their neighbours."""
 
 
 class Peaks(NamedTuple):
-    """Each array has a column for each base."""
+    """Each array has a column for each base. The first three have a row for each dye."""
 
     heights: Array
-    """With a row for each dye."""
+    offsets: Array
+    """From the tallest peak's top, in bases."""
+    humps: Array
+    """The signal about there that is too broad for a peak, such as a blob's."""
     widths: Array
     """The usual standard deviation of a peak there, in bases."""
-    in_step: Array
-    """How far the lesser dyes there peak with the tallest: near 1 in a mixture, and 0 in noise."""
-    signal: Array
-    """With a row for each dye: with nothing subtracted."""
-    sharpness: Array
-    """Likewise: how the very top curves. It is near 1 for a usual peak, and 0 for a blob."""
 
     @property
     def shares(self) -> Array:
         return self.heights / np.maximum(self.heights.sum(axis=0), 1)
 
+    @property
+    def is_tallest(self) -> Array:
+        flags: Array = np.arange(len(BASES))[:, None] == self.heights.argmax(axis=0)
+        return flags
 
-def running_quantile(values: Array, quantile: float, reach: int = _NEIGHBOURS) -> Array:
-    windows = sliding_window_view(np.pad(values, reach, "reflect"), 2 * reach + 1)
-    return np.sort(windows, axis=1)[:, round(2 * reach * quantile)]
+    @property
+    def levels(self) -> Array:
+        """The usual height of all the peaks of a base together."""
+        return np.maximum(running_quantile(self.heights.sum(axis=0), 0.5), 1)
+
+    @property
+    def is_resolved(self) -> Array:
+        """Whether the peaks there are tall and sharp enough to show a second sequence."""
+        levels = self.levels
+        is_tall = levels >= _LOWEST_LEVEL * np.quantile(levels, _STRONG_PART)
+        flags: Array = is_tall & (self.widths <= _WIDEST)
+        return flags
+
+    @property
+    def smears(self) -> Array:
+        """The share of a base that may be its neighbours', for the peaks there have broadened."""
+        broadening = self.widths / np.quantile(self.widths[:_SHARP_BASES], _SHARP_PART)
+        shares: Array = _SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING).clip(0)
+        return shares
 
 
-def running_mean(values: Array, reach: int = _NEIGHBOURS) -> Array:
-    weights = np.full(2 * reach + 1, 1 / (2 * reach + 1))
-    return np.convolve(np.pad(values, reach, "reflect"), weights, "valid")
+def dyes_of(letters: str) -> Array:
+    """A row for each dye, which is true where the letter is that base."""
+    flags: Array = code_points(BASES)[:, None] == code_points(letters)
+    return flags
+
+
+def bell(distance: Array | float, widths: Array | float) -> Array:
+    return np.exp(-0.5 * (distance / widths) ** 2)
 
 
 def _blurred(channels: Array, width: float) -> Array:
     """`width` is in samples."""
     reach = int(3 * width)
-    weights = _bell(np.arange(-reach, reach + 1), width)
+    weights = bell(np.arange(-reach, reach + 1), width)
     padded = np.pad(channels, ((0, 0), (reach, reach)), "edge")
     return np.array([np.convolve(row, weights / weights.sum(), "valid") for row in padded])
 
 
-def _windows(trace: Trace, spacing: Array) -> Array:
-    """The signal round each base, by dye, step and base."""
+def _evenly_sampled(trace: Trace) -> tuple[Array, Array]:
+    """The signal, and the step at which each base is called. A peak keeps its shape."""
+    called = np.maximum.accumulate(trace.peaks)
+    gaps = np.diff(called)
+    spacing = np.maximum(running_quantile(gaps, 0.5), 1)
+    # A basecaller may leave any distance between two calls, and a few steps are enough for it.
+    steps_between = np.clip(np.rint(_STEPS * gaps / running_mean(spacing)), 1, 2 * _MARGIN)
+    steps = _MARGIN + np.r_[0, steps_between.cumsum()].astype(int)
+    bases_beyond = _MARGIN / _STEPS
+    known_steps = np.r_[0, steps, steps[-1] + _MARGIN]
+    first = called[0] - bases_beyond * spacing[0]
+    last = called[-1] + bases_beyond * spacing[-1]
+    places = np.interp(np.arange(known_steps[-1] + 1), known_steps, np.r_[first, called, last])
     channels = _blurred(trace.channels, _BLUR * float(np.median(spacing)))
-    last = trace.channels.shape[1] - 1
-    places = np.clip(trace.peaks + _OFFSETS[:, None] * spacing, 0, last)
-    before = places.astype(int)
-    lower = channels.take(before, axis=1)
-    upper = channels.take(np.minimum(before + 1, last), axis=1)
-    return np.asarray(lower + (upper - lower) * (places - before), np.float32)
+    columns = np.arange(channels.shape[1])
+    return np.array([np.interp(places, columns, row) for row in channels]), steps
 
 
-def _curves(windows: Array) -> Array:
-    """How far the signal stands above its two shoulders, at each step where a top may be."""
-    shoulders = (windows[:, : -2 * _ARM] + windows[:, 2 * _ARM :]) / 2
-    return windows[:, _ARM:-_ARM] - shoulders
+def _curves(signal: Array) -> Array:
+    """How far the signal stands above its two shoulders."""
+    padded = np.pad(signal, ((0, 0), (_ARM, _ARM)), "edge")
+    return signal - (padded[:, : -2 * _ARM] + padded[:, 2 * _ARM :]) / 2
 
 
-def _widths(tallest: Array) -> Array:
+def _are_tops(curves: Array) -> Array:
+    is_top = np.zeros(curves.shape, bool)
+    middle = curves[:, 1:-1]
+    is_top[:, 1:-1] = (middle > curves[:, :-2]) & (middle >= curves[:, 2:]) & (middle > 0)
+    return is_top
+
+
+def _main_peaks(signal: Array, steps: Array, letters: str) -> tuple[Array, Array]:
+    """The dye and the step of each. In a run of broad peaks, one may have no top of its own."""
+    bases = np.arange(len(steps))
+    curves = _curves(signal)
+    uncalled = np.minimum(signal[:, steps], curves[:, steps] / _FLATTEST_CURVE)
+    dyes = np.where(dyes_of(letters), _CALLED_FAVOUR * signal[:, steps], uncalled).argmax(axis=0)
+    moves = np.array(sorted(range(-_WANDER, _WANDER + 1), key=abs))
+    places = steps + moves[:, None]
+    top_curves = (curves * _are_tops(curves))[dyes, places]
+    return dyes, places[top_curves.argmax(axis=0), bases]
+
+
+def _widths(signal: Array, dyes: Array, tops: Array) -> Array:
     """Of a bell curve with the same shoulders. A neighbour of the same dye raises some of them."""
-    shoulders = (tallest[_CENTRE - _ARM] + tallest[_CENTRE + _ARM]) / 2
-    usual = running_quantile(shoulders / np.maximum(tallest[_CENTRE], 1), 1 / 3)
-    return _ARM / _STEPS_A_BASE / np.sqrt(-2 * np.log(np.clip(usual, *_SHOULDER_LIMITS)))
+    shoulders = (signal[dyes, tops - _ARM] + signal[dyes, tops + _ARM]) / 2
+    usual = running_quantile(shoulders / np.maximum(signal[dyes, tops], 1), 1 / 3)
+    return _ARM / _STEPS / np.sqrt(-2 * np.log(np.clip(usual, *_SHOULDER_LIMITS)))
 
 
-def _bell(distance: Array | float, widths: Array | float) -> Array:
-    return np.exp(-0.5 * (distance / widths) ** 2)
+def _drawn(
+    shape: tuple[int, ...], dyes: Array, tops: Array, heights: Array, widths: Array
+) -> Array:
+    """The signal that these peaks alone would give."""
+    reach = np.arange(_WANDER - _MARGIN, _MARGIN - _WANDER + 1)[:, None]
+    signal = np.zeros(shape)
+    np.add.at(signal, (dyes, tops + reach), heights * bell(reach / _STEPS, widths))
+    return signal
 
 
-def _subtract_flanks(windows: Array, dyes: Array, gaps: Array, widths: Array) -> None:
-    """Those of each base's tallest peak, from the bases beside it. `gaps` are in bases."""
-    bases = np.arange(len(dyes))
-    tops = windows[dyes, _CENTRE, bases]
-    rising = tops[1:] * _bell(gaps - _OFFSETS[:, None], widths[1:])
-    falling = tops[:-1] * _bell(gaps + _OFFSETS[:, None], widths[1:])
-    windows[dyes[1:], :, bases[:-1]] -= rising.T
-    windows[dyes[:-1], :, bases[1:]] -= falling.T
-
-
-def _subtract_crosstalk(windows: Array, dyes: Array) -> None:
+def _crosstalk(signal: Array, dyes: Array, tops: Array) -> Array:
+    """The share of each column's dye that shows in each row's."""
+    ratios = signal[:, tops] / np.maximum(signal[dyes, tops], 1)
+    leaks = np.eye(len(BASES))
     for dye in np.unique(dyes):
-        own = windows[:, :, dyes == dye]
-        ratios = np.sort(own[:, _CENTRE] / np.maximum(own[dye, _CENTRE], 1), axis=1)
-        leaks = np.clip(ratios[:, int(_CROSSTALK_QUANTILE * ratios.shape[1])], 0, 1)
-        leaks[dye] = 0
-        windows[:, :, dyes == dye] = own - leaks[:, None, None] * own[dye]
+        leaks[:, dye] = np.quantile(ratios[:, dyes == dye], _CROSSTALK_QUANTILE, axis=1)
+        leaks[dye, dye] = 1
+    return leaks.clip(0, 1)
 
 
-def _sharpness(windows: Array, widths: Array) -> Array:
-    tops = windows[:, _CENTRE]
-    beside = (windows[:, _CENTRE - _TIP_ARM] + windows[:, _CENTRE + _TIP_ARM]) / 2
-    usual_fall = 1 - _bell(_TIP_ARM / _STEPS_A_BASE, widths)
-    return (tops - beside) / (np.maximum(tops, 1) * usual_fall)
+def _lesser_peaks(left: Array, tops: Array, widths: Array) -> tuple[Array, Array]:
+    """In the signal that the main peaks leave: the height and step of each dye's at each base."""
+    curves = _curves(left)
+    dyes, steps = np.nonzero(_are_tops(curves))
+    ordered = np.maximum.accumulate(tops)
+    bases = np.searchsorted((ordered[:-1] + ordered[1:]) / 2, steps)
+    by_curve = curves[dyes, steps] / (1 - bell(_ARM / _STEPS, widths[bases]))
+    found = np.minimum(left[dyes, steps], by_curve / _LEAST_CURVE).clip(0)
+    order = found.argsort()  # so that the tallest is written last
+    heights = np.zeros((len(BASES), len(tops)))
+    heights[dyes[order], bases[order]] = found[order]
+    places = np.tile(tops, (len(BASES), 1))
+    places[dyes[order], bases[order]] = steps[order]
+    return heights, places
 
 
-def peaks_of(trace: Trace) -> Peaks:
-    """The trace has two bases or more."""
-    bases = np.arange(len(trace.peaks))
-    spacing = np.maximum(running_quantile(np.gradient(trace.peaks), 0.5), 1)
-    windows = _windows(trace, spacing)
-    signal = np.maximum(windows[:, _CENTRE], 0)
-    dyes = (signal + _curves(windows)[:, _DRIFT] / _LEAST_CURVE).argmax(axis=0)
-    widths = _widths(windows[dyes, :, bases].T)
-    _subtract_flanks(windows, dyes, np.diff(trace.peaks) / spacing[1:], widths)
-    sharpness = _sharpness(windows, widths)
-    _subtract_crosstalk(windows, dyes)
-    by_curve = _curves(windows) / (1 - _bell(_ARM / _STEPS_A_BASE, widths))
-    heights = np.minimum(windows[:, _ARM:-_ARM], by_curve / _LEAST_CURVE).max(axis=1).clip(0)
-    is_lesser = np.arange(len(BASES))[:, None] != dyes
-    lesser_curves = running_mean((by_curve[:, _DRIFT] * is_lesser).sum(axis=0))
-    lesser_heights = running_mean((heights * is_lesser).sum(axis=0))
-    in_step = lesser_curves / np.maximum(lesser_heights, 1)
-    unblurred_widths = np.sqrt(np.maximum(widths**2 - _BLUR**2, 0))
-    return Peaks(heights, unblurred_widths, in_step, signal, sharpness)
+def _humps(left: Array, tops: Array) -> Array:
+    """What lies on both sides of each top. A peak is low there, and a blob is not."""
+    lowest = np.minimum(left[:, tops - _HUMP_ARM], left[:, tops + _HUMP_ARM])
+    return running_mean(lowest.clip(0), _HUMP_REACH)
+
+
+def peaks_of(trace: Trace, letters: str) -> Peaks:
+    """`letters` are the called bases, in upper case. There are three or more."""
+    signal, steps = _evenly_sampled(trace)
+    dyes, tops = _main_peaks(signal, steps, letters)
+    widths = _widths(signal, dyes, tops)
+    at_tops = signal[dyes, tops].clip(0)
+    # A top also has the flanks of its neighbours, if they are of its dye.
+    with_flanks = _drawn(signal.shape, dyes, tops, at_tops, widths)[dyes, tops]
+    main_heights = at_tops**2 / np.maximum(with_flanks, 1)
+    main_signal = _drawn(signal.shape, dyes, tops, main_heights, widths)
+    left = signal - _crosstalk(signal, dyes, tops) @ main_signal
+    heights, places = _lesser_peaks(left, tops, widths)
+    bases = np.arange(len(dyes))
+    heights[dyes, bases] = main_heights
+    places[dyes, bases] = tops
+    offsets = (places - places[heights.argmax(axis=0), bases]) / _STEPS
+    return Peaks(heights, offsets, _humps(left, tops), widths)

@@ -7,11 +7,18 @@ whole molecule's further turns and missing stretches, and how much of the refere
 from collections.abc import Iterator, Sequence
 
 from neoalign.comparison import spans
-from neoalign.comparison.placement.reading import Reading, second_alleles
+from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.results import Basis, Read, Recut, Stretch, Unread
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import Annotator, Difference, Kind, bare_differences
+from neoalign.comparison.variants.differences import (
+    Annotator,
+    Difference,
+    Kind,
+    bare_differences,
+    is_heterozygous,
+)
 from neoalign.comparison.variants.doubts import Doubts, unknown_stretches
+from neoalign.comparison.variants.heterozygous import second_sequence, with_second_alleles
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import reverse_complement
 from neoalign.core.short import is_degenerate_primer
@@ -31,12 +38,14 @@ def _unread_ends(reading: Reading) -> Iterator[Unread]:
     if reading.is_failed:
         yield Unread(0, length, "poor" if reading.record.quality else "unknown")
         return
-    for span in reading.mixed:
-        yield Unread(*span, "mixed")
-    for span in spans.without(
-        spans.united([(0, reading.start), (reading.end, length)]), reading.mixed
-    ):
+    ends = spans.united([(0, reading.start), (reading.end, length)])
+    stretches = reading.mixed_stretches
+    for span in spans.without(ends, stretches):
         yield Unread(*span, "poor")
+    if stretches:
+        unknown = spans.united(ends + unknown_stretches(reading.record.sequence))
+        for span in spans.shared(unknown, stretches):
+            yield Unread(*span, "mixed")
 
 
 def _unknown_spans(reading: Reading, dna: bool) -> list[Span]:
@@ -182,12 +191,19 @@ def _covered(
     query = context_of(parts[0]).given2
     is_primer = not context_of(parts[0]).quality and is_degenerate_primer(query)
     unknown = unknown_stretches(query) if dna and not is_primer else []
+    double = (each for each in differences if each.kind == "heterozygous base")
+    unknown = spans.without(unknown, ((each.query_start, each.query_end) for each in double))
     for id in dict.fromkeys(part.id1 for part in parts):
         own = [part for part in parts if part.id1 == id]
         size = len(context_of(own[0]).text1)
         holes = [span for part in own for span in spans.on_reference(part, unknown)]
         for each in differences:
-            if each.reference == id and each.doubtful and each.is_long:
+            if (
+                each.reference == id
+                and each.doubtful
+                and each.is_long
+                and not is_heterozygous(each)
+            ):
                 holes += spans.on_one_turn(each.position, each.position + len(each.ref), size, True)
         for start, end in spans.without(_spanned(parts, differences, id), holes):
             yield Stretch(id, start, end)
@@ -280,30 +296,14 @@ def _of_a_whole_molecule(basis: Basis, read: Read, cut: Recut) -> Iterator[Diffe
         yield Unread(start, end, "beyond the end")
 
 
-def _without_ambiguity_codes(
-    found: Sequence[Difference | Unread], alleles: Sequence[Difference]
-) -> Iterator[Difference | Unread]:
-    """A heterozygous base is no substitution too, though neither allele is the reference's."""
-    double = {each.query_start for each in alleles if each.kind == "heterozygous base"}
-    for each in found:
-        if (
-            isinstance(each, Unread)
-            or each.kind != "substitution"
-            or not double.issuperset(range(each.query_start, each.query_end))
-        ):
-            yield each
-
-
 def _of_a_linear_query(basis: Basis, read: Read) -> Iterator[Difference | Unread]:
     parts = read.parts
     found = bare_differences(parts, basis.circles, basis.dna)
     ends = list(_at_the_ends(basis, read, parts))
-    alleles = second_alleles(read.reading, parts, parts[0].id1 in basis.circles)
-    yield from _without_ambiguity_codes(found + ends, alleles)
+    yield from found + ends
     if parts[0].id1 in basis.circles:
         found += [each for each in ends if isinstance(each, Difference)]
         yield from _further_turns(read, parts, found)
-    yield from alleles
 
 
 def unread_letters(reading: Reading, dna: bool) -> list[Unread]:
@@ -323,6 +323,10 @@ def accounted_for(basis: Basis, annotator: Annotator, read: Read) -> Read:
     found = list(_of_a_whole_molecule(basis, read, cut) if cut else _of_a_linear_query(basis, read))
     unread += [each for each in found if isinstance(each, Unread)]
     bare = [each for each in found if isinstance(each, Difference)]
+    if not cut:
+        second = second_sequence(read.reading, read.parts, bare, read.parts[0].id1 in basis.circles)
+        bare = with_second_alleles(bare, second.alleles)
+        read = read._replace(pools=tuple(second.pools))
     differences = annotator.finished(bare, read.parts, is_whole=cut is not None)
     covered = _covered(cut.parts if cut else read.parts, differences, basis.dna)
     return read._replace(

@@ -155,6 +155,16 @@ class Identity(NamedTuple):
     breakends: tuple[Breakend, ...]
 
 
+def is_heterozygous(difference: Difference) -> bool:
+    """Whether it is of one of the sequences in a trace."""
+    return difference.kind in _HETEROZYGOUS
+
+
+def gained_bases(difference: Difference) -> int:
+    """It is negative if they are lost."""
+    return len(difference.alt) - len(difference.ref)
+
+
 def what_differs(difference: Difference) -> Identity:
     return Identity(difference.position, difference.ref, difference.alt, difference.breakends)
 

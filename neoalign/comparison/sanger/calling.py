@@ -1,0 +1,59 @@
+"""The letters and qualities of a Sanger read that its trace bears out."""
+
+import numpy as np
+
+from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.sanger.likelihoods import chances_of
+from neoalign.comparison.sanger.model import TraceModel, flags_of, is_drawn
+from neoalign.comparison.sanger.peaks import dyes_of
+from neoalign.comparison.sanger.running import running_mean, running_quantile
+from neoalign.core.features import Traced
+from neoalign.core.quality import PHRED_OFFSET
+from neoalign.core.record import Record
+from neoalign.core.trace import BASES, Trace
+from neoalign.support.arrays import Array
+from neoalign.support.text import code_points, text_of
+
+_BEST_SCORE = 60
+_WIDTHS, _SCORES_BY_WIDTH = (0.4, 0.5, 0.65), (50, POOR, 5)
+"""As peaks broaden, the bases of a run can no longer be counted."""
+_EVEN_GAPS = (0.5, 1.6)
+"""Outside these shares of the usual gap between peaks, a base has been added or missed."""
+_NEAR = 5
+_WORST_NEIGHBOURHOOD = 0.1
+"""Where so many of the near bases are wrong, peaks are miscounted too, and no base is good."""
+_MOST_READ_ERROR = 0.1
+"""In a mixed stretch, a base that is likelier to be wrong may be of either sequence."""
+
+
+def _scores_by_spacing(model: TraceModel, trace: Trace) -> Array:
+    """Whether there are so many bases at all. That is all that a basecaller's scores add."""
+    scores = np.interp(model.peaks.widths, _WIDTHS, _SCORES_BY_WIDTH)
+    gaps = np.diff(trace.peaks)
+    relative_gaps = gaps / np.maximum(running_quantile(gaps, 0.5), 1)
+    is_uneven = relative_gaps != np.clip(relative_gaps, *_EVEN_GAPS)
+    is_beside = np.r_[is_uneven, False] | np.r_[False, is_uneven]
+    return np.where(is_beside, np.minimum(scores, POOR - 1), scores)
+
+
+def called(read: Record, trace: Trace, model: TraceModel) -> Record:
+    """Of its main sequence. In a mixed stretch, that has N where it cannot be told."""
+    chances = chances_of(model.noise)
+    is_mixed = flags_of(model.stretches, "mixed")
+    likeliest = code_points(BASES)[chances.argmax(axis=0)]
+    letters = np.where(is_mixed, likeliest, code_points(read.sequence))
+    errors = 1 - (chances * dyes_of(text_of(letters).upper())).sum(axis=0)
+    is_murky = running_mean(1 - chances.max(axis=0), _NEAR) > _WORST_NEIGHBOURHOOD
+    by_peaks = -10 * np.log10(np.maximum(errors, 10 ** (-_BEST_SCORE / 10)))
+    by_peaks = np.where(is_murky, np.minimum(by_peaks, POOR - 1), by_peaks)
+    scores = scores_of(read.quality)
+    if scores is None:
+        scores = np.minimum(by_peaks, _scores_by_spacing(model, trace))
+    elif not is_drawn(trace):
+        scores = np.minimum(by_peaks, scores)
+    is_unknown = is_mixed & (is_murky | (errors > _MOST_READ_ERROR))
+    letters[is_unknown] = ord("N")
+    scores[is_unknown] = 0
+    # Scores of 0 throughout would mean that there are none.
+    quality = text_of((np.maximum(scores, 1) + PHRED_OFFSET).astype(np.uint8))
+    return Traced(read.id, read.description, text_of(letters), quality, trace)

@@ -1,0 +1,121 @@
+"""What the peaks at one base say: which dye is its own, and whether some molecules have another.
+
+A base's own peak is about as tall as those beside it, and any other is noise. Two alleles share
+that height, and peak together. All likelihoods are natural logs, so those of several traces add up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.comparison.sanger.noise import Noise, log_student
+from neoalign.comparison.sanger.peaks import Peaks
+from neoalign.comparison.shares import LEAST_SHARE
+from neoalign.support.arrays import Array
+
+_SHARES = np.linspace(LEAST_SHARE, 1 - LEAST_SHARE, 17)
+"""Of the molecules, in the accounts of a mixture."""
+_PEAK_SHARES = np.linspace(0.005, 0.995, 100)
+_PEAK_SPREAD = 0.35
+"""A peak's height depends on the bases before it, by so much in its natural log."""
+_OWN_PEAK_SPREAD = 0.27
+"""Likewise, as a share of the usual height."""
+_DISPLACED = 0.02
+"""The odds that a base's own peak is not among those measured there."""
+_OFFSET_SPREAD = 0.15
+"""In bases. Dyes differ in mobility, so the peaks of two alleles lie about so far apart."""
+_TALLEST_PAIR = 1.6
+"""Times the usual height. Two alleles are seldom taller together, but a spike from a bubble is."""
+_SCALE_A_THIRD = 0.25
+_SCALE_A_SMEAR = 0.5
+"""A second peak proves less beside a third, and among peaks that have broadened."""
+_PLAIN = np.log(20)
+_ACCIDENTS = np.log(3e-5)
+"""The odds of a stray that is just like an allele. So one trace alone can be overruled."""
+
+
+def _log_odds(shares: Array) -> Array:
+    return np.log(shares / (1 - shares))
+
+
+def _peak_shares_by_share() -> Array:
+    """How likely each share of the two peaks is, with a column for each share of the molecules."""
+    errors = _log_odds(_PEAK_SHARES)[:, None] - _log_odds(_SHARES)
+    densities = np.exp(-0.5 * (errors / _PEAK_SPREAD) ** 2)
+    densities /= (_PEAK_SHARES * (1 - _PEAK_SHARES))[:, None]
+    chances: Array = densities / densities.sum(axis=0)
+    return chances
+
+
+_BY_SHARE = _peak_shares_by_share()
+
+
+def chances_of(noise: Noise) -> Array:
+    """For each dye at each base, the chance that it is that of most molecules."""
+    as_own = log_student(np.minimum(noise.heights, 1) - 1, _OWN_PEAK_SPREAD)
+    as_noise = log_student(noise.heights, noise.scales) + np.log(2)
+    odds = np.exp(as_own - as_noise)
+    # Each dye is given an equal share of the doubt that none of them is right.
+    odds += _DISPLACED / len(odds)
+    chances: Array = odds / odds.sum(axis=0)
+    return chances
+
+
+class Accounts(NamedTuple):
+    """The likelihoods of the peaks of two dyes, at some bases. The last axis is for the bases."""
+
+    only_first: Array
+    only_second: Array
+    mixtures: Array
+    """With a row for each share of the second."""
+
+    def joined(self, other: "Accounts") -> "Accounts":
+        """With those of another trace of the same molecules."""
+        return Accounts(*(own + others for own, others in zip(self, other, strict=True)))
+
+    @property
+    def mixed(self) -> Array:
+        logs: Array = np.logaddexp.reduce(self.mixtures, axis=0) - np.log(len(_SHARES))
+        return logs
+
+    @property
+    def is_for_a_mixture(self) -> bool:
+        return bool(self.mixed > np.maximum(self.only_first, self.only_second))
+
+    @property
+    def is_against_a_mixture(self) -> bool:
+        """Whether the base is plainly single."""
+        return bool(self.mixed + _PLAIN < np.maximum(self.only_first, self.only_second))
+
+
+def _shape_of_alleles(totals: Array, taller: Array, offsets: Array) -> Array:
+    """How much better two peaks suit two alleles, than one base and a stray."""
+    together = -0.5 * (offsets / _OFFSET_SPREAD) ** 2
+    too_tall = -0.5 * (np.log(totals / _TALLEST_PAIR).clip(0) / _PEAK_SPREAD) ** 2
+    as_shared = log_student(np.minimum(totals, 1) - 1, _OWN_PEAK_SPREAD)
+    as_alone = log_student(np.minimum(taller, 1) - 1, _OWN_PEAK_SPREAD)
+    logs: Array = together + too_tall + (as_shared - as_alone) / 2
+    return logs
+
+
+def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: Array) -> Accounts:
+    """For each of the bases, there is a `first` and a `second` dye."""
+    own = noise.heights[first, bases]
+    other = noise.heights[second, bases]
+    totals = np.maximum(own + other, np.finfo(float).eps)
+    shares = other / totals
+    rest = noise.heights[:, bases].sum(axis=0) - own - other
+    scales = noise.scales[np.where(other < own, second, first), bases]
+    scales = np.hypot(scales, np.hypot(_SCALE_A_THIRD * rest, _SCALE_A_SMEAR * peaks.smears[bases]))
+    scales = scales / totals
+    by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
+    offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
+    is_double = abs(shares - 1 / 2) < 1 / 2 - LEAST_SHARE / 2
+    shape = _shape_of_alleles(totals, np.maximum(own, other), offsets * is_double)
+    mixtures = np.log(_BY_SHARE.T @ by_peak_share) + shape
+    by_accident = mixtures.max(axis=0) + _ACCIDENTS
+    return Accounts(
+        only_first=np.logaddexp(log_student(shares, scales) + np.log(2), by_accident),
+        only_second=np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident),
+        mixtures=mixtures,
+    )

@@ -1,0 +1,125 @@
+"""One model of a Sanger trace, from which all that is said of it comes. It is a heuristic.
+
+measure   each dye's peak at each base                peaks.py
+cut       into clean, mixed and unreadable stretches  stretches.py
+learn     the trace's own noise                       noise.py
+weigh     each base's peaks against that              likelihoods.py
+call      letters and qualities                       calling.py
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from neoalign.comparison.sanger.likelihoods import Accounts, accounts_of
+from neoalign.comparison.sanger.noise import Noise, noise_of
+from neoalign.comparison.sanger.peaks import Peaks, peaks_of
+from neoalign.comparison.sanger.stretches import (
+    POOR_START,
+    UNLIKE,
+    Kind,
+    TraceStretch,
+    stretches_of,
+)
+from neoalign.comparison.shares import LEAST_SHARE
+from neoalign.comparison.spans import Span
+from neoalign.core.quality import LONGEST_TRIMMED
+from neoalign.core.record import Record
+from neoalign.core.trace import Trace
+from neoalign.support.arrays import Array
+
+PROOF = 6.3
+"""Of a second base, in natural logs. Noise gives so much in about one clean trace in a hundred."""
+_FEWEST_BASES = 20
+"""A shorter trace shows nothing of what is usual in it."""
+_MOST_DRAWN_SPACING = 4
+"""Services draw a consensus with so few samples to a base. A sequencer takes ten or more."""
+_POOR_END = 10
+"""The last bases of a trace, or of a PCR product, may have double peaks."""
+_SHORTEST_UNREADABLE = 24
+"""A shorter stretch of tall second peaks may be a cluster of alleles."""
+
+
+class DoublePeak(NamedTuple):
+    """A second peak among single ones, which may be noise."""
+
+    base: int
+    first: int
+    second: int
+    """The numbers of the two dyes."""
+    evidence: float
+    """That it is an allele."""
+
+
+@dataclass(frozen=True, eq=False)
+class TraceModel:
+    peaks: Peaks
+    noise: Noise
+    stretches: tuple[TraceStretch, ...]
+    background: float
+    """The share of the second signal that lies under all of it."""
+    is_single: Array
+    """For each base, whether it lies where one second peak would stand out."""
+
+    @property
+    def shares(self) -> Array:
+        """Of each dye at each base, less the echo."""
+        heights = self.noise.heights
+        return heights / np.maximum(heights.sum(axis=0), np.finfo(float).eps)
+
+    def accounts(self, base: int, first: int, second: int) -> Accounts:
+        return accounts_of(self.peaks, self.noise, *np.array([[base], [first], [second]]))
+
+    def share(self, base: int, first: int, second: int) -> float:
+        """Of the second dye, in those two."""
+        own, other = self.noise.heights[[first, second], base]
+        return float(other / (own + other)) if own + other else 0.0
+
+    def second_share(self, span: Span) -> float:
+        """Of the molecules, in all but the main sequence. Where the sequences agree, none shows."""
+        lesser = 1 - self.shares[:, slice(*span)].max(axis=0)
+        return float(np.quantile(lesser, 1 - UNLIKE / 2))
+
+    def double_peaks(self) -> list[DoublePeak]:
+        heights = self.noise.heights
+        lower, taller = np.sort(heights, axis=0)[-2:]
+        shares = lower / np.maximum(lower + taller, np.finfo(float).eps)
+        bases = np.flatnonzero(self.is_single & (shares.round(2) >= LEAST_SHARE))
+        second, first = heights[:, bases].argsort(axis=0)[-2:]
+        accounts = accounts_of(self.peaks, self.noise, bases, first, second)
+        columns = bases, first, second, accounts.mixed - accounts.only_first
+        return list(map(DoublePeak, *(column.tolist() for column in columns)))
+
+
+def has_signal(read: Record) -> bool:
+    trace = read.trace
+    if trace is None or len(trace.peaks) != len(read):
+        return False
+    return len(read) >= _FEWEST_BASES and bool(trace.channels.any())
+
+
+def is_drawn(trace: Trace) -> bool:
+    """Whether it pictures a consensus of long reads, whose errors look like second peaks."""
+    spacing = np.median(np.diff(trace.peaks))
+    return bool(len(trace.peaks) > LONGEST_TRIMMED or spacing <= _MOST_DRAWN_SPACING)
+
+
+def flags_of(stretches: tuple[TraceStretch, ...], kind: Kind, shortest: int = 0) -> Array:
+    """For each base, whether it is in a stretch of that kind and length."""
+    lengths = np.array([each.end - each.start for each in stretches])
+    are_chosen = np.array([each.kind == kind for each in stretches]) & (lengths >= shortest)
+    return np.repeat(are_chosen, lengths)
+
+
+def model_of(trace: Trace, letters: str) -> TraceModel:
+    """The trace `has_signal`. `letters` are its called bases, in upper case."""
+    peaks = peaks_of(trace, letters)
+    stretches, background = stretches_of(peaks, letters)
+    is_double = flags_of(stretches, "mixed")
+    is_double |= flags_of(stretches, "unreadable", _SHORTEST_UNREADABLE)
+    is_single = ~is_double & peaks.is_resolved
+    is_single[:POOR_START] = False
+    noise = noise_of(peaks, is_single)
+    goes_on = np.r_[peaks.is_resolved[_POOR_END:], np.zeros(_POOR_END, bool)]
+    return TraceModel(peaks, noise, stretches, background, is_single & goes_on)
