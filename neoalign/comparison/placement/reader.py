@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from neoalign.comparison.placement.exact import Resources
+from neoalign.comparison.placement.mixed_traces import through_mixtures
 from neoalign.comparison.placement.placing import Placer, Placing, on_whole_query
 from neoalign.comparison.placement.reading import Reading, reading_of
 from neoalign.comparison.placement.tails import without_stray_tail
@@ -128,6 +129,8 @@ class Reader:
 
     def _read(self, reading: Reading, placing: Placing) -> Read:
         """The query is a circle or a line, and so is its record."""
+        if reading.mixed_stretches and not self.is_whole(reading.given):
+            reading, placing = through_mixtures(reading, placing, self.placer, self.basis.circles)
         method = placing.method
         if method.command and reading.end - reading.start < len(reading.record):
             method = method._replace(command=(*method.command, "--trim"))

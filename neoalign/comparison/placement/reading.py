@@ -1,6 +1,6 @@
 """What can be read from a query: which of its bases to use, and whether it shows two sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from neoalign.comparison import spans
@@ -19,15 +19,16 @@ from neoalign.comparison.variants.doubts import unknown_stretches
 from neoalign.core.features import Traced
 from neoalign.core.nucleotides import ambiguity_code
 from neoalign.core.record import Record, phred_character
-from neoalign.core.trace import BASES, Trace
+from neoalign.core.trace import BASES
+from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, plain
 
 FEWEST_READABLE = 20
 """Among bases that are mostly unknown, fewer than this say nothing."""
 _FEWEST_GOOD_PEAKS = 40
 """A failed reaction can have nearly so many by chance."""
-_NEAR = 10
-"""A heterozygous base so near the good span is brought into it."""
+_NEAR = 16
+"""On each side of an allele, half of so many bases are good."""
 _FEWEST_IN_A_ROW = 12
 """Two sequences out of register seldom agree for so many bases."""
 _NO_QUALITY = phred_character(0)
@@ -102,9 +103,20 @@ def _with_codes(record: Record, peaks: Sequence[DoublePeak]) -> Record:
     return Traced(record.id, record.description, "".join(letters), "".join(quality), record.trace)
 
 
-def _reading_of_trace(query: Record, trace: Trace) -> Reading:
-    model = model_of(trace, query.sequence.upper())
-    record = called(query, trace, model)
+def _among_good_bases(peaks: Iterable[DoublePeak], record: Record) -> Iterator[DoublePeak]:
+    """One in a poor end, or where a PCR product ends, is as likely to be noise as the rest is."""
+    for peak in peaks:
+        before = _good_bases(record, max(peak.base - _NEAR, 0), peak.base)
+        after = _good_bases(record, peak.base + 1, peak.base + 1 + _NEAR)
+        if 2 * min(before, after) >= _NEAR:
+            yield peak
+
+
+def reading_by(model: TraceModel, query: Record, others: Array | None = None) -> Reading:
+    """`others` has each dye's share in the trace's other sequences, if those have been fitted."""
+    trace = query.trace
+    assert trace is not None
+    record = called(query, trace, model, others)
     reading = Reading(query, record, 0, 0, model=model)
     stretches = reading.mixed_stretches
     start, end = _span_around(record, stretches)
@@ -113,13 +125,20 @@ def _reading_of_trace(query: Record, trace: Trace) -> Reading:
         return reading
     if not stretches and good_bases < min(_FEWEST_GOOD_PEAKS, len(record) / 2):
         return reading._replace(end=len(record), is_failed=True)
-    # One that lies far out in a poor end is as likely to be noise as its neighbours are.
-    peaks = [] if is_drawn(trace) else model.double_peaks()
-    peaks = [each for each in peaks if start - _NEAR <= each.base < end + _NEAR]
+    peaks = [] if is_drawn(trace) else list(_among_good_bases(model.double_peaks(), record))
     if sure := [each for each in peaks if each.evidence >= PROOF]:
         start = min(start, sure[0].base)
         end = max(end, sure[-1].base + 1)
     return Reading(query, _with_codes(record, sure), start, end, False, model, tuple(peaks))
+
+
+def with_poor_bases(reading: Reading, poor: Sequence[Span]) -> Reading:
+    record = reading.record
+    quality = list(record.quality or "")
+    for start, end in poor:
+        quality[start:end] = (min(each, phred_character(POOR - 1)) for each in quality[start:end])
+    lowered = Traced(record.id, record.description, record.sequence, "".join(quality), record.trace)
+    return reading._replace(record=lowered)
 
 
 def check_qualities(query: Record) -> None:
@@ -135,7 +154,7 @@ def reading_of(query: Record, dna: bool) -> Reading:
     if not dna:
         return Reading(query, query, 0, len(query), is_failed=not query.sequence.strip("Xx*"))
     if query.trace and has_signal(query):
-        return _reading_of_trace(query, query.trace)
+        return reading_by(model_of(query.trace, query.sequence.upper()), query)
     record = query
     if query.quality and not query.quality.strip(_NO_QUALITY):
         record = Record(query.id, query.description, query.sequence)

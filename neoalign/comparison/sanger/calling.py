@@ -22,6 +22,8 @@ _EVEN_GAPS = (0.5, 1.6)
 _NEAR = 5
 _WORST_NEIGHBOURHOOD = 0.1
 """Where so many of the near bases are wrong, peaks are miscounted too, and no base is good."""
+_MOST_SMEAR = 0.15
+"""With more, no base of a mixed stretch is good."""
 _MOST_READ_ERROR = 0.1
 """In a mixed stretch, a base that is likelier to be wrong may be of either sequence."""
 
@@ -36,21 +38,40 @@ def _scores_by_spacing(model: TraceModel, trace: Trace) -> Array:
     return np.where(is_beside, np.minimum(scores, POOR - 1), scores)
 
 
-def called(read: Record, trace: Trace, model: TraceModel) -> Record:
-    """Of its main sequence. In a mixed stretch, that has N where it cannot be told."""
-    chances = chances_of(model.noise)
+def _murk(chances: Array) -> Array:
+    return running_mean(1 - chances.max(axis=0), _NEAR)
+
+
+def _chances(model: TraceModel, others: Array | None) -> Array:
+    """The other sequences help until they drift out of step, or a base is miscounted."""
+    chances = chances_of(model.noise, np.zeros(model.noise.heights.shape))
+    if others is None:
+        return chances
+    informed = chances_of(model.noise, others)
+    return np.where(_murk(informed) < _murk(chances), informed, chances)
+
+
+def called(read: Record, trace: Trace, model: TraceModel, others: Array | None) -> Record:
+    """Of its main sequence. In a mixed stretch, that has N where it cannot be told.
+
+    `others` has each dye's share in the other sequences, if those have been fitted.
+    """
+    chances = _chances(model, others)
     is_mixed = flags_of(model.stretches, "mixed")
     likeliest = code_points(BASES)[chances.argmax(axis=0)]
     letters = np.where(is_mixed, likeliest, code_points(read.sequence))
     errors = 1 - (chances * dyes_of(text_of(letters).upper())).sum(axis=0)
-    is_murky = running_mean(1 - chances.max(axis=0), _NEAR) > _WORST_NEIGHBOURHOOD
+    is_murky = _murk(chances) > _WORST_NEIGHBOURHOOD
     by_peaks = -10 * np.log10(np.maximum(errors, 10 ** (-_BEST_SCORE / 10)))
-    by_peaks = np.where(is_murky, np.minimum(by_peaks, POOR - 1), by_peaks)
+    is_smeared = is_mixed & (model.peaks.smears >= _MOST_SMEAR)
+    by_peaks = np.where(is_murky | is_smeared, np.minimum(by_peaks, POOR - 1), by_peaks)
     scores = scores_of(read.quality)
+    by_spacing = _scores_by_spacing(model, trace)
     if scores is None:
-        scores = np.minimum(by_peaks, _scores_by_spacing(model, trace))
+        scores = np.minimum(by_peaks, by_spacing)
     elif not is_drawn(trace):
-        scores = np.minimum(by_peaks, scores)
+        # A basecaller takes any second sequence for noise, and scores the main one too low.
+        scores = np.minimum(by_peaks, np.where(is_mixed & ~is_smeared, by_spacing, scores))
     is_unknown = is_mixed & (is_murky | (errors > _MOST_READ_ERROR))
     letters[is_unknown] = ord("N")
     scores[is_unknown] = 0

@@ -35,6 +35,8 @@ _NEAR_SHIFT = 30
 _RAREST = 0.02
 _MOST_COPIES = 20
 _ROUNDS = 3
+_EVEN = 0.15
+"""Two shares that differ by no more may be equal."""
 
 
 class Allele(NamedTuple):
@@ -55,6 +57,11 @@ class Decomposition(NamedTuple):
     fit: float
     """The share of the peaks' variance that they explain, which is TIDE's R squared."""
 
+    @property
+    def main(self) -> Allele:
+        """Two traces of a heterozygote should agree on it, so the unchanged one wins a near tie."""
+        return max(self.alleles, key=lambda each: each.share + _EVEN * (not each.shift))
+
 
 class _Sum(NamedTuple):
     shares: dict[int, float]
@@ -68,15 +75,17 @@ def _centred(columns: Array) -> Array:
     return centred
 
 
-def _best_sum(peaks: Array, copies: Array, shifts: Array) -> _Sum:
-    """`copies` has a row like `peaks` for each of the shifts."""
+def _best_sum(window: Array, shifted: Array, shifts: Array) -> _Sum:
+    """`window` is by dye and base, and `shifted` by dye, shift and base."""
+    peaks = _centred(window).ravel()
+    copies = _centred(shifted).transpose(1, 0, 2).reshape(len(shifts), window.size)
     norms = np.maximum(np.linalg.norm(copies, axis=1), 1)
     least_deviations = np.where(abs(shifts) <= _NEAR_SHIFT, _DEVIATIONS, _FAR_DEVIATIONS)
     is_open = np.ones(len(shifts), bool)
     chosen: list[int] = []
     weights = np.zeros(0)
     left = peaks
-    while len(chosen) < _MOST_COPIES and left.any():
+    while len(chosen) < _MOST_COPIES and left.any() and is_open.any():
         surplus = np.where(is_open, copies @ left / (norms * left.std()) - least_deviations, -1)
         # In a tandem repeat many shifts fit alike, and they are in order of size.
         best = int(surplus.round(6).argmax())
@@ -99,8 +108,14 @@ def _sum_in_window(shares: Array, reference: Array, onset: int, start: int) -> _
     shifts = np.array(sorted(range(-longest_insertion, LONGEST_SHIFT + 1), key=abs))
     padded = np.pad(reference, ((0, 0), (longest_insertion, 0)))
     copies = sliding_window_view(padded, length, axis=1)[:, longest_insertion + start + shifts]
-    rows = _centred(copies).transpose(1, 0, 2).reshape(len(shifts), -1)
-    return _best_sum(_centred(window).ravel(), rows, shifts)
+    is_known = copies.sum(axis=(0, 2)) >= max(length / 2, _FEWEST_FITTED)
+    found = _best_sum(window, copies[:, is_known], shifts[is_known])
+    # Where the reference is unknown, or has ended, nothing could fit.
+    is_chosen = np.isin(shifts, list(found.shares))
+    is_told = copies[:, is_chosen].any(axis=0).all(axis=0)
+    if is_told.all() or np.count_nonzero(is_told) < _FEWEST_FITTED:
+        return found
+    return _best_sum(window[:, is_told], copies[:, is_known][:, :, is_told], shifts[is_known])
 
 
 def _spelt(allele: Allele, reference: Array, length: int) -> Array:
@@ -140,6 +155,16 @@ def _all_placed(
             alleles[number] = _placed(allele, left, reference, onset)
             left = left - allele.share * _spelt(alleles[number], reference, length)
     return float((left**2).sum()), alleles
+
+
+def lesser_alleles(found: Decomposition, reference: str, length: int) -> Array:
+    """Each dye's share at each base, in all but the main allele."""
+    dyes = dyes_of(reference.ljust(length + LONGEST_SHIFT, "N"))
+    shares = np.zeros((len(BASES), length))
+    for allele in found.alleles:
+        if allele is not found.main:
+            shares += allele.share * _spelt(allele, dyes, length)
+    return shares
 
 
 def decomposition_of(shares: Array, reference: str, onset: int) -> Decomposition | None:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.sanger.noise import Noise, log_student
+from neoalign.comparison.sanger.noise import LEAST_SCALE, NEAR, NEAR_PEAK, Noise, log_student
 from neoalign.comparison.sanger.peaks import Peaks
+from neoalign.comparison.sanger.running import running_quantile
 from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.support.arrays import Array
 
@@ -22,15 +23,15 @@ _OWN_PEAK_SPREAD = 0.27
 """Likewise, as a share of the usual height."""
 _DISPLACED = 0.02
 """The odds that a base's own peak is not among those measured there."""
-_OFFSET_SPREAD = 0.15
+_OFFSET_SPREAD = 0.13
 """In bases. Dyes differ in mobility, so the peaks of two alleles lie about so far apart."""
-_TALLEST_PAIR = 1.6
-"""Times the usual height. Two alleles are seldom taller together, but a spike from a bubble is."""
-_SCALE_A_THIRD = 0.25
-_SCALE_A_SMEAR = 0.5
+_FORETOLD_SPREAD = 0.25
+"""What is left of the peaks' spread, once the base before is known."""
+_SCALE_A_THIRD = 0.12
+_SCALE_A_SMEAR = 0.7
 """A second peak proves less beside a third, and among peaks that have broadened."""
 _PLAIN = np.log(20)
-_ACCIDENTS = np.log(3e-5)
+_ACCIDENTS = np.log(1e-5)
 """The odds of a stray that is just like an allele. So one trace alone can be overruled."""
 
 
@@ -50,10 +51,19 @@ def _peak_shares_by_share() -> Array:
 _BY_SHARE = _peak_shares_by_share()
 
 
-def chances_of(noise: Noise) -> Array:
-    """For each dye at each base, the chance that it is that of most molecules."""
-    as_own = log_student(np.minimum(noise.heights, 1) - 1, _OWN_PEAK_SPREAD)
-    as_noise = log_student(noise.heights, noise.scales) + np.log(2)
+def chances_of(noise: Noise, others: Array) -> Array:
+    """For each dye at each base, the chance that it is the main sequence's.
+
+    `others` has each dye's share in the other sequences, where those are known.
+    """
+    own = 1 - others.sum(axis=0)
+    left = noise.heights - others
+    is_tallest = np.arange(len(left))[:, None] == left.argmax(axis=0)
+    # Where noise rises at once, or another sequence is not known, the near bases show it.
+    rivals = running_quantile((left * ~is_tallest).max(axis=0), NEAR_PEAK, NEAR)
+    scales = np.maximum(np.where(others.any(axis=0), 0, noise.scales), rivals.clip(LEAST_SCALE))
+    as_own = log_student(np.minimum(left - own, 0), _OWN_PEAK_SPREAD * (own + others))
+    as_noise = log_student(left, np.hypot(scales, _OWN_PEAK_SPREAD * others)) + np.log(2)
     odds = np.exp(as_own - as_noise)
     # Each dye is given an equal share of the doubt that none of them is right.
     odds += _DISPLACED / len(odds)
@@ -88,13 +98,12 @@ class Accounts(NamedTuple):
         return bool(self.mixed + _PLAIN < np.maximum(self.only_first, self.only_second))
 
 
-def _shape_of_alleles(totals: Array, taller: Array, offsets: Array) -> Array:
-    """How much better two peaks suit two alleles, than one base and a stray."""
+def _shape_of_alleles(taller: Array, totals: Array, foretold: Array, offsets: Array) -> Array:
+    """How much better two peaks suit two alleles, than one base and a stray that takes nothing."""
     together = -0.5 * (offsets / _OFFSET_SPREAD) ** 2
-    too_tall = -0.5 * (np.log(totals / _TALLEST_PAIR).clip(0) / _PEAK_SPREAD) ** 2
-    as_shared = log_student(np.minimum(totals, 1) - 1, _OWN_PEAK_SPREAD)
-    as_alone = log_student(np.minimum(taller, 1) - 1, _OWN_PEAK_SPREAD)
-    logs: Array = together + too_tall + (as_shared - as_alone) / 2
+    as_shared = log_student(np.log(totals / foretold), _FORETOLD_SPREAD)
+    as_alone = log_student(np.log(taller / foretold), _FORETOLD_SPREAD)
+    logs: Array = together + as_shared - as_alone
     return logs
 
 
@@ -111,9 +120,11 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
     by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
     offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
     is_double = abs(shares - 1 / 2) < 1 / 2 - LEAST_SHARE / 2
-    shape = _shape_of_alleles(totals, np.maximum(own, other), offsets * is_double)
-    mixtures = np.log(_BY_SHARE.T @ by_peak_share) + shape
+    taller = np.maximum(np.maximum(own, other), totals / 2)
+    foretold = noise.foretold[np.where(other < own, first, second), bases]
+    mixtures = np.log(_BY_SHARE.T @ by_peak_share)
     by_accident = mixtures.max(axis=0) + _ACCIDENTS
+    mixtures += _shape_of_alleles(taller, totals, foretold, offsets * is_double)
     return Accounts(
         only_first=np.logaddexp(log_student(shares, scales) + np.log(2), by_accident),
         only_second=np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident),

@@ -7,6 +7,9 @@ weigh     each base's peaks against that              likelihoods.py
 call      letters and qualities                       calling.py
 """
 
+import functools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,14 +32,20 @@ from neoalign.core.record import Record
 from neoalign.core.trace import Trace
 from neoalign.support.arrays import Array
 
-PROOF = 6.3
+PROOF = 6.5
 """Of a second base, in natural logs. Noise gives so much in about one clean trace in a hundred."""
+_NEAR_MISS = 2.5
+_USUAL_NEAR_MISSES = 4
+"""A clean trace has up to so many second peaks with that much evidence."""
+_CLUSTER = 5
+_CLUSTER_ODDS = 1.5
+"""A base editor changes several bases within so many, and mutagenesis a whole codon."""
 _FEWEST_BASES = 20
 """A shorter trace shows nothing of what is usual in it."""
 _MOST_DRAWN_SPACING = 4
 """Services draw a consensus with so few samples to a base. A sequencer takes ten or more."""
-_POOR_END = 10
-"""The last bases of a trace, or of a PCR product, may have double peaks."""
+_POOR_END = 22
+"""A PCR product ends in a primer, whose faults of synthesis show as double peaks."""
 _SHORTEST_UNREADABLE = 24
 """A shorter stretch of tall second peaks may be a cluster of alleles."""
 
@@ -68,8 +77,35 @@ class TraceModel:
         heights = self.noise.heights
         return heights / np.maximum(heights.sum(axis=0), np.finfo(float).eps)
 
+    @functools.cached_property
+    def _evidence(self) -> Array:
+        """For each base by itself, that its second peak is an allele."""
+        heights = self.noise.heights
+        lower, taller = np.sort(heights, axis=0)[-2:]
+        shares = lower / np.maximum(lower + taller, np.finfo(float).eps)
+        bases = np.flatnonzero(self.is_single & (shares.round(2) >= LEAST_SHARE))
+        second, first = heights[:, bases].argsort(axis=0)[-2:]
+        accounts = accounts_of(self.peaks, self.noise, bases, first, second)
+        evidence = np.full(len(shares), -np.inf)
+        evidence[bases] = accounts.mixed - accounts.only_first
+        return evidence
+
+    @functools.cached_property
+    def _habit(self) -> float:
+        """A trace whose noise often comes near to proof will now and then pass it."""
+        near_misses = np.count_nonzero((self._evidence >= _NEAR_MISS) & (self._evidence < PROOF))
+        return math.log(max(near_misses / _USUAL_NEAR_MISSES, 1))
+
+    def _prior(self, base: int) -> float:
+        """What the other bases add. Edits come in clusters, so a proven one speaks for the near."""
+        near = self._evidence[max(base - _CLUSTER, 0) : base + _CLUSTER + 1]
+        others = np.count_nonzero(near >= PROOF) - int(self._evidence[base] >= PROOF)
+        return (_CLUSTER_ODDS if others else 0.0) - self._habit
+
     def accounts(self, base: int, first: int, second: int) -> Accounts:
-        return accounts_of(self.peaks, self.noise, *np.array([[base], [first], [second]]))
+        """Of the peaks of two dyes at one base."""
+        own = accounts_of(self.peaks, self.noise, *np.array([[base], [first], [second]]))
+        return own._replace(mixtures=own.mixtures + self._prior(base))
 
     def share(self, base: int, first: int, second: int) -> float:
         """Of the second dye, in those two."""
@@ -81,15 +117,11 @@ class TraceModel:
         lesser = 1 - self.shares[:, slice(*span)].max(axis=0)
         return float(np.quantile(lesser, 1 - UNLIKE / 2))
 
-    def double_peaks(self) -> list[DoublePeak]:
-        heights = self.noise.heights
-        lower, taller = np.sort(heights, axis=0)[-2:]
-        shares = lower / np.maximum(lower + taller, np.finfo(float).eps)
-        bases = np.flatnonzero(self.is_single & (shares.round(2) >= LEAST_SHARE))
-        second, first = heights[:, bases].argsort(axis=0)[-2:]
-        accounts = accounts_of(self.peaks, self.noise, bases, first, second)
-        columns = bases, first, second, accounts.mixed - accounts.only_first
-        return list(map(DoublePeak, *(column.tolist() for column in columns)))
+    def double_peaks(self) -> Iterator[DoublePeak]:
+        """Those that are likelier as alleles than as noise."""
+        for base in np.flatnonzero(self._evidence > 0).tolist():
+            second, first = self.noise.heights[:, base].argsort()[-2:].tolist()
+            yield DoublePeak(base, first, second, float(self._evidence[base]) + self._prior(base))
 
 
 def has_signal(read: Record) -> bool:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.sanger.peaks import Peaks, bell
+from neoalign.comparison.sanger.peaks import SHARP_BASES, Peaks, bell
 from neoalign.comparison.sanger.running import running_quantile
+from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
 
-_DEGREES = 8
+_DEGREES = 10
 """Of freedom, in Student's t. The lesser peaks of real clean traces have so heavy a tail."""
-_LOG_AT_THE_MODE = math.log(0.3867)
+_LOG_AT_THE_MODE = math.log(0.3891)
 """Of that density."""
 _FEWEST_ECHOES = 20
 
@@ -29,24 +30,30 @@ _COMMON_PEAK = 0.75
 _HIGH_OVER_COMMON = 5
 _EVER_NOISE = 0.12
 """Noise comes in all sizes. Peaks above this, and far above the common ones, are many alleles."""
-_NEAR = 10
-_NEAR_PEAK = 0.6
-"""Noise may also rise at once. This quantile of the near bases shows that."""
+NEAR = 10
+NEAR_PEAK = 0.7
+"""Where noise rises at once, or a second sequence begins, this quantile of the near bases tells."""
 
-_LEAST_SCALE = 0.012
+LEAST_SCALE = 0.011
 """Of the usual height. Some basecallers wipe out all that is fainter."""
-_SCALE_A_HIGH_PEAK = 0.42
-_SCALE_A_HUMP = 0.4
-_SCALE_ANY_HUMP = 0.2
+_SCALE_A_PEAK = 0.4
+_SCALE_AN_ECHO = 0.2
+_SCALE_A_HUMP = 0.65
+_SCALE_ANY_HUMP = 0.27
 """A blob has bumps of its own dye, and lesser ones of the others."""
+_EARLY_BASES, _EARLY_SCALES = (80, 120), (0.027, 0)
+"""Free dye runs with the first hundred bases, and leaves bumps even where it is wiped out."""
 
 
 class Noise(NamedTuple):
-    """Each array has a row for each dye. Heights are in units of the usual one at that base."""
+    """Heights are in units of the usual one at that base."""
 
     heights: Array
-    """Less the echo."""
+    """Less the echo, with a row for each dye."""
     scales: Array
+    """Likewise."""
+    foretold: Array
+    """The height that each dye would have alone. It depends on the base before."""
 
 
 def log_student(errors: Array, scales: Array | float) -> Array:
@@ -69,21 +76,43 @@ def _echoes(peaks: Peaks, is_clean: Array) -> Array:
 
 
 def _high_peaks(seconds: Array) -> Array:
+    """A lull proves nothing, so none is lower than the trace's usual."""
     high = running_quantile(seconds, _HIGH_PEAK, _REACH)
+    high = np.maximum(high, np.median(high[:SHARP_BASES]))
     common = running_quantile(seconds, _COMMON_PEAK, _REACH)
     return np.minimum(high, np.maximum(_HIGH_OVER_COMMON * common, _EVER_NOISE))
+
+
+def _foretold(heights: Array, is_clean: Array) -> Array:
+    """The geometric mean of this trace's peaks of that dye, after that base."""
+    dyes = heights.argmax(axis=0)
+    before = np.roll(dyes, 1)
+    logs = np.log(np.maximum(heights.max(axis=0), LEAST_SCALE))
+    sums = np.zeros((len(BASES), len(BASES)))
+    counts = np.ones(sums.shape)
+    np.add.at(sums, (dyes, before), logs * is_clean)
+    np.add.at(counts, (dyes, before), is_clean)
+    foretold: Array = np.exp(sums / counts)[:, before]
+    return foretold
 
 
 def noise_of(peaks: Peaks, is_clean: Array) -> Noise:
     """`is_clean` marks the bases that show the noise of a single sequence."""
     levels = peaks.levels
-    heights = (peaks.heights - _echoes(peaks, is_clean)).clip(0) / levels
+    echoes = _echoes(peaks, is_clean)
+    heights = (peaks.heights - echoes).clip(0) / levels
     lesser = heights * ~peaks.is_tallest
     seconds = (lesser * bell(peaks.offsets, _CENTRED)).max(axis=0)
-    usual = np.maximum(running_quantile(seconds, _NEAR_PEAK, _NEAR), _LEAST_SCALE)
+    bases = np.arange(len(seconds))
+    high = running_quantile(seconds, NEAR_PEAK, NEAR)
     if is_clean.any():
-        high = _SCALE_A_HIGH_PEAK * _high_peaks(seconds[is_clean])
-        usual = np.maximum(usual, np.interp(np.arange(len(usual)), np.flatnonzero(is_clean), high))
+        high = np.maximum(high, np.interp(bases, bases[is_clean], _high_peaks(seconds[is_clean])))
     humps = peaks.humps / levels
-    by_blobs = np.hypot(_SCALE_A_HUMP * humps, _SCALE_ANY_HUMP * humps.sum(axis=0))
-    return Noise(heights, np.hypot(usual, by_blobs))
+    variances = (
+        np.maximum(_SCALE_A_PEAK * high, LEAST_SCALE) ** 2
+        + (_SCALE_A_HUMP * humps) ** 2
+        + (_SCALE_ANY_HUMP * humps.sum(axis=0)) ** 2
+        + (_SCALE_AN_ECHO * echoes / levels) ** 2
+        + np.interp(bases, _EARLY_BASES, _EARLY_SCALES) ** 2
+    )
+    return Noise(heights, np.sqrt(variances), _foretold(heights, is_clean))

@@ -43,12 +43,14 @@ _LOWEST_LEVEL = 0.12
 """Of the trace's strong part. The signal falls below it past the end of a PCR product."""
 _STRONG_PART = 0.9
 """A quantile of the levels."""
-_SHARP_BASES = 400
+SHARP_BASES = 400
 _SHARP_PART = 0.25
 """A trace is at its sharpest in this share of its first bases."""
 _HARMLESS_BROADENING = 1.12
 _SMEAR_A_BROADENING = 0.8
 """In real tails, peaks half as wide again as the sharpest put 30% under their neighbours."""
+_FAR_BASES, _FAR_SMEARS = (600, 1000), (0, 0.3)
+"""No capillary parts long fragments well, though some basecallers redraw their peaks as sharp."""
 
 
 class Peaks(NamedTuple):
@@ -87,9 +89,9 @@ class Peaks(NamedTuple):
     @property
     def smears(self) -> Array:
         """The share of a base that may be its neighbours', for the peaks there have broadened."""
-        broadening = self.widths / np.quantile(self.widths[:_SHARP_BASES], _SHARP_PART)
-        shares: Array = _SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING).clip(0)
-        return shares
+        broadening = self.widths / np.quantile(self.widths[:SHARP_BASES], _SHARP_PART)
+        by_length = np.interp(np.arange(len(broadening)), _FAR_BASES, _FAR_SMEARS)
+        return np.maximum(_SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING), by_length)
 
 
 def dyes_of(letters: str) -> Array:

@@ -6,8 +6,9 @@ main ones. Noise has its peaks anywhere. So a stretch that stands above the back
 it is a ladder, and otherwise unreadable. Stutter is a ladder too, but one that a repeat foretells.
 """
 
+import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ UNLIKE = 0.75
 """Two sequences out of register differ at this share of their bases."""
 _BLOCK = 4
 """A cut is first placed to within so many bases."""
+_FURTHEST_FIRST_PEAK = 12
 _CUT_COST = 12
 """In natural logs of likelihood. Chance then seldom cuts an even trace."""
 _FAINTEST_SHARE = 0.01
@@ -43,8 +45,10 @@ _MOST_THIRD = 0.12
 _REPEAT = re.compile(r"(?=((..?)\2{7,}))")
 """A polymerase slips in eight copies or more of one or two bases."""
 _STUTTER_SHARE_A_COPY = 0.06
-_COPIES_WITHOUT_STUTTER = 3.3
-"""Slips make up to 28% of the molecules after 8 copies, and half after 12. More is an allele."""
+_COPIES_WITHOUT_STUTTER = 4.3
+"""Slips make up to 22% of the molecules after 8 copies, and half after 13. More is an allele."""
+_LEAST_ECHOES = 0.65
+"""Of the lesser signal, in the dyes one unit away. Another sequence has about 0.44 there."""
 _REPEAT_REACH = 8
 """Stutter is seen to start within so many bases of its repeat."""
 
@@ -137,8 +141,7 @@ def _is_ladder(lesser: _Lesser, span: slice, seconds: Array, thirds: Array) -> b
     return bool(is_double and thirds.mean() < _MOST_THIRD * seconds.mean())
 
 
-def _measures(peaks: Peaks) -> Iterator[_Measure]:
-    lesser = _lesser_of(peaks)
+def _measures(peaks: Peaks, lesser: _Lesser) -> Iterator[_Measure]:
     _, thirds, seconds, _ = np.sort(peaks.shares, axis=0)
     smears = peaks.smears
     is_resolved = peaks.is_resolved
@@ -150,59 +153,94 @@ def _measures(peaks: Peaks) -> Iterator[_Measure]:
             end=end,
             lesser=float(lesser.total[own].mean()) / UNLIKE,
             second=float((seconds - thirds)[own].mean()) / UNLIKE,
-            smear=float(np.median(smears[head])),
+            smear=float(min(np.median(smears[head]), smears[max(own.start - NEIGHBOURS, 0)])),
             is_resolved=bool(is_resolved[head].mean() > 1 / 2),
             is_ladder=_is_ladder(lesser, own, seconds[own], thirds[own]),
         )
 
 
-def _stutter_share(letters: str, start: int) -> float:
-    """The most that a repeat at this base could make."""
-    most = 0.0
+def _is_stutter(peaks: Peaks, letters: str, own: _Measure, share: float) -> bool:
+    """Whether it starts at a repeat, is no stronger than that foretells, and echoes its unit."""
+    is_tallest = peaks.is_tallest
+    lesser = (peaks.shares * ~is_tallest)[:, own.start : own.end]
     for repeat in _REPEAT.finditer(letters):
-        if repeat.start() - _REPEAT_REACH <= start <= repeat.end(1) + _REPEAT_REACH:
-            copies = len(repeat.group(1)) / len(set(repeat.group(2)))
-            most = max(most, _STUTTER_SHARE_A_COPY * (copies - _COPIES_WITHOUT_STUTTER))
-    return most
+        if not repeat.start() - _REPEAT_REACH <= own.start <= repeat.end(1) + _REPEAT_REACH:
+            continue
+        unit = len(set(repeat.group(2)))
+        copies = len(repeat.group(1)) / unit
+        is_beside = np.roll(is_tallest, unit, axis=1) | np.roll(is_tallest, -unit, axis=1)
+        echoes = lesser[is_beside[:, own.start : own.end]].sum()
+        is_foretold = share <= _STUTTER_SHARE_A_COPY * (copies - _COPIES_WITHOUT_STUTTER)
+        if is_foretold and echoes >= _LEAST_ECHOES * lesser.sum():
+            return True
+    return False
 
 
-def _after_a_clean_span(own: _Measure, noise: float, stutter: float) -> TraceStretch:
-    """`noise` is the lesser share of that span."""
-    share = own.lesser - noise
-    kind: Kind = "clean" if own.is_resolved and share < LEAST_SHARE else "unreadable"
-    if own.is_resolved and own.is_ladder and share >= max(LEAST_SHARE + own.smear, stutter):
-        kind = "mixed"
-    return TraceStretch(own.start, own.end, kind)
+def _after_a_clean_span(own: _Measure, share: float) -> Kind:
+    """It has that share more in its lesser peaks."""
+    if own.is_resolved and share < LEAST_SHARE:
+        return "clean"
+    is_strong = share >= LEAST_SHARE + own.smear
+    return "mixed" if own.is_resolved and own.is_ladder and is_strong else "unreadable"
 
 
-def _from_the_start(own: _Measure) -> TraceStretch:
+def _from_the_start(own: _Measure) -> Kind:
     """With nothing clean before it, its second signal may be the background."""
-    is_faint = own.second < MOST_BACKGROUND
-    kind: Kind = "clean" if is_faint and own.is_resolved else "unreadable"
+    if own.is_resolved and own.second < MOST_BACKGROUND:
+        return "clean"
     is_strong = own.second >= MOST_BACKGROUND + own.smear
-    if is_strong and own.is_ladder and own.telling_bases >= _FEWEST_TELLING:
-        kind = "mixed"
-    return TraceStretch(own.start, own.end, kind)
+    is_long = own.telling_bases >= _FEWEST_TELLING
+    return "mixed" if is_long and own.is_ladder and is_strong else "unreadable"
+
+
+def _kinds(measures: Sequence[_Measure], peaks: Peaks, letters: str) -> list[Kind]:
+    kinds: list[Kind] = []
+    noise = None
+    for each in measures:
+        if noise is None:
+            kind = _from_the_start(each)
+        else:
+            kind = _after_a_clean_span(each, each.lesser - noise)
+            if kind != "clean" and _is_stutter(peaks, letters, each, each.lesser - noise):
+                kind = "unreadable" if "mixed" not in kinds[-1:] else kind
+                noise = each.lesser
+        if kind == "clean" and each.telling_bases >= _FEWEST_TELLING / 2:
+            noise = each.lesser
+        kinds.append(kind)
+    return kinds
+
+
+def _spread(kinds: list[Kind], measures: Sequence[_Measure]) -> None:
+    """A mixture takes in the sharp spans beside it that are not clean. It is out of step there."""
+    numbers = range(len(kinds))
+    for known, beside in [*itertools.pairwise(numbers), *itertools.pairwise(reversed(numbers))]:
+        is_like = measures[beside].lesser >= measures[known].lesser / 2
+        is_open = kinds[beside] == "unreadable" and measures[beside].is_resolved
+        if kinds[known] == "mixed" and is_open and is_like:
+            kinds[beside] = "mixed"
+
+
+def _joined(kinds: list[Kind], measures: Sequence[_Measure], lesser: Array) -> list[TraceStretch]:
+    """Each mixed stretch takes in the double peaks just before it."""
+    found: list[TraceStretch] = []
+    for kind, (start, end, *_) in zip(kinds, measures, strict=True):
+        if found and found[-1].kind == kind:
+            start = found.pop().start
+        elif found and kind == "mixed":
+            is_double = lesser >= lesser[start:end].mean() / 2
+            limit = max(found[-1].start + 1, start - _FURTHEST_FIRST_PEAK)
+            while start > limit and is_double[max(start - _BLOCK, limit) : start].any():
+                start -= 1
+            found[-1] = found[-1]._replace(end=start)
+        found.append(TraceStretch(start, end, kind))
+    return found
 
 
 def stretches_of(peaks: Peaks, letters: str) -> Stretches:
-    measures = list(_measures(peaks))
-    found: list[TraceStretch] = []
-    noise: float | None = None
-    for each in measures:
-        if noise is None:
-            stretch = _from_the_start(each)
-        else:
-            goes_on = found[-1].kind == "mixed"
-            stutter = 0 if goes_on else _stutter_share(letters, each.start)
-            stretch = _after_a_clean_span(each, noise, stutter)
-        is_a_measure = each.telling_bases >= _FEWEST_TELLING / 2
-        if (
-            is_a_measure
-            and stretch.kind != "mixed"
-            and (noise is not None or stretch.kind == "clean")
-        ):
-            noise = each.lesser
-        found.append(stretch)
+    lesser = _lesser_of(peaks)
+    measures = list(_measures(peaks, lesser))
+    kinds = _kinds(measures, peaks, letters)
+    _spread(kinds, measures)
     telling = [each for each in measures if each.telling_bases >= _FEWEST_TELLING] or measures
-    return Stretches(tuple(found), min(each.second for each in telling))
+    background = min(each.second for each in telling)
+    return Stretches(tuple(_joined(kinds, measures, lesser.total)), background)
