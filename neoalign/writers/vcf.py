@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.variants.differences import Difference, is_heterozygous
 from neoalign.comparison.variants.junctions import Breakend
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import IUPAC, as_dna, reverse_complement
@@ -264,7 +264,10 @@ def _alts(difference: Difference) -> list[str]:
 
 
 def _flags(difference: Difference) -> str:
-    mixed = ";MIXED" if difference.kind.startswith("heterozygous") else ""
+    """If neither of two bases is the reference's, the fraction does not say which is the rarer."""
+    mixed = ";MIXED" if is_heterozygous(difference) else ""
+    if mixed and len(_alts(difference)) == 1:
+        mixed += f";AF={difference.fraction:g}"
     return mixed + (";CONFLICT" if difference.denied_by else "")
 
 
@@ -306,7 +309,7 @@ def _shown_jointly(sample: Joint) -> Iterator[tuple[_Allele | _Join, Difference]
         if each.kind in _STRUCTURAL:
             yield from ((shown, each) for shown in _structural(each, (), text))
             continue
-        is_a_share = sample.is_mixed and each.fraction < 1
+        is_a_share = sample.is_mixed and each.fraction < 1 and not is_heterozygous(each)
         flags = f";MIXED;AF={each.fraction:g}" if is_a_share else _flags(each)
         for alt in _alts(each):
             key = each.reference, flags, number if flags else 0

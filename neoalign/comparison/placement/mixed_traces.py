@@ -121,7 +121,7 @@ def _doubted(
             continue
         is_doubted = start > onset + LEAD
         if each.kind == "substitution":
-            is_crowded = np.count_nonzero(abs(starts - start) <= LEAD) > 1
+            is_crowded = int(np.count_nonzero(abs(starts - start) <= LEAD)) > 1
             is_doubted = is_crowded or _has_a_rival(reading.model, each, parts[each.parts[0]])
         if is_doubted:
             yield start, max(each.query_end, start + 1)

@@ -50,9 +50,11 @@ def with_effects(pools: Sequence[Pool], differences: Sequence[Difference]) -> It
 
 
 def share_in_traces(reads: Sequence[Read], differences: Sequence[Difference]) -> float:
-    """Of all but the commonest molecule. Sure alleles measure it better than the peaks alone do."""
-    sure = (each for each in differences if is_heterozygous(each) and not each.doubtful)
-    shares = [min(each.fraction, 1 - each.fraction) for each in sure]
-    if not shares:
-        shares = [share for read in reads for share in read.reading.second_shares]
+    """Of all but the commonest molecule. It is 0 if a pool tells of them one by one."""
+    if any(read.pools for read in reads):
+        return 0.0
+    shares = [share for read in reads for share in read.reading.second_shares]
+    if not any(read.reading.mixed_stretches for read in reads):
+        sure = (each for each in differences if is_heterozygous(each) and not each.doubtful)
+        shares = [min(each.fraction, 1 - each.fraction) for each in sure] or shares
     return round(statistics.median(shares), DECIMALS) if shares else 0.0

@@ -35,6 +35,8 @@ _NEAR_SHIFT = 30
 _RAREST = 0.02
 _MOST_COPIES = 20
 _ROUNDS = 3
+_LEAST_UNEVENNESS = 0.5
+"""Noise under no peak is as uneven as a peak of this share."""
 _EVEN = 0.15
 """Two shares that differ by no more may be equal."""
 
@@ -124,8 +126,8 @@ def _spelt(allele: Allele, reference: Array, length: int) -> Array:
     return np.hstack([reference[:, : allele.start], dyes_of(allele.inserted), rest])[:, :length]
 
 
-def _placed(allele: Allele, left: Array, reference: Array, onset: int) -> Allele:
-    """Where it best explains what the other alleles have `left`."""
+def _placed(allele: Allele, shares: Array, left: Array, reference: Array, onset: int) -> Allele:
+    """Where it best explains what the other alleles have `left` of the shares."""
     length = left.shape[1]
     inserted = len(allele.inserted)
     shifted = reference[:, np.maximum(np.arange(length) + allele.shift, 0)]
@@ -136,7 +138,9 @@ def _placed(allele: Allele, left: Array, reference: Array, onset: int) -> Allele
     ends = np.minimum(starts + inserted, length)
     agreements = before[starts] + within[ends] - within[starts] - after[ends]
     start = int(starts[agreements.round(6).argmax()])
-    dyes = left[:, start : start + inserted].argmax(axis=0)
+    # What is left of another allele's peak may be only that peak's unevenness.
+    surprises = left / (_LEAST_UNEVENNESS + shares - left)
+    dyes = surprises[:, start : start + inserted].argmax(axis=0)
     letters = "".join(BASES[dye] for dye in dyes).ljust(inserted, "N")
     return allele._replace(start=start, inserted=letters)
 
@@ -152,7 +156,7 @@ def _all_placed(
     for _ in range(_ROUNDS):
         for number, allele in enumerate(alleles):
             left = left + allele.share * _spelt(allele, reference, length)
-            alleles[number] = _placed(allele, left, reference, onset)
+            alleles[number] = _placed(allele, shares, left, reference, onset)
             left = left - allele.share * _spelt(alleles[number], reference, length)
     return float((left**2).sum()), alleles
 

@@ -21,6 +21,8 @@ _PEAK_SPREAD = 0.35
 """A peak's height depends on the bases before it, by so much in its natural log."""
 _OWN_PEAK_SPREAD = 0.27
 """Likewise, as a share of the usual height."""
+_SCALE_A_RIVAL = 0.75
+"""A rival is the tallest of three dyes, so each one's noise is less."""
 _DISPLACED = 0.02
 """The odds that a base's own peak is not among those measured there."""
 _OFFSET_SPREAD = 0.13
@@ -28,7 +30,7 @@ _OFFSET_SPREAD = 0.13
 _FORETOLD_SPREAD = 0.25
 """What is left of the peaks' spread, once the base before is known."""
 _SCALE_A_THIRD = 0.12
-_SCALE_A_SMEAR = 0.7
+_SCALE_A_SMEAR = 0.12
 """A second peak proves less beside a third, and among peaks that have broadened."""
 _PLAIN = np.log(20)
 _ACCIDENTS = np.log(1e-5)
@@ -61,7 +63,8 @@ def chances_of(noise: Noise, others: Array) -> Array:
     is_tallest = np.arange(len(left))[:, None] == left.argmax(axis=0)
     # Where noise rises at once, or another sequence is not known, the near bases show it.
     rivals = running_quantile((left * ~is_tallest).max(axis=0), NEAR_PEAK, NEAR)
-    scales = np.maximum(np.where(others.any(axis=0), 0, noise.scales), rivals.clip(LEAST_SCALE))
+    usual = np.where(others.any(axis=0), LEAST_SCALE, noise.scales)
+    scales = np.maximum(usual, _SCALE_A_RIVAL * rivals)
     as_own = log_student(np.minimum(left - own, 0), _OWN_PEAK_SPREAD * (own + others))
     as_noise = log_student(left, np.hypot(scales, _OWN_PEAK_SPREAD * others)) + np.log(2)
     odds = np.exp(as_own - as_noise)
@@ -114,9 +117,9 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
     totals = np.maximum(own + other, np.finfo(float).eps)
     shares = other / totals
     rest = noise.heights[:, bases].sum(axis=0) - own - other
-    scales = noise.scales[np.where(other < own, second, first), bases]
-    scales = np.hypot(scales, np.hypot(_SCALE_A_THIRD * rest, _SCALE_A_SMEAR * peaks.smears[bases]))
-    scales = scales / totals
+    scales = np.maximum(noise.scales[first, bases], noise.scales[second, bases])
+    by_smear = _SCALE_A_SMEAR * peaks.smears[bases]
+    scales = np.hypot(scales, np.hypot(_SCALE_A_THIRD * rest, by_smear)) / totals
     by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
     offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
     is_double = abs(shares - 1 / 2) < 1 / 2 - LEAST_SHARE / 2

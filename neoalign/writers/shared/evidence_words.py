@@ -6,6 +6,7 @@ from neoalign.comparison.effects.genes import CODON
 from neoalign.comparison.results import (
     Pool,
     Sample,
+    backgrounds_of,
     census_of,
     has_many_reads,
     ids_of,
@@ -34,20 +35,28 @@ def whole_percent(share: float) -> str:
 def _allele_text(allele: Difference) -> str:
     is_in_frame = (len(allele.alt) - len(allele.ref)) % CODON == 0
     effect = allele.effect or ("in frame" if is_in_frame else "frameshift")
-    return f"{allele.position + 1} {allele.change} {whole_percent(allele.fraction)} ({effect})"
+    change = allele.change.removeprefix("heterozygous ")
+    return f"{allele.position + 1} {change} {whole_percent(allele.fraction)} ({effect})"
 
 
 def _pool_text(sample: Sample, pool: Pool) -> str:
     place = position_text(judged_against(sample), pool.reference, pool.position)
+    alleles = ", ".join(map(_allele_text, pool.alleles[:_MOST_ALLELES]))
+    if pool.fit:
+        if others := len(pool.alleles[_MOST_ALLELES:]):
+            alleles += f" and {others} more"
+        return (
+            f"{whole_percent(pool.share)} of the molecules have a gap at {place}: {alleles}; "
+            f"this explains {whole_percent(pool.fit)} of the peaks there"
+        )
     text = f"{whole_percent(pool.share)} of {pool.depth:,} reads have a gap at {place}"
     if not pool.alleles:
         return f"{text}, as in an edited pool"
-    alleles = ", ".join(map(_allele_text, pool.alleles[:_MOST_ALLELES]))
     return f"{text}, as in an edited pool, and the commonest are {alleles}"
 
 
 def mixture_texts(sample: Sample) -> list[str]:
-    """Of what its reads show. A trace's double peaks are not here."""
+    """Its pools, and the share of its second molecule."""
     texts = [_pool_text(sample, pool) for pool in pools_of(sample)]
     if share := second_share_of(sample):
         texts.insert(0, f"a second molecule makes up about {whole_percent(share)} of it")
@@ -80,15 +89,24 @@ def _remarks(sample: Sample) -> Iterator[tuple[str, str]]:
         yield "Ends", f"loose ends of up to {census.longest_adapter} bases are taken for adapters"
 
 
+def _background(sample: Sample) -> Iterator[tuple[str, str]]:
+    if shares := backgrounds_of(sample).values():
+        least = whole_percent(round(min(shares), 2))
+        most = whole_percent(round(max(shares), 2))
+        level = most if least == most else f"{least} to {most}"
+        traces = "its traces have" if len(shares) > 1 else "the trace has"
+        yield "Background", f"{traces} a background of {level}"
+
+
 def evidence_facts(sample: Sample) -> Facts:
-    """Of a sample with many reads, which are not listed one by one."""
-    return list(_remarks(sample))
+    """Of its traces; and of many reads, which are not listed one by one."""
+    return [*_remarks(sample), *_background(sample)]
 
 
 def notes_text(sample: Sample) -> str:
     if not ids_of(sample):
         return "it has no reads"
-    return "; ".join([*mixture_texts(sample), *(text for _, text in _remarks(sample))])
+    return "; ".join([*mixture_texts(sample), *(text for _, text in evidence_facts(sample))])
 
 
 def depth_text(sample: Sample) -> str:

@@ -24,7 +24,13 @@ from neoalign.comparison.results import (
     reads_of,
     second_share_of,
 )
-from neoalign.comparison.variants.differences import Difference, Identity, Kind, what_differs
+from neoalign.comparison.variants.differences import (
+    Difference,
+    Identity,
+    Kind,
+    is_heterozygous,
+    what_differs,
+)
 from neoalign.support.errors import plain
 from neoalign.writers.shared import evidence_words, read_words
 from neoalign.writers.shared.evidence_words import whole_percent
@@ -114,6 +120,8 @@ def difference_row(basis: Basis, difference: Difference) -> DifferenceRow:
         showing = first_few(list(map(plain, difference.queries)), _MOST_IN_A_ROW)
         denying = first_few(list(map(plain, difference.denied_by)), _MOST_IN_A_ROW)
         evidence = f"good reads conflict: in {showing}, but not in {denying}"
+    if is_heterozygous(difference) and not _is_a_conflict(difference):
+        evidence = f"in {whole_percent(difference.fraction)} of the molecules"
     doubt = "doubtful" if difference.doubtful else ""
     feature = plain(difference.feature)
     return DifferenceRow(position, plain(change), doubt, difference.effect, feature, evidence)
@@ -127,7 +135,7 @@ def changes_text(basis: Basis, sample: Sample, most: int | None = _MOST_IN_A_ROW
         remarks = [row.effect, row.doubt]
         if _is_a_conflict(difference):
             remarks.append("reads conflict")
-        elif _is_counted(difference) and difference.fraction < 1:
+        elif is_heterozygous(difference) or (_is_counted(difference) and difference.fraction < 1):
             remarks.append(whole_percent(difference.fraction))
         remark = f" ({', '.join(filter(None, remarks))})" if any(remarks) else ""
         changes.append(f"{row.position} {row.change}{remark}".strip())
@@ -154,9 +162,15 @@ def _double_peaks(sample: Sample) -> str:
     """Where each mixed read starts to show two sequences."""
     starts = []
     for read in held_reads_of(sample):
-        if read.reading.mixed and not read.reading.is_failed:
+        bases = [start for start, _ in read.reading.mixed]
+        bases += [
+            each.query_start
+            for each in sample.differences
+            if each.kind == "heterozygous base" and each.query == read.id and not each.doubtful
+        ]
+        if bases and sample.verdict == "mixed":
             name = plain(read.id) if len(ids_of(sample)) > 1 else "the read"
-            starts.append(f"base {read.reading.mixed[0][0] + 1:,} of {name}")
+            starts.append(f"base {min(bases) + 1:,} of {name}")
     return f"double peaks, first at {first_few(starts, _MOST_IN_A_ROW)}" if starts else ""
 
 
