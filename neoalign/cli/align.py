@@ -8,12 +8,12 @@ import neoalign
 from neoalign.cli import console, inputs
 from neoalign.cli import options as shared
 from neoalign.cli.barcodes import inputs_by_file
-from neoalign.cli.comparison import Choices, tell, write_comparison
+from neoalign.cli.comparison import Choices, tell, write_assembly, write_comparison
 from neoalign.cli.opening import opened
 from neoalign.cli.options import option
 from neoalign.comparison import planning
 from neoalign.comparison.placement.reader import Options
-from neoalign.comparison.planning import Job, records_in, words_of
+from neoalign.comparison.planning import Input, Job, records_in, words_of
 from neoalign.core.nucleotides import is_dna
 from neoalign.support.errors import OptionError
 from neoalign.support.threads import thread_count
@@ -40,6 +40,10 @@ _BestMatch = Annotated[
     bool,
     option("--best-match", panel="Input", help="Judge each sample against the map that fits best."),
 ]
+_Assemble = Annotated[
+    bool,
+    option("--assemble", panel="Input", help="With no map: join reads that overlap into contigs."),
+]
 _FORMATS = "summary, samples, csv, consensus, variants, vcf, html, sam, pair and others."
 
 
@@ -54,6 +58,7 @@ def align(
     sample: _Sample = None,
     by_file: _ByFile = False,
     best_match: _BestMatch = False,
+    assemble: _Assemble = False,
     format: Annotated[str | None, shared.format_option(_FORMATS)] = None,
     output: shared.Output = None,
     verbose: shared.Verbose = False,
@@ -71,6 +76,8 @@ def align(
 
     neoalign align plasmid.gb fastq_pass --by-file
 
+    neoalign align walk.zip --assemble --format consensus
+
     neoalign align globins.fa
     """
     arguments = [a, *(b or ())]
@@ -79,13 +86,16 @@ def align(
     if by_file and sample is not None:
         raise OptionError("--by-file and --sample both say what a sample is: choose one")
     names = (f"seq{number}" for number in itertools.count(1))
+    options = Options(circular, whole, sample, threads, best_match=best_match)
+    choices = Choices(options, format, output, verbose, by_file)
+    if assemble:
+        write_assembly(_reads_to_assemble(arguments, names, by_file), choices)
+        return
     if by_file:
         job = _job_by_file(arguments, names, best_match)
     else:
         job = planning.job_for(list(map(opened, arguments, names)))
         job = planning.with_best_match(job, best_match)
-    options = Options(circular, whole, sample, threads, best_match=best_match)
-    choices = Choices(options, format, output, verbose, by_file)
     flags = {
         "--whole": whole,
         "--sample": sample is not None,
@@ -105,6 +115,12 @@ def align(
         _align_family(job, choices)
     else:
         _search(job, choices)
+
+
+def _reads_to_assemble(arguments: list[str], names: Iterator[str], by_file: bool) -> list[Input]:
+    if by_file:
+        return list(itertools.chain.from_iterable(map(inputs_by_file, arguments, names)))
+    return list(map(opened, arguments, names))
 
 
 def _job_by_file(arguments: list[str], names: Iterator[str], best_match: bool) -> Job:
@@ -129,6 +145,7 @@ def _align_family(job: Job, choices: Choices) -> None:
     tell(job.reason, command_line(command, words_of(job.queries)))
     if family[0].trace:
         console.note("for verdicts, name the map too, even if it lies among the traces")
+        console.note("if they are pieces of one sequence, --assemble joins them")
     write_family(
         family,
         choices.format,

@@ -10,9 +10,16 @@ from neoalign.cli import console
 from neoalign.cli.barcodes import entries_of
 from neoalign.cli.opening import entries_in
 from neoalign.comparison import planning
-from neoalign.comparison.comparer import Stream, streamed, streamed_by_name
+from neoalign.comparison.comparer import (
+    Groups,
+    Stream,
+    assembled,
+    assembled_by_name,
+    streamed,
+    streamed_by_name,
+)
 from neoalign.comparison.placement.reader import Options
-from neoalign.comparison.planning import Job, records_in, words_of
+from neoalign.comparison.planning import Input, Job, records_in, words_of
 from neoalign.comparison.results import Comparison, Sample, Verdict
 from neoalign.compiler.kernels import State
 from neoalign.support.errors import plain
@@ -81,6 +88,9 @@ class _Watch:
     def examples(self) -> tuple[Sample, ...]:
         return tuple(self._examples.values())
 
+    def has(self, verdict: Verdict) -> bool:
+        return verdict in self._counts
+
     def warn(self) -> None:
         for remark, names in self._names.items():
             others = self._counts[remark] - len(names)
@@ -141,7 +151,7 @@ def _tell_how(job: Job, examples: Comparison, choices: Choices, format: str) -> 
     is_of_alignments = format in (*PAIR_FORMATS, *READ_FORMATS) and format != "html"
     files = words_of(job.references + job.queries)
     command = method_words.same_alignments(examples, files, format if is_of_alignments else "pair")
-    is_masked = any(map(planning.is_read, job.references[0].head))
+    is_masked = any(map(planning.is_read, planning.heads_of(job.references[:1])))
     has_no_command = is_masked or choices.by_file or choices.options.best_match
     _tell_of(job, method_words.method_text(examples), "" if has_no_command else command)
 
@@ -166,11 +176,30 @@ def _write(job: Job, stream: Stream, choices: Choices, format: str, is_unasked: 
         elif remarks:
             console.note(remarks[0])
         console.write(document, output)
-        return
-    console.write(comparisons.streamed_document(basis, samples, format, style), output)
-    _tell_how(job, Comparison(watch.examples, basis), choices, format)
-    if format not in _WITH_VERDICTS:
-        watch.warn()
+    else:
+        console.write(comparisons.streamed_document(basis, samples, format, style), output)
+        _tell_how(job, Comparison(watch.examples, basis), choices, format)
+        if format not in _WITH_VERDICTS:
+            watch.warn()
+    if watch.has("unrelated") and planning.are_reads_without_a_map(job):
+        console.note("if these reads are pieces of one sequence, --assemble joins them")
+
+
+def _by_file(job: Job) -> Groups:
+    return zip(planning.sample_names(job.queries), map(entries_of, job.queries), strict=True)
+
+
+def write_assembly(given: list[Input], choices: Choices) -> None:
+    job = Job("compare", "", [], given)
+    formats = comparisons.COMPARISON_FORMATS
+    format = console.format_by_ending(choices.format, choices.output, formats, "summary")
+    with console.working(choices.verbose) as progress:
+        options = choices.options._replace(progress=progress)
+        if choices.by_file:
+            stream = assembled_by_name(_by_file(job), options)
+        else:
+            stream = assembled(records_in(given), options)
+        _write(job, stream, choices, format, is_unasked=False)
 
 
 def write_comparison(job: Job, choices: Choices) -> None:
@@ -188,10 +217,7 @@ def write_comparison(job: Job, choices: Choices) -> None:
             is_open and format in comparisons.WHOLE_FORMATS and planning.are_samples_by_file(job)
         )
         if choices.by_file or is_unasked:
-            groups = zip(
-                planning.sample_names(job.queries), map(entries_of, job.queries), strict=True
-            )
-            stream = streamed_by_name(references, groups, options)
+            stream = streamed_by_name(references, _by_file(job), options)
         else:
             stream = streamed(references, records_in(job.queries), options)
         _write(job, stream, choices, format, is_unasked)

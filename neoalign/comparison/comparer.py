@@ -5,6 +5,8 @@ place    by the mapper, or exactly                    placement/reader.py, sampl
 account  for every base of a read that is alone       variants/accounting.py
 weigh    the reads of a sample together               samples/weighing.py
 judge    and name what the differences do             verdicts.py, effects/
+
+With no reference, `assembler.py` first makes one from the reads.
 """
 
 import functools
@@ -13,10 +15,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from neoalign.comparison.assembler import assembly_of
 from neoalign.comparison.best_match import JUDGED_LETTERS, best_records
 from neoalign.comparison.placement.reader import Options, Reader, other_kind
 from neoalign.comparison.placement.reading import reading_of
-from neoalign.comparison.placement.two_reads import consensus_of_two, masked
+from neoalign.comparison.placement.two_reads import Pair, masked, pair_of
 from neoalign.comparison.planning import is_read
 from neoalign.comparison.results import Basis, Caution, Comparison, Sample, Stretch, with_caution
 from neoalign.comparison.samples.placing import Entries
@@ -75,10 +78,6 @@ def _is_dna(references: Sequence[Record], queries: Sequence[Record]) -> bool:
 def _basis_of(references: list[Record], head: list[Record], circular: bool) -> Basis:
     """`head` has the first two queries, if there are so many."""
     dna = _is_dna(references, head)
-    if dna and len(references) == len(head) == 1 and all(map(is_read, references + head)):
-        consensus = consensus_of_two(reading_of(references[0], dna), reading_of(head[0], dna))
-        if consensus:
-            return Basis((consensus,), frozenset(), dna, is_consensus=True)
     records = [
         masked(reading_of(each, dna)) if dna and is_read(each) else each
         for each in references
@@ -153,17 +152,41 @@ def _grouped(queries: Iterable[Record], pattern: re.Pattern[str]) -> Groups:
     return groups.items()
 
 
+def _pair_among(references: list[Record], head: list[Record]) -> Pair | None:
+    """If the inputs are just two reads of DNA."""
+    reads = references + head
+    if len(references) != 1 or len(head) != 1 or not all(map(is_read, reads)):
+        return None
+    if not _is_dna(references, head) or other_kind(_basis_of(references, head, False), head[0]):
+        return None
+    return pair_of(*(reading_of(each, dna=True) for each in reads))
+
+
+def _of_two_reads(pair: Pair, reads: list[Record], options: Options) -> Stream:
+    """They are one sample, unless one is plainly the other's control."""
+    is_asked = options.sample is not None
+    plain_options = Options(threads=options.threads)
+    if pair.control and not is_asked:
+        basis = Basis((masked(pair.control),), frozenset(), dna=True, origin="control")
+        others = [each for each in reads if each is not pair.control.given]
+        return Stream(basis, _Comparer(basis, plain_options).each_alone(others))
+    basis = Basis((pair.consensus,), frozenset(), dna=True, origin="two reads")
+    samples = _Comparer(basis, plain_options).samples([(pair.consensus.id, reads)])
+    if pair.may_be_two_samples and not is_asked:
+        samples = (with_caution(each, Caution("two samples")) for each in samples)
+    return Stream(basis, samples)
+
+
 def streamed(references: list[Record], queries: Iterator[Record], options: Options) -> Stream:
     """`compare`, for more queries than memory holds. Samples of several reads wait for the last."""
     pattern = _pattern_of(options.sample)
     _check_references(references)
     head = list(itertools.islice(queries, 2))
+    if pair := _pair_among(references, head):
+        return _of_two_reads(pair, references + head, options)
     basis = _basis_of(references, head, options.circular)
     if len(head) == 1 and (advice := other_kind(basis, head[0])):
         raise InputError(advice)
-    if basis.is_consensus:
-        comparer = _Comparer(basis, Options(threads=options.threads))
-        return Stream(basis, comparer.samples([(basis.records[0].id, references + head)]))
     if pattern and len(references) == 1 and is_read(references[0]):
         head = references + head  # the read that stands in for a map belongs to a sample too
     comparer = _Comparer(basis, options)
@@ -173,15 +196,33 @@ def streamed(references: list[Record], queries: Iterator[Record], options: Optio
     return Stream(basis, comparer.samples(_grouped(queries, pattern)))
 
 
-def streamed_by_name(references: list[Record], groups: Groups, options: Options) -> Stream:
-    """For samples that have been named. No more than a batch of their reads is held at a time."""
+def _refuse_a_pattern(options: Options) -> None:
     if options.sample is not None:
         raise OptionError(
             "sample is for grouping reads, but these have their samples: leave it out"
         )
+
+
+def streamed_by_name(references: list[Record], groups: Groups, options: Options) -> Stream:
+    """For samples that have been named. No more than a batch of their reads is held at a time."""
+    _refuse_a_pattern(options)
     _check_references(references)
     basis = _basis_of(references, [], options.circular)
     return Stream(basis, _Comparer(basis, options).samples(groups))
+
+
+def assembled(queries: Iterable[Record], options: Options) -> Stream:
+    """For reads with no reference. Those of each sample are assembled by themselves."""
+    pattern = _pattern_of(options.sample)
+    groups = _grouped(queries, pattern) if pattern else [(None, queries)]
+    basis, samples = assembly_of(groups, options)
+    return Stream(basis, iter(samples))
+
+
+def assembled_by_name(groups: Groups, options: Options) -> Stream:
+    _refuse_a_pattern(options)
+    basis, samples = assembly_of(groups, options)
+    return Stream(basis, iter(samples))
 
 
 def _groups_in(samples: Mapping[str, Sequences]) -> Groups:
@@ -193,7 +234,7 @@ def _groups_in(samples: Mapping[str, Sequences]) -> Groups:
 
 
 def compare(
-    reference: Sequences,
+    reference: Sequences | None,
     queries: Sequences | Mapping[str, Sequences],
     *,
     circular: bool = False,
@@ -214,6 +255,9 @@ def compare(
     neither. With `best_match`, the reference's records are alternatives, and each sample is judged
     against the one that fits it best. Two reads alone give their consensus.
 
+    With None for the reference, reads that overlap are assembled. Each contig's reads are then a
+    sample, whose `consensus` is the contig.
+
     >>> (clone,) = compare("GATTACAGGCTTAACCGTAGCTAGGATCC", "GATTACAGGCTTCACCGTAGCTAGG").samples
     >>> clone.verdict, [(each.position, each.ref, each.alt) for each in clone.differences]
     ('differs', [(12, 'A', 'C')])
@@ -229,9 +273,14 @@ def compare(
         progress=progress,
         best_match=yes_or_no("best_match", best_match),
     )
-    references = list(each_record(reference, "reference", "reference"))
-    if isinstance(queries, Mapping):
-        stream = streamed_by_name(references, _groups_in(queries), options)
+    if reference is None and isinstance(queries, Mapping):
+        stream = assembled_by_name(_groups_in(queries), options)
+    elif reference is None:
+        stream = assembled(each_record(queries, "read", "reads"), options)
     else:
-        stream = streamed(references, each_record(queries, "query", "queries"), options)
+        references = list(each_record(reference, "reference", "reference"))
+        if isinstance(queries, Mapping):
+            stream = streamed_by_name(references, _groups_in(queries), options)
+        else:
+            stream = streamed(references, each_record(queries, "query", "queries"), options)
     return Comparison(tuple(stream.samples), stream.basis)

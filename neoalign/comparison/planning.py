@@ -223,6 +223,12 @@ def are_runs_of_reads(job: Job) -> bool:
     return are_several and all(map(_is_from_a_run, heads_of(job.queries)))
 
 
+def are_reads_without_a_map(job: Job) -> bool:
+    """Whether there are three or more, of which the first stands in for the reference."""
+    head = list(itertools.islice(heads_of(job.references + job.queries), 3))
+    return bool(job.references) and len(head) == 3 and all(map(is_read, head))
+
+
 def are_samples_by_file(job: Job) -> bool:
     """Whether each file has so many reads that it is likelier to be one sample than a plate."""
     are_many = all(len(each.head) > MOST_LISTED_READS for each in job.queries)

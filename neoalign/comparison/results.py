@@ -39,7 +39,9 @@ class Unread(NamedTuple):
 class Caution(NamedTuple):
     """What the reads leave open. A stretch may run on past a circle's origin."""
 
-    kind: Literal["ambiguous place", "several records", "unspanned repeat", "several fit"]
+    kind: Literal[
+        "ambiguous place", "several records", "unspanned repeat", "several fit", "two samples"
+    ]
     queries: tuple[str, ...] = ()
     stretches: tuple[Stretch, ...] = ()
 
@@ -136,8 +138,12 @@ class Basis(NamedTuple):
     circles: frozenset[str]
     """The ids of the records that are circular."""
     dna: bool
-    is_consensus: bool = False
-    """Whether it was made from two reads, for want of a reference."""
+    origin: Literal["given", "control", "two reads", "assembly"] = "given"
+
+    @property
+    def is_consensus(self) -> bool:
+        """Whether it was made from the reads themselves, for want of a reference."""
+        return self.origin in ("two reads", "assembly")
 
     def record(self, id: str) -> Record:
         return next(record for record in self.records if record.id == id)

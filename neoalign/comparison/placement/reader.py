@@ -129,7 +129,7 @@ class Reader:
 
     def _read(self, reading: Reading, placing: Placing) -> Read:
         """The query is a circle or a line, and so is its record."""
-        if reading.mixed_stretches and not self.is_whole(reading.given):
+        if reading.mixed_stretches and placing.mappings and not self.is_whole(reading.given):
             reading, placing = through_mixtures(reading, placing, self.placer, self.basis.circles)
         method = placing.method
         if method.command and reading.end - reading.start < len(reading.record):
@@ -143,6 +143,10 @@ class Reader:
         if around or read.parts[0].id1 in self.basis.circles:
             return self._on_a_circle(around or read)
         return self._on_a_line(read)
+
+    def unplaced(self, query: Record) -> Read:
+        """For one that is known to match nothing."""
+        return self._read(self._reading(query), Placing([], Method("it overlaps no other", ())))
 
     def reads(self, queries: Iterable[Record]) -> Iterator[Read]:
         for batch in in_batches(queries, len, _BATCH_LETTERS, _BATCH_QUERIES):

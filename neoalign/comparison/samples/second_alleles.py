@@ -117,4 +117,5 @@ def trace_pools(reads: Sequence[Read]) -> Iterator[Pool]:
             if each.model.is_single[each.base : each.base + _SAME_PLACE + longest].all()
         )
         alleles = tuple(_second_gap(each, there, deniers) for each in best.alleles)
-        yield best._replace(alleles=alleles, depth=len(there))
+        share = round(min(sum(each.fraction for each in alleles), 1), DECIMALS)
+        yield best._replace(share=share, depth=len(there), alleles=alleles)

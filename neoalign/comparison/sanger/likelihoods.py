@@ -32,6 +32,9 @@ _FORETOLD_SPREAD = 0.25
 _SCALE_A_THIRD = 0.12
 _SCALE_A_SMEAR = 0.12
 """A second peak proves less beside a third, and among peaks that have broadened."""
+_PLACES, _SCALES_BY_PLACE = (80, 120, 570, 900), (0.027, 0, 0, 0.22)
+"""Free dye runs with the first bases, and no capillary parts the last ones well. Both leave second
+peaks, even where a basecaller has redrawn the trace as clean."""
 _PLAIN = np.log(20)
 _ACCIDENTS = np.log(1e-5)
 """The odds of a stray that is just like an allele. So one trace alone can be overruled."""
@@ -117,9 +120,13 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
     totals = np.maximum(own + other, np.finfo(float).eps)
     shares = other / totals
     rest = noise.heights[:, bases].sum(axis=0) - own - other
-    scales = np.maximum(noise.scales[first, bases], noise.scales[second, bases])
-    by_smear = _SCALE_A_SMEAR * peaks.smears[bases]
-    scales = np.hypot(scales, np.hypot(_SCALE_A_THIRD * rest, by_smear)) / totals
+    variances = (
+        np.maximum(noise.scales[first, bases], noise.scales[second, bases]) ** 2
+        + (_SCALE_A_THIRD * rest) ** 2
+        + (_SCALE_A_SMEAR * peaks.smears[bases]) ** 2
+        + np.interp(bases, _PLACES, _SCALES_BY_PLACE) ** 2
+    )
+    scales = np.sqrt(variances) / totals
     by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
     offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
     is_double = abs(shares - 1 / 2) < 1 / 2 - LEAST_SHARE / 2

@@ -41,9 +41,6 @@ _SCALE_AN_ECHO = 0.2
 _SCALE_A_HUMP = 0.65
 _SCALE_ANY_HUMP = 0.27
 """A blob has bumps of its own dye, and lesser ones of the others."""
-_PLACES, _SCALES_BY_PLACE = (80, 120, 570, 900), (0.027, 0, 0, 0.22)
-"""Free dye runs with the first bases, and no capillary parts the last ones well. Both leave bumps,
-even where a basecaller has redrawn the trace as clean."""
 
 
 class Noise(NamedTuple):
@@ -114,6 +111,5 @@ def noise_of(peaks: Peaks, is_clean: Array) -> Noise:
         + (_SCALE_A_HUMP * humps) ** 2
         + (_SCALE_ANY_HUMP * humps.sum(axis=0)) ** 2
         + (_SCALE_AN_ECHO * echoes / levels) ** 2
-        + np.interp(bases, _PLACES, _SCALES_BY_PLACE) ** 2
     )
     return Noise(heights, np.sqrt(variances), _foretold(heights, is_clean))

@@ -14,6 +14,7 @@ from neoalign.comparison.results import (
     ids_of,
 )
 from neoalign.core.quality import good_span
+from neoalign.support.errors import plain
 
 
 def command_line(command: Sequence[str], files: Sequence[str]) -> str:
@@ -59,8 +60,14 @@ def treatments_of(sample: Sample) -> list[Treatment]:
 
 def method_text(comparison: Comparison) -> str:
     """How the queries were aligned."""
-    if basis_of(comparison).is_consensus:
+    basis = basis_of(comparison)
+    if basis.origin == "two reads":
         return "two reads and no reference, so each is compared with their consensus"
+    if basis.origin == "assembly":
+        return "reads that overlap are joined into contigs, and each is compared with its own"
+    if basis.origin == "control":
+        control = plain(basis.records[0].id)
+        return f"two traces of one stretch, so the cleaner, {control}, is taken as the control"
     treatments = (each for sample in comparison.samples for each in treatments_of(sample))
     reasons = {each.reason for each in treatments if each.command or each.is_placed}
     if len(reasons) == 1:
@@ -76,7 +83,11 @@ def same_alignments(comparison: Comparison, files: Sequence[str], format: str = 
     basis = basis_of(comparison)
     treatments = [each for sample in comparison.samples for each in treatments_of(sample)]
     commands = {each.command for each in treatments}
-    if len(commands) != 1 or basis.is_consensus or not all(each.is_as_given for each in treatments):
+    if (
+        len(commands) != 1
+        or basis.origin != "given"
+        or not all(each.is_as_given for each in treatments)
+    ):
         return ""
     (command,) = commands
     are_two_files = len(basis.records) == 1 and len(files) == 2

@@ -75,8 +75,10 @@ def needs_attention(sample: Sample) -> bool:
 
 
 def _reference_name(basis: Basis) -> str:
-    if basis.is_consensus:
+    if basis.origin == "two reads":
         return "the consensus of the two reads"
+    if basis.origin == "assembly":
+        return "their contig" if len(basis.records) == 1 else "their contigs"
     return plain(basis.records[0].id) if len(basis.records) == 1 else "the reference"
 
 
@@ -85,6 +87,10 @@ def reference_text(basis: Basis) -> str:
     if len(basis.records) > 1:
         return f"{counted(len(basis.records), 'record')}, {size}"
     return f"{_reference_name(basis)}, {size}{', circular' if basis.circles else ''}"
+
+
+def _contig_text(basis: Basis) -> str:
+    return f"{'a circle' if basis.circles else 'a contig'} of {len(basis.records[0]):,} bases"
 
 
 def difference_count(differences: Sequence[Difference]) -> str:
@@ -192,6 +198,11 @@ def _caution_text(basis: Basis, caution: Caution, most: int | None) -> str:
     if caution.kind == "ambiguous place":
         names = first_few(list(map(plain, caution.queries)), most)
         return f"another place in the reference fits {names} as well"
+    if caution.kind == "two samples":
+        return (
+            "the two reads are taken as one sample: "
+            "if one is a control, give it first, and add --by-file"
+        )
     names = first_few([plain(each.reference) for each in caution.stretches], most)
     if caution.kind == "several fit":
         return f"{names} would fit its reads as well"
@@ -226,6 +237,8 @@ def _meaning(sample: Sample) -> str:
         return "It has no reads."
     if sample.verdict == "failed":
         return f"Too few {unit}s are readable to say anything."
+    if sample.verdict == "unrelated" and basis.origin == "assembly":
+        return "It overlaps no other read."
     if sample.verdict == "unrelated" and second_share_of(sample):
         return f"Nearly all of its reads are of another molecule than {reference}."
     if sample.verdict == "unrelated":
@@ -233,6 +246,8 @@ def _meaning(sample: Sample) -> str:
     if sample.verdict == "mixed":
         found = f" Against {reference}: {count}." if sample.differences else ""
         return f"{_mixture(sample)}.{found}"
+    if basis.origin == "assembly":
+        return f"Its {len(ids_of(sample)):,} reads make {_contig_text(basis)}, with {count}."
     if sample.verdict == "identical":
         size = counted(sum(map(len, basis.records)), unit)
         return f"All {size} of {reference} are covered, and the same."
@@ -275,6 +290,10 @@ def answer(comparison: Comparison) -> str:
         return verdict_text(basis, samples[0])
     counts = verdict_counts_text(Counter(each.verdict for each in samples))
     text = f"{counted(len(samples), 'sample')} against {_reference_name(basis)}"
+    if basis.origin == "assembly":
+        text = counted(len(basis.records), "contig")
+        if alone := len(samples) - len(basis.records):
+            text += f", and {counted(alone, 'read')} in none"
     return f"{text}: {counts}." if samples else f"{text}."
 
 
@@ -284,10 +303,15 @@ def sample_row(basis: Basis, sample: Sample) -> SampleRow:
         reason = "too little is readable" if ids_of(sample) else "it has no reads"
         return SampleRow(name, sample.verdict, "0.0%", "all", reason)
     if sample.verdict == "unrelated" and not second_share_of(sample):
-        return SampleRow(name, sample.verdict, "0.0%", "all", "no match is better than chance")
+        is_alone = basis.origin == "assembly"
+        reason = "it overlaps no other read" if is_alone else "no match is better than chance"
+        return SampleRow(name, sample.verdict, "0.0%", "all", reason)
     own = judged_against(sample)
     findings = [_double_peaks(sample), *evidence_words.mixture_texts(sample)]
-    if len(own.records) < len(basis.records):
+    if basis.origin == "assembly":
+        if sample.reference:
+            findings.insert(0, f"{len(ids_of(sample)):,} reads make {_contig_text(own)}")
+    elif len(own.records) < len(basis.records):
         findings.insert(0, f"against {plain(sample.reference)}")
     findings += [changes_text(own, sample), _failed_reads(sample)]
     if is_chance(sample):
