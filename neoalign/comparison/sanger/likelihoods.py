@@ -25,18 +25,26 @@ _SCALE_A_RIVAL = 0.75
 """A rival is the tallest of three dyes, so each one's noise is less."""
 _DISPLACED = 0.02
 """The odds that a base's own peak is not among those measured there."""
-_OFFSET_SPREAD = 0.13
+_OFFSET_SPREAD = 0.12
 """In bases. Dyes differ in mobility, so the peaks of two alleles lie about so far apart."""
-_FORETOLD_SPREAD = 0.25
-"""What is left of the peaks' spread, once the base before is known."""
-_SCALE_A_THIRD = 0.12
-_SCALE_A_SMEAR = 0.12
-"""A second peak proves less beside a third, and among peaks that have broadened."""
-_PLACES, _SCALES_BY_PLACE = (80, 120, 570, 900), (0.027, 0, 0, 0.22)
-"""Free dye runs with the first bases, and no capillary parts the last ones well. Both leave second
-peaks, even where a basecaller has redrawn the trace as clean."""
+_USUAL_SHARPNESS = 0.9
+_SHARPNESS_SPREAD = 0.14
+_FAINT_SHARES, _LOG_FAINT = (LEAST_SHARE, 0.15), (-2.8, 0)
+"""A peak with hardly a tenth is likelier of molecules that are too rare to count."""
+_TALLEST_PAIR = 2.5
+_SCALE_A_SPIKE = 0.5
+"""Times the usual height. Taller peaks are a spike from a bubble, or have filled the detector."""
+_LEAST_SPREAD = 0.25
+_SPREAD_AN_UNEVENNESS = 2.5
+"""Of a peak's height about what is foretold. Its tails are far wider than its middle."""
+_SCALE_A_BLOB = 0.7
+"""A basecaller may take a blob for the main peaks, and then the true ones look like alleles."""
+_SCALE_A_THIRD = 0.1
+"""A second peak proves less beside a third."""
+_PLACES, _SCALES_BY_PLACE = (80, 95, 570, 900), (0.015, 0, 0, 0.22)
+"""And at either end of a read, even where a basecaller has redrawn the trace as clean."""
 _PLAIN = np.log(20)
-_ACCIDENTS = np.log(1e-5)
+_ACCIDENTS = np.log(4e-6)
 """The odds of a stray that is just like an allele. So one trace alone can be overruled."""
 
 
@@ -104,12 +112,24 @@ class Accounts(NamedTuple):
         return bool(self.mixed + _PLAIN < np.maximum(self.only_first, self.only_second))
 
 
-def _shape_of_alleles(taller: Array, totals: Array, foretold: Array, offsets: Array) -> Array:
-    """How much better two peaks suit two alleles, than one base and a stray that takes nothing."""
-    together = -0.5 * (offsets / _OFFSET_SPREAD) ** 2
-    as_shared = log_student(np.log(totals / foretold), _FORETOLD_SPREAD)
-    as_alone = log_student(np.log(taller / foretold), _FORETOLD_SPREAD)
-    logs: Array = together + as_shared - as_alone
+def _by_shape(peaks: Peaks, bases: Array, first: Array, second: Array) -> Array:
+    """Against two alleles: peaks that lie apart, or a bump on something broader."""
+    offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
+    sharpness = np.minimum(peaks.sharpness[first, bases], peaks.sharpness[second, bases])
+    bluntness = (_USUAL_SHARPNESS - sharpness).clip(0)
+    logs: Array = -0.5 * ((offsets / _OFFSET_SPREAD) ** 2 + (bluntness / _SHARPNESS_SPREAD) ** 2)
+    return logs
+
+
+def _by_height(noise: Noise, bases: Array, taller: Array, lower: Array) -> Array:
+    """For two alleles: the taller peak is lower than foretold. A stray takes nothing from it."""
+    foretold = noise.foretold[taller, bases]
+    alone = noise.heights[taller, bases] + LEAST_SCALE
+    together = alone + noise.heights[lower, bases]
+    spread = max(_SPREAD_AN_UNEVENNESS * noise.unevenness, _LEAST_SPREAD)
+    as_shared = log_student(np.log(together / foretold), spread)
+    as_alone = log_student(np.log(alone / foretold), spread)
+    logs: Array = as_shared - as_alone
     return logs
 
 
@@ -120,21 +140,22 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
     totals = np.maximum(own + other, np.finfo(float).eps)
     shares = other / totals
     rest = noise.heights[:, bases].sum(axis=0) - own - other
+    taller, lower = np.where(own >= other, [first, second], [second, first])
     variances = (
-        np.maximum(noise.scales[first, bases], noise.scales[second, bases]) ** 2
+        noise.scales[lower, bases] ** 2
+        + (_SCALE_A_BLOB * peaks.humps[taller, bases] / peaks.levels[bases]) ** 2
         + (_SCALE_A_THIRD * rest) ** 2
-        + (_SCALE_A_SMEAR * peaks.smears[bases]) ** 2
+        + (_SCALE_A_SPIKE * (totals - _TALLEST_PAIR).clip(0)) ** 2
         + np.interp(bases, _PLACES, _SCALES_BY_PLACE) ** 2
     )
     scales = np.sqrt(variances) / totals
     by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
-    offsets = peaks.offsets[second, bases] - peaks.offsets[first, bases]
-    is_double = abs(shares - 1 / 2) < 1 / 2 - LEAST_SHARE / 2
-    taller = np.maximum(np.maximum(own, other), totals / 2)
-    foretold = noise.foretold[np.where(other < own, first, second), bases]
     mixtures = np.log(_BY_SHARE.T @ by_peak_share)
     by_accident = mixtures.max(axis=0) + _ACCIDENTS
-    mixtures += _shape_of_alleles(taller, totals, foretold, offsets * is_double)
+    lesser_shares = np.minimum(shares, 1 - shares)
+    mixtures += _by_shape(peaks, bases, first, second) * (lesser_shares > LEAST_SHARE / 2)
+    mixtures += _by_height(noise, bases, taller, lower)
+    mixtures += np.interp(lesser_shares, _FAINT_SHARES, _LOG_FAINT)
     return Accounts(
         only_first=np.logaddexp(log_student(shares, scales) + np.log(2), by_accident),
         only_second=np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident),

@@ -32,9 +32,9 @@ from neoalign.core.record import Record
 from neoalign.core.trace import Trace
 from neoalign.support.arrays import Array
 
-PROOF = 6.5
-"""Of a second base, in natural logs. Noise gives so much in about one clean trace in a hundred."""
-_NEAR_MISS = 2.5
+PROOF = 7.5
+"""Of a second base, in natural logs. Noise gives so much in about two clean traces in a hundred."""
+_NEAR_MISS = 3.5
 _USUAL_NEAR_MISSES = 4
 """A clean trace has up to so many second peaks with that much evidence."""
 _CLUSTER = 5

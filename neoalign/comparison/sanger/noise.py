@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison.sanger.peaks import SHARP_BASES, Peaks, bell
-from neoalign.comparison.sanger.running import running_quantile
+from neoalign.comparison.sanger.running import running_mean, running_quantile
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
 
@@ -30,17 +30,29 @@ _COMMON_PEAK = 0.75
 _HIGH_OVER_COMMON = 5
 _EVER_NOISE = 0.12
 """Noise comes in all sizes. Peaks above this, and far above the common ones, are many alleles."""
+_RESOLVED_BASES = 600
+_STRAY_PEAK = 0.985
+_TALLEST_STRAY = 0.25
+"""This quantile of the first bases is one of its strays, unless it is as tall as an allele."""
 NEAR = 10
 NEAR_PEAK = 0.7
 """Where noise rises at once, or a second sequence begins, this quantile of the near bases tells."""
 
-LEAST_SCALE = 0.011
+LEAST_SCALE = 0.008
 """Of the usual height. Some basecallers wipe out all that is fainter."""
-_SCALE_A_PEAK = 0.4
-_SCALE_AN_ECHO = 0.2
-_SCALE_A_HUMP = 0.65
-_SCALE_ANY_HUMP = 0.27
+# What each source of noise adds to the scale. These were fitted on some 1,200 real clean traces.
+_SCALE_A_PEAK = 0.345
+_SCALE_A_STRAY = 0.25
+_SCALE_AN_ECHO = 0.1
+_SCALE_A_HUMP = 0.27
+_SCALE_ANY_HUMP = 0.2
 """A blob has bumps of its own dye, and lesser ones of the others."""
+_SCALE_A_SMEAR = 0.18
+"""Times the height of that dye at the next base."""
+_SCALE_EARLY_BUMPS = 1.8
+_EARLY_BASES = (80, 120)
+_BUMP_REACH = 3
+"""Free dye runs with the first bases. A basecaller may wipe its blob out, and leave the bumps."""
 
 
 class Noise(NamedTuple):
@@ -52,6 +64,8 @@ class Noise(NamedTuple):
     """Likewise."""
     foretold: Array
     """The height that each dye would have alone. It depends on the base before."""
+    unevenness: float
+    """How far the main peaks usually are from that, in natural logs."""
 
 
 def log_student(errors: Array, scales: Array | float) -> Array:
@@ -73,12 +87,23 @@ def _echoes(peaks: Peaks, is_clean: Array) -> Array:
     return echoes
 
 
-def _high_peaks(seconds: Array) -> Array:
-    """A lull proves nothing, so none is lower than the trace's usual."""
+def _usual_scales(seconds: Array) -> Array:
+    """From the second peaks of clean bases. A lull proves nothing, so the whole trace has a say."""
     high = running_quantile(seconds, _HIGH_PEAK, _REACH)
     high = np.maximum(high, np.median(high[:SHARP_BASES]))
     common = running_quantile(seconds, _COMMON_PEAK, _REACH)
-    return np.minimum(high, np.maximum(_HIGH_OVER_COMMON * common, _EVER_NOISE))
+    high = np.minimum(high, np.maximum(_HIGH_OVER_COMMON * common, _EVER_NOISE))
+    stray = min(float(np.quantile(seconds[:_RESOLVED_BASES], _STRAY_PEAK)), _TALLEST_STRAY)
+    return np.maximum(_SCALE_A_PEAK * high, _SCALE_A_STRAY * stray)
+
+
+def _early_bumps(lesser: Array) -> Array:
+    """How far the lesser peaks beside each base exceed the usual, where a blob may have been."""
+    own = lesser.sum(axis=0)
+    beside = (running_mean(own, _BUMP_REACH) * (2 * _BUMP_REACH + 1) - own) / (2 * _BUMP_REACH)
+    unusual = (beside - np.median(beside[:SHARP_BASES])).clip(0)
+    bumps: Array = unusual * np.interp(np.arange(len(own)), _EARLY_BASES, (1, 0))
+    return bumps
 
 
 def _foretold(heights: Array, is_clean: Array) -> Array:
@@ -102,14 +127,21 @@ def noise_of(peaks: Peaks, is_clean: Array) -> Noise:
     lesser = heights * ~peaks.is_tallest
     seconds = (lesser * bell(peaks.offsets, _CENTRED)).max(axis=0)
     bases = np.arange(len(seconds))
-    high = running_quantile(seconds, NEAR_PEAK, NEAR)
+    usual = np.maximum(_SCALE_A_PEAK * running_quantile(seconds, NEAR_PEAK, NEAR), LEAST_SCALE)
     if is_clean.any():
-        high = np.maximum(high, np.interp(bases, bases[is_clean], _high_peaks(seconds[is_clean])))
+        wider = np.interp(bases, bases[is_clean], _usual_scales(seconds[is_clean]))
+        usual = np.maximum(usual, wider)
     humps = peaks.humps / levels
+    beside = np.maximum(np.roll(heights, 1, axis=1), np.roll(heights, -1, axis=1))
     variances = (
-        np.maximum(_SCALE_A_PEAK * high, LEAST_SCALE) ** 2
+        usual**2
         + (_SCALE_A_HUMP * humps) ** 2
         + (_SCALE_ANY_HUMP * humps.sum(axis=0)) ** 2
+        + (_SCALE_A_SMEAR * peaks.smears * beside) ** 2
+        + (_SCALE_EARLY_BUMPS * _early_bumps(lesser)) ** 2
         + (_SCALE_AN_ECHO * echoes / levels) ** 2
     )
-    return Noise(heights, np.sqrt(variances), _foretold(heights, is_clean))
+    foretold = _foretold(heights, is_clean)
+    ratios = np.maximum((heights / foretold)[heights.argmax(axis=0), bases], LEAST_SCALE)
+    unevenness = float(np.median(abs(np.log(ratios[:SHARP_BASES]))))
+    return Noise(heights, np.sqrt(variances), foretold, unevenness)

@@ -49,16 +49,18 @@ _SHARP_PART = 0.25
 _HARMLESS_BROADENING = 1.12
 _SMEAR_A_BROADENING = 0.8
 """In real tails, peaks half as wide again as the sharpest put 30% under their neighbours."""
-_FAR_BASES, _FAR_SMEARS = (600, 1000), (0, 0.3)
+_FAR_BASES, _FAR_SMEARS = (550, 900), (0, 0.45)
 """No capillary parts long fragments well, though some basecallers redraw their peaks as sharp."""
 
 
 class Peaks(NamedTuple):
-    """Each array has a column for each base. The first three have a row for each dye."""
+    """Each array has a column for each base. The first four have a row for each dye."""
 
     heights: Array
     offsets: Array
     """From the tallest peak's top, in bases."""
+    sharpness: Array
+    """1 if it curves as the main peaks do, and less if it is a bump on something broader."""
     humps: Array
     """The signal about there that is too broad for a peak, such as a blob's."""
     widths: Array
@@ -92,6 +94,12 @@ class Peaks(NamedTuple):
         broadening = self.widths / np.quantile(self.widths[:SHARP_BASES], _SHARP_PART)
         by_length = np.interp(np.arange(len(broadening)), _FAR_BASES, _FAR_SMEARS)
         return np.maximum(_SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING), by_length)
+
+
+class _Found(NamedTuple):
+    heights: Array
+    steps: Array
+    sharpness: Array
 
 
 def dyes_of(letters: str) -> Array:
@@ -182,20 +190,23 @@ def _crosstalk(signal: Array, dyes: Array, tops: Array) -> Array:
     return leaks.clip(0, 1)
 
 
-def _lesser_peaks(left: Array, tops: Array, widths: Array) -> tuple[Array, Array]:
-    """In the signal that the main peaks leave: the height and step of each dye's at each base."""
+def _lesser_peaks(left: Array, tops: Array, widths: Array) -> _Found:
+    """In the signal that the main peaks leave: the tallest of each dye at each base."""
     curves = _curves(left)
     dyes, steps = np.nonzero(_are_tops(curves))
     ordered = np.maximum.accumulate(tops)
     bases = np.searchsorted((ordered[:-1] + ordered[1:]) / 2, steps)
     by_curve = curves[dyes, steps] / (1 - bell(_ARM / _STEPS, widths[bases]))
-    found = np.minimum(left[dyes, steps], by_curve / _LEAST_CURVE).clip(0)
-    order = found.argsort()  # so that the tallest is written last
-    heights = np.zeros((len(BASES), len(tops)))
-    heights[dyes[order], bases[order]] = found[order]
-    places = np.tile(tops, (len(BASES), 1))
-    places[dyes[order], bases[order]] = steps[order]
-    return heights, places
+    signal = left[dyes, steps].clip(0)
+    heights = np.minimum(signal, by_curve / _LEAST_CURVE)
+    order = heights.argsort()  # so that the tallest is written last
+    cells = dyes[order], bases[order]
+    shape = len(BASES), len(tops)
+    found = _Found(np.zeros(shape), np.tile(tops, (len(BASES), 1)), np.ones(shape))
+    found.heights[cells] = heights[order]
+    found.steps[cells] = steps[order]
+    found.sharpness[cells] = (by_curve / np.maximum(signal, by_curve))[order]
+    return found
 
 
 def _humps(left: Array, tops: Array) -> Array:
@@ -215,9 +226,10 @@ def peaks_of(trace: Trace, letters: str) -> Peaks:
     main_heights = at_tops**2 / np.maximum(with_flanks, 1)
     main_signal = _drawn(signal.shape, dyes, tops, main_heights, widths)
     left = signal - _crosstalk(signal, dyes, tops) @ main_signal
-    heights, places = _lesser_peaks(left, tops, widths)
+    heights, places, sharpness = _lesser_peaks(left, tops, widths)
     bases = np.arange(len(dyes))
     heights[dyes, bases] = main_heights
     places[dyes, bases] = tops
+    sharpness[dyes, bases] = 1
     offsets = (places - places[heights.argmax(axis=0), bases]) / _STEPS
-    return Peaks(heights, offsets, _humps(left, tops), widths)
+    return Peaks(heights, offsets, sharpness, _humps(left, tops), widths)
