@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from neoalign.comparison.placement.placing import is_mappable
 from neoalign.comparison.placement.reader import Options, Reader
-from neoalign.comparison.results import Basis, Sample
+from neoalign.comparison.results import Basis, Sample, ids_of
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.assembly import Contig, contigs_of, with_likely_qualities
 from neoalign.comparison.samples.placing import Entries
@@ -114,6 +114,6 @@ def assembly_of(groups: Iterable[tuple[str | None, Entries]], options: Options) 
     assembler = _Assembler(options)
     samples = [sample for group in groups for sample in assembler.samples(*group)]
     assembler.meter.finish()
-    if not samples:
-        raise InputError("there are no reads to assemble: give two or more")
+    if sum(len(ids_of(each)) for each in samples) < 2:
+        raise InputError("an assembly takes two reads or more: give others, or a reference")
     return Assembly(_basis_of(assembler.records, assembler.circles), samples)

@@ -179,6 +179,18 @@ def test_two_reads_give_their_consensus(cli):
         assert (record.id, record.seq) == ("x", Seq(MAP[:900]))
 
 
+def test_traces_with_no_map_are_told_of_assembly(cli):
+    names = [f"step{number}.ab1" for number in range(3)]
+    for number, name in enumerate(names):
+        Path(name).write_bytes(abif(simulated(MAP[500 * number : 500 * number + 700]), name[:5]))
+    assert "--assemble" in cli("align", *names).err
+    for format in COMPARISON_FORMATS:
+        assert cli("align", *names, "--assemble", "-f", format).out
+    out = cli("align", *names, "--assemble", "-f", "consensus").out
+    contig = SeqIO.read(io.StringIO(out), "fasta")
+    assert contig.id == "contig1" and str(contig.seq[:1550]) in MAP and len(contig) > 1550
+
+
 def test_a_whole_plasmid_that_begins_inside_a_deletion(cli, plasmid):
     clone = save("clone.fa", Record("clone", "", MAP[1900:] + MAP[:1000]))
     assert "Not covered: 1,001 to 1,900" in cli("align", plasmid, clone, "--circular").out

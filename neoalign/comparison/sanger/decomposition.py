@@ -32,6 +32,7 @@ _DEVIATIONS = 3.3
 _FAR_DEVIATIONS = 4.5
 _NEAR_SHIFT = 30
 """A copy explains so many standard deviations of chance. There are more far ones to try."""
+_LONG_SHIFT = 18
 _RAREST = 0.02
 _MOST_COPIES = 20
 _ROUNDS = 3
@@ -77,6 +78,11 @@ def _centred(columns: Array) -> Array:
     return centred
 
 
+def _weights(copies: Array, peaks: Array) -> Array:
+    weights: Array = np.linalg.lstsq(copies.T, peaks, rcond=None)[0]
+    return weights
+
+
 def _best_sum(window: Array, shifted: Array, shifts: Array) -> _Sum:
     """`window` is by dye and base, and `shifted` by dye, shift and base."""
     peaks = _centred(window).ravel()
@@ -95,9 +101,10 @@ def _best_sum(window: Array, shifted: Array, shifts: Array) -> _Sum:
             break
         is_open[best] = False
         chosen.append(best)
-        while chosen and (weights := np.linalg.lstsq(copies[chosen].T, peaks)[0]).min() < _RAREST:
+        weights = _weights(copies[chosen], peaks)
+        while chosen and weights.min() < _RAREST:
             del chosen[int(weights.argmin())]
-        weights = weights[: len(chosen)]
+            weights = _weights(copies[chosen], peaks)
         left = peaks - weights @ copies[chosen]
     fit = 1 - (left @ left) / max(peaks @ peaks, np.finfo(float).eps)
     return _Sum(dict(zip(shifts[chosen].tolist(), weights.tolist(), strict=True)), float(fit))
@@ -118,6 +125,16 @@ def _sum_in_window(shares: Array, reference: Array, onset: int, start: int) -> _
     if is_told.all() or np.count_nonzero(is_told) < _FEWEST_FITTED:
         return found
     return _best_sum(window[:, is_told], copies[:, is_known][:, :, is_told], shifts[is_known])
+
+
+def _without_drift(shares: dict[int, float]) -> dict[int, float]:
+    """After a long gap an allele may run half a base off, and so fit at two shifts."""
+    whole: dict[int, float] = {}
+    for shift in sorted(shares, key=shares.__getitem__, reverse=True):
+        beside = [each for each in whole if abs(each - shift) == 1 and abs(each) >= _LONG_SHIFT]
+        own = beside[0] if beside else shift
+        whole[own] = whole.get(own, 0) + shares[shift]
+    return whole
 
 
 def _spelt(allele: Allele, reference: Array, length: int) -> Array:
@@ -187,6 +204,7 @@ def decomposition_of(shares: Array, reference: str, onset: int) -> Decomposition
     best = max(sums, key=lambda each: each.fit, default=None)
     if best is None or not best.shares:
         return None
+    best = best._replace(shares=_without_drift(best.shares))
     near = shares[:, : onset + 2 * LEAD - min(*best.shares, 0)]
     guesses = range(max(onset - LEAD // 2, 0), onset + LEAD // 2, 2)
     _, alleles = min(_all_placed(near, dyes, onset, best, guess) for guess in guesses)

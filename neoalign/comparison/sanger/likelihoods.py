@@ -23,6 +23,8 @@ _OWN_PEAK_SPREAD = 0.27
 """Likewise, as a share of the usual height."""
 _SCALE_A_RIVAL = 0.75
 """A rival is the tallest of three dyes, so each one's noise is less."""
+_SCALE_AN_OTHER = 0.22
+"""Of the other sequences' share. They too may differ from the reference."""
 _DISPLACED = 0.02
 """The odds that a base's own peak is not among those measured there."""
 _OFFSET_SPREAD = 0.12
@@ -74,7 +76,7 @@ def chances_of(noise: Noise, others: Array) -> Array:
     is_tallest = np.arange(len(left))[:, None] == left.argmax(axis=0)
     # Where noise rises at once, or another sequence is not known, the near bases show it.
     rivals = running_quantile((left * ~is_tallest).max(axis=0), NEAR_PEAK, NEAR)
-    usual = np.where(others.any(axis=0), LEAST_SCALE, noise.scales)
+    usual = np.where(others.any(axis=0), _SCALE_AN_OTHER * (1 - own), noise.scales)
     scales = np.maximum(usual, _SCALE_A_RIVAL * rivals)
     as_own = log_student(np.minimum(left - own, 0), _OWN_PEAK_SPREAD * (own + others))
     as_noise = log_student(left, np.hypot(scales, _OWN_PEAK_SPREAD * others)) + np.log(2)
@@ -121,16 +123,10 @@ def _by_shape(peaks: Peaks, bases: Array, first: Array, second: Array) -> Array:
     return logs
 
 
-def _by_height(noise: Noise, bases: Array, taller: Array, lower: Array) -> Array:
-    """For two alleles: the taller peak is lower than foretold. A stray takes nothing from it."""
-    foretold = noise.foretold[taller, bases]
-    alone = noise.heights[taller, bases] + LEAST_SCALE
-    together = alone + noise.heights[lower, bases]
+def _by_height(noise: Noise, heights: Array, dyes: Array, bases: Array) -> Array:
+    """If those are all that the molecules give. Two alleles share a height, and a stray adds."""
     spread = max(_SPREAD_AN_UNEVENNESS * noise.unevenness, _LEAST_SPREAD)
-    as_shared = log_student(np.log(together / foretold), spread)
-    as_alone = log_student(np.log(alone / foretold), spread)
-    logs: Array = as_shared - as_alone
-    return logs
+    return log_student(np.log((heights + LEAST_SCALE) / noise.foretold[dyes, bases]), spread)
 
 
 def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: Array) -> Accounts:
@@ -154,10 +150,12 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
     by_accident = mixtures.max(axis=0) + _ACCIDENTS
     lesser_shares = np.minimum(shares, 1 - shares)
     mixtures += _by_shape(peaks, bases, first, second) * (lesser_shares > LEAST_SHARE / 2)
-    mixtures += _by_height(noise, bases, taller, lower)
+    mixtures += _by_height(noise, totals, taller, bases)
     mixtures += np.interp(lesser_shares, _FAINT_SHARES, _LOG_FAINT)
+    only_first = np.logaddexp(log_student(shares, scales) + np.log(2), by_accident)
+    only_second = np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident)
     return Accounts(
-        only_first=np.logaddexp(log_student(shares, scales) + np.log(2), by_accident),
-        only_second=np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident),
+        only_first=only_first + _by_height(noise, own, first, bases),
+        only_second=only_second + _by_height(noise, other, second, bases),
         mixtures=mixtures,
     )

@@ -150,8 +150,8 @@ def model_of(trace: Trace, letters: str) -> TraceModel:
     stretches, background = stretches_of(peaks, letters)
     is_double = flags_of(stretches, "mixed")
     is_double |= flags_of(stretches, "unreadable", _SHORTEST_UNREADABLE)
-    is_single = ~is_double & peaks.is_resolved
+    is_single = ~is_double & peaks.is_sharp
     is_single[:POOR_START] = False
     noise = noise_of(peaks, is_single)
-    goes_on = np.r_[peaks.is_resolved[_POOR_END:], np.zeros(_POOR_END, bool)]
+    goes_on = np.pad(peaks.is_resolved, (0, _POOR_END))[_POOR_END:]
     return TraceModel(peaks, noise, stretches, background, is_single & goes_on)

@@ -5,6 +5,8 @@ lesser peaks, which go to the nearest base. A blob of free dye is far wider than
 height counts only as far as the signal curves like a peak. Crosstalk between dyes is subtracted.
 """
 
+import functools
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -37,23 +39,27 @@ _HUMP_REACH = 2
 """A hump is measured so many steps from each top, over so many bases to each side."""
 _CROSSTALK_QUANTILE = 0.1
 """Crosstalk is under every peak of a dye, and a second sequence only under some."""
-_WIDEST = 0.4
-"""In bases. Broader peaks run into each other."""
-_LOWEST_LEVEL = 0.12
-"""Of the trace's strong part. The signal falls below it past the end of a PCR product."""
-_STRONG_PART = 0.9
-"""A quantile of the levels."""
+_WIDEST = 0.45
+_WIDEST_SHARP = 0.4
+"""In bases. Broader peaks run into each other, and hide first faint peaks and then tall ones."""
+_DEEPEST_FALL = 0.2
+_FALL_BASES = 32
+"""At the end of a PCR product, the signal falls to that share within so many bases."""
+_FIRST_FALL = 80
+"""Before this base, it may fall only because free dye has passed."""
 SHARP_BASES = 400
 _SHARP_PART = 0.25
 """A trace is at its sharpest in this share of its first bases."""
 _HARMLESS_BROADENING = 1.12
 _SMEAR_A_BROADENING = 0.8
-"""In real tails, peaks half as wide again as the sharpest put 30% under their neighbours."""
+_MOST_SMEAR = 0.22
+"""In real tails, peaks a third wider than the sharpest put a sixth under their neighbours."""
 _FAR_BASES, _FAR_SMEARS = (550, 900), (0, 0.45)
 """No capillary parts long fragments well, though some basecallers redraw their peaks as sharp."""
 
 
-class Peaks(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Peaks:
     """Each array has a column for each base. The first four have a row for each dye."""
 
     heights: Array
@@ -75,25 +81,33 @@ class Peaks(NamedTuple):
         flags: Array = np.arange(len(BASES))[:, None] == self.heights.argmax(axis=0)
         return flags
 
-    @property
+    @functools.cached_property
     def levels(self) -> Array:
         """The usual height of all the peaks of a base together."""
         return np.maximum(running_quantile(self.heights.sum(axis=0), 0.5), 1)
 
-    @property
+    @functools.cached_property
     def is_resolved(self) -> Array:
-        """Whether the peaks there are tall and sharp enough to show a second sequence."""
+        """Whether the peaks there are tall and narrow enough to show a second sequence."""
         levels = self.levels
-        is_tall = levels >= _LOWEST_LEVEL * np.quantile(levels, _STRONG_PART)
-        flags: Array = is_tall & (self.widths <= _WIDEST)
+        has_fallen = levels < _DEEPEST_FALL * np.roll(levels, _FALL_BASES)
+        has_fallen[:_FIRST_FALL] = False
+        flags: Array = ~np.logical_or.accumulate(has_fallen) & (self.widths <= _WIDEST)
         return flags
 
     @property
+    def is_sharp(self) -> Array:
+        """Whether they would show one faint second peak too."""
+        flags: Array = self.is_resolved & (self.widths <= _WIDEST_SHARP)
+        return flags
+
+    @functools.cached_property
     def smears(self) -> Array:
         """The share of a base that may be its neighbours', for the peaks there have broadened."""
         broadening = self.widths / np.quantile(self.widths[:SHARP_BASES], _SHARP_PART)
         by_length = np.interp(np.arange(len(broadening)), _FAR_BASES, _FAR_SMEARS)
-        return np.maximum(_SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING), by_length)
+        by_width = _SMEAR_A_BROADENING * (broadening - _HARMLESS_BROADENING)
+        return np.maximum(np.minimum(by_width, _MOST_SMEAR), by_length)
 
 
 class _Found(NamedTuple):

@@ -28,6 +28,8 @@ UNLIKE = 0.75
 """Two sequences out of register differ at this share of their bases."""
 _BLOCK = 4
 """A cut is first placed to within so many bases."""
+_MOST_BLOCKS = 500
+"""The work grows as their square, and a drawn consensus may be of any length."""
 _FURTHEST_FIRST_PEAK = 12
 _CUT_COST = 12
 """In natural logs of likelihood. Chance then seldom cuts an even trace."""
@@ -98,7 +100,7 @@ def _costs(lesser: _Lesser, starts: Array, ends: Array) -> Array:
 def _even_spans(lesser: _Lesser) -> list[Span]:
     """The cheapest way to cut the trace, by dynamic programming."""
     length = len(lesser.total)
-    edges = np.r_[0:length:_BLOCK, length]
+    edges = np.r_[0 : length : max(_BLOCK, length // _MOST_BLOCKS), length]
     costs = _costs(lesser, edges, edges[:, None])
     cheapest = np.zeros(len(edges))
     previous = [0] * len(edges)
@@ -126,10 +128,8 @@ class _Measure(NamedTuple):
     """What its peaks may put under their neighbours, merely by being broad."""
     is_resolved: bool
     is_ladder: bool
-
-    @property
-    def telling_bases(self) -> int:
-        return self.end - max(self.start, POOR_START) if self.is_resolved else 0
+    telling_bases: int
+    """Those that are sharp, and past the poor start."""
 
 
 def _is_ladder(lesser: _Lesser, span: slice, seconds: Array, thirds: Array) -> bool:
@@ -156,6 +156,7 @@ def _measures(peaks: Peaks, lesser: _Lesser) -> Iterator[_Measure]:
             smear=float(min(np.median(smears[head]), smears[max(own.start - NEIGHBOURS, 0)])),
             is_resolved=bool(is_resolved[head].mean() > 1 / 2),
             is_ladder=_is_ladder(lesser, own, seconds[own], thirds[own]),
+            telling_bases=int(np.count_nonzero(peaks.is_sharp[max(start, POOR_START) : end])),
         )
 
 

@@ -24,6 +24,8 @@ DOUBT = 1.2
 """A second base whose evidence falls short of proof by no more than this is listed as doubtful."""
 REMNANT_PROOF = 2.0
 """It takes less to show the reference's base under a change, for only that one is looked for."""
+_BESIDE = 6
+"""A gap so near that of an allele may be a part of it."""
 _GAPS = ("insertion", "deletion", "replacement")
 
 
@@ -128,6 +130,14 @@ def _is_the_same(own: Difference, allele: Difference) -> bool:
     return own.kind in _GAPS and is_near and gained_bases(own) == gained_bases(allele)
 
 
+def _is_a_rival(own: Difference, allele: Difference) -> bool:
+    """Whether the main sequence's letters spell an allele's gap as another one."""
+    is_there = allele.position <= own.position + len(own.ref) + _BESIDE
+    is_there &= own.position <= allele.position + len(allele.ref) + _BESIDE
+    is_sure_gap = allele.kind != "heterozygous base" and not allele.doubtful
+    return own.kind in _GAPS and is_sure_gap and own.reference == allele.reference and is_there
+
+
 def with_second_alleles(
     main: Sequence[Difference], alleles: Sequence[Difference]
 ) -> list[Difference]:
@@ -139,7 +149,12 @@ def with_second_alleles(
         for allele in alleles
         if not allele.doubtful or not any(_is_the_same(each, allele) for each in sure)
     ]
-    return [each for each in main if not any(_is_the_same(each, allele) for allele in kept)] + kept
+    found = []
+    for own in main:
+        if not any(_is_the_same(own, allele) for allele in kept):
+            has_a_rival = any(_is_a_rival(own, allele) for allele in kept)
+            found.append(own._replace(doubtful=True) if has_a_rival else own)
+    return found + kept
 
 
 class SecondSequence(NamedTuple):
