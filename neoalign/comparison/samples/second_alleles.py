@@ -54,22 +54,22 @@ def _second_base(shown: Sequence[Difference], reads: Sequence[Read]) -> Differen
     ]
     if not own:
         return best._replace(queries=(best.query,))
-    together = functools.reduce(Accounts.joined, (accounts for _, accounts in own))
-    surplus = surplus_of(together, best.ref, first, second)
-    if surplus < -DOUBT and best.doubtful:
-        return None
     showing = [witness for witness, accounts in own if accounts.is_for_a_mixture]
     denying = [witness for witness, accounts in own if accounts.is_against_a_mixture]
-    shares = [
-        each.model.share(each.base, *each.dyes(first, second))
-        for each in showing + denying or [own[0][0]]
-    ]
+    telling = showing + denying or [witness for witness, _ in own]
+    share = statistics.mean(
+        each.model.share(each.base, *each.dyes(first, second)) for each in telling
+    )
+    together = functools.reduce(Accounts.joined, (accounts for _, accounts in own))
+    surplus = surplus_of(together, share, best.ref, first, second)
+    if surplus < -DOUBT and best.doubtful:
+        return None
     return best._replace(
         doubtful=surplus < 0,
         queries=tuple(sorted({best.query, *(each.id for each in showing)})),
         denied_by=tuple(sorted(each.id for each in denying)),
         depth=len(own),
-        fraction=fraction_of(statistics.mean(shares), best.ref, first, second),
+        fraction=fraction_of(share, best.ref, first, second),
     )
 
 

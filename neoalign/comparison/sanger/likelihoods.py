@@ -129,33 +129,40 @@ def _by_height(noise: Noise, heights: Array, dyes: Array, bases: Array) -> Array
     return log_student(np.log((heights + LEAST_SCALE) / noise.foretold[dyes, bases]), spread)
 
 
-def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: Array) -> Accounts:
-    """For each of the bases, there is a `first` and a `second` dye."""
-    own = noise.heights[first, bases]
-    other = noise.heights[second, bases]
-    totals = np.maximum(own + other, np.finfo(float).eps)
-    shares = other / totals
-    rest = noise.heights[:, bases].sum(axis=0) - own - other
-    taller, lower = np.where(own >= other, [first, second], [second, first])
+def _scales_of(peaks: Peaks, noise: Noise, bases: Array, dyes: Array, others: Array) -> Array:
+    """Of the noise in some dyes, beside the peaks of others."""
+    pairs = noise.heights[dyes, bases] + noise.heights[others, bases]
+    thirds = noise.heights[:, bases].sum(axis=0) - pairs
     variances = (
-        noise.scales[lower, bases] ** 2
-        + (_SCALE_A_BLOB * peaks.humps[taller, bases] / peaks.levels[bases]) ** 2
-        + (_SCALE_A_THIRD * rest) ** 2
-        + (_SCALE_A_SPIKE * (totals - _TALLEST_PAIR).clip(0)) ** 2
+        noise.scales[dyes, bases] ** 2
+        + (_SCALE_A_BLOB * peaks.humps[others, bases] / peaks.levels[bases]) ** 2
+        + (_SCALE_A_THIRD * thirds) ** 2
+        + (_SCALE_A_SPIKE * (pairs - _TALLEST_PAIR).clip(0)) ** 2
         + np.interp(bases, _PLACES, _SCALES_BY_PLACE) ** 2
     )
-    scales = np.sqrt(variances) / totals
-    by_peak_share = np.exp(log_student(shares - _PEAK_SHARES[:, None], scales))
-    mixtures = np.log(_BY_SHARE.T @ by_peak_share)
+    scales: Array = np.sqrt(variances)
+    return scales
+
+
+def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: Array) -> Accounts:
+    """For each of the bases, there is a `first` and a `second` dye."""
+    is_in_order = noise.heights[first, bases] >= noise.heights[second, bases]
+    taller, lower = np.where(is_in_order, [first, second], [second, first])
+    totals = np.maximum(noise.heights[[first, second], bases].sum(axis=0), np.finfo(float).eps)
+    shares = noise.heights[second, bases] / totals
+    scales = _scales_of(peaks, noise, bases, lower, taller) / totals
+    mixtures = np.log(_BY_SHARE.T @ np.exp(log_student(shares - _PEAK_SHARES[:, None], scales)))
     by_accident = mixtures.max(axis=0) + _ACCIDENTS
+
+    def only(own: Array, stray: Array) -> Array:
+        stray_scales = _scales_of(peaks, noise, bases, stray, own) / totals
+        as_noise = log_student(noise.heights[stray, bases] / totals, stray_scales) + np.log(2)
+        by_height = _by_height(noise, noise.heights[own, bases], own, bases)
+        logs: Array = np.logaddexp(as_noise, by_accident) + by_height
+        return logs
+
     lesser_shares = np.minimum(shares, 1 - shares)
     mixtures += _by_shape(peaks, bases, first, second) * (lesser_shares > LEAST_SHARE / 2)
     mixtures += _by_height(noise, totals, taller, bases)
     mixtures += np.interp(lesser_shares, _FAINT_SHARES, _LOG_FAINT)
-    only_first = np.logaddexp(log_student(shares, scales) + np.log(2), by_accident)
-    only_second = np.logaddexp(log_student(1 - shares, scales) + np.log(2), by_accident)
-    return Accounts(
-        only_first=only_first + _by_height(noise, own, first, bases),
-        only_second=only_second + _by_height(noise, other, second, bases),
-        mixtures=mixtures,
-    )
+    return Accounts(only(first, second), only(second, first), mixtures)

@@ -22,19 +22,22 @@ from neoalign.core.trace import BASES
 
 DOUBT = 1.2
 """A second base whose evidence falls short of proof by no more than this is listed as doubtful."""
-REMNANT_PROOF = 2.0
-"""It takes less to show the reference's base under a change, for only that one is looked for."""
+_LARGEST_REMNANT = 1 / 3
+_REMNANT_PROOF = 2.0
+"""It takes less to show the reference's base under a plain change, for only it is looked for."""
 _BESIDE = 6
 """A gap so near that of an allele may be a part of it."""
 _GAPS = ("insertion", "deletion", "replacement")
 
 
-def surplus_of(accounts: Accounts, ref: str, first: str, second: str) -> float:
-    """By how much the evidence for both of two bases exceeds proof. It may be negative."""
-    against_first = accounts.mixed - accounts.only_first
-    against_second = accounts.mixed - accounts.only_second
-    for_second = against_first - (REMNANT_PROOF if second == ref else PROOF)
-    for_first = against_second - (REMNANT_PROOF if first == ref else PROOF)
+def surplus_of(accounts: Accounts, share: float, ref: str, first: str, second: str) -> float:
+    """By how much the evidence for both of two bases exceeds proof. `share` is the second's."""
+    is_second_a_remnant = second == ref and share <= _LARGEST_REMNANT
+    is_first_a_remnant = first == ref and 1 - share <= _LARGEST_REMNANT
+    for_second = accounts.mixed - accounts.only_first
+    for_second -= _REMNANT_PROOF if is_second_a_remnant else PROOF
+    for_first = accounts.mixed - accounts.only_second
+    for_first -= _REMNANT_PROOF if is_first_a_remnant else PROOF
     return float(min(for_first, for_second)[0])
 
 
@@ -59,12 +62,12 @@ def _second_base(
     letters = BASES if anchor.step > 0 else BASES[::-1]
     first = letters[peak.first]
     second = letters[peak.second]
-    surplus = surplus_of(model.accounts(base, peak.first, peak.second), ref, first, second)
+    share = model.share(base, peak.first, peak.second)
+    surplus = surplus_of(model.accounts(base, peak.first, peak.second), share, ref, first, second)
     if surplus < -DOUBT:
         return None
     alt = ambiguity_code(first, second)
     found = anchor.difference(position, ref, alt, "heterozygous base", (base, base + 1))
-    share = model.share(base, peak.first, peak.second)
     return found._replace(doubtful=surplus < 0, fraction=fraction_of(share, ref, first, second))
 
 
