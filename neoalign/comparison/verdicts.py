@@ -79,6 +79,16 @@ def _covered_by(read: Read) -> Covered:
     }
 
 
+def _with_double_peaks(covered: Covered, differences: Sequence[Difference]) -> Covered:
+    """A read has an ambiguity code at a heterozygous base, but it has been read all the same."""
+    whole = dict(covered)
+    for each in differences:
+        if each.kind == "heterozygous base":
+            base = each.position, each.position + 1
+            whole[each.reference] = spans.united([*whole.get(each.reference, []), base])
+    return whole
+
+
 def _census_of(reads: Reads, coverage: Coverage, found: Weighed, method: Method) -> Census:
     facts = reads.facts
     is_placed = facts["aligned"] > 0
@@ -245,10 +255,7 @@ class Judge:
         covered = {records[number].id: own for number, own in found.covered.items()}
         pools = list(trace_pools(held))
         differences = self._annotated(found, held, pools, circles)
-        for each in differences:
-            if each.kind == "heterozygous base":
-                own = covered.get(each.reference, [])
-                covered[each.reference] = spans.united([*own, (each.position, each.position + 1)])
+        covered = _with_double_peaks(covered, differences)
         verdict = self._joint_verdict(reads, found, placer.held)
         second_share = mixtures.second_share(found)
         if verdict in (None, "mixed") and _have_a_mixed_trace(held, differences):

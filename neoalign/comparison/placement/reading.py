@@ -17,7 +17,7 @@ from neoalign.comparison.sanger.model import (
 from neoalign.comparison.spans import Span
 from neoalign.comparison.variants.doubts import unknown_stretches
 from neoalign.core.features import Traced
-from neoalign.core.nucleotides import ambiguity_code
+from neoalign.core.nucleotides import ambiguity_code, as_dna
 from neoalign.core.record import Record, phred_character
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
@@ -154,7 +154,7 @@ def reading_of(query: Record, dna: bool) -> Reading:
     if not dna:
         return Reading(query, query, 0, len(query), is_failed=not query.sequence.strip("Xx*"))
     if query.trace and has_signal(query):
-        return reading_by(model_of(query.trace, query.sequence.upper()), query)
+        return reading_by(model_of(query.trace, as_dna(query.sequence.upper())), query)
     record = query
     if query.quality and not query.quality.strip(_NO_QUALITY):
         record = Record(query.id, query.description, query.sequence)

@@ -8,13 +8,14 @@ from neoalign.comparison.sanger.model import TraceModel, flags_of, is_drawn
 from neoalign.comparison.sanger.peaks import dyes_of
 from neoalign.comparison.sanger.running import running_mean, running_quantile
 from neoalign.core.features import Traced
+from neoalign.core.nucleotides import as_dna
 from neoalign.core.quality import PHRED_OFFSET
 from neoalign.core.record import Record
 from neoalign.core.trace import BASES, Trace
 from neoalign.support.arrays import Array
 from neoalign.support.text import code_points, text_of
 
-_BEST_SCORE = 60
+_LEAST_ERROR = 1e-6
 _WIDTHS, _SCORES_BY_WIDTH = (0.4, 0.5, 0.65), (50, POOR, 5)
 """As peaks broaden, the bases of a run can no longer be counted."""
 _EVEN_GAPS = (0.5, 1.6)
@@ -29,7 +30,7 @@ _MOST_READ_ERROR = 0.1
 
 
 def _scores_by_spacing(model: TraceModel, trace: Trace) -> Array:
-    """Whether there are so many bases at all. That is all that a basecaller's scores add."""
+    """Whether there are so many bases at all. A basecaller's scores tell of that too."""
     scores = np.interp(model.peaks.widths, _WIDTHS, _SCORES_BY_WIDTH)
     gaps = np.diff(trace.peaks)
     relative_gaps = gaps / np.maximum(running_quantile(gaps, 0.5), 1)
@@ -39,6 +40,7 @@ def _scores_by_spacing(model: TraceModel, trace: Trace) -> Array:
 
 
 def _murk(chances: Array) -> Array:
+    """The share of the near bases that is likely to be wrong."""
     return running_mean(1 - chances.max(axis=0), _NEAR)
 
 
@@ -60,9 +62,9 @@ def called(read: Record, trace: Trace, model: TraceModel, others: Array | None) 
     is_mixed = flags_of(model.stretches, "mixed")
     likeliest = code_points(BASES)[chances.argmax(axis=0)]
     letters = np.where(is_mixed, likeliest, code_points(read.sequence))
-    errors = 1 - (chances * dyes_of(text_of(letters).upper())).sum(axis=0)
+    errors = 1 - (chances * dyes_of(as_dna(text_of(letters).upper()))).sum(axis=0)
     is_murky = _murk(chances) > _WORST_NEIGHBOURHOOD
-    by_peaks = -10 * np.log10(np.maximum(errors, 10 ** (-_BEST_SCORE / 10)))
+    by_peaks = -10 * np.log10(np.maximum(errors, _LEAST_ERROR))
     is_smeared = is_mixed & (model.peaks.smears >= _MOST_SMEAR)
     by_peaks = np.where(is_murky | is_smeared, np.minimum(by_peaks, POOR - 1), by_peaks)
     scores = scores_of(read.quality)

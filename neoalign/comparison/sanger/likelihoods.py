@@ -17,6 +17,7 @@ from neoalign.support.arrays import Array
 _SHARES = np.linspace(LEAST_SHARE, 1 - LEAST_SHARE, 17)
 """Of the molecules, in the accounts of a mixture."""
 _PEAK_SHARES = np.linspace(0.005, 0.995, 100)
+"""Of two peaks together, as they would be with no noise."""
 _PEAK_SPREAD = 0.35
 """A peak's height depends on the bases before it, by so much in its natural log."""
 _OWN_PEAK_SPREAD = 0.27
@@ -31,6 +32,7 @@ _OFFSET_SPREAD = 0.12
 """In bases. Dyes differ in mobility, so the peaks of two alleles lie about so far apart."""
 _USUAL_SHARPNESS = 0.9
 _SHARPNESS_SPREAD = 0.14
+"""An allele's peak is as sharp as the main ones, and a bump on a blob is blunter."""
 _FAINT_SHARES, _LOG_FAINT = (LEAST_SHARE, 0.15), (-2.8, 0)
 """A peak with hardly a tenth is likelier of molecules that are too rare to count."""
 _TALLEST_PAIR = 2.5
@@ -46,6 +48,7 @@ _SCALE_A_THIRD = 0.1
 _PLACES, _SCALES_BY_PLACE = (80, 95, 570, 900), (0.015, 0, 0, 0.22)
 """And at either end of a read, even where a basecaller has redrawn the trace as clean."""
 _PLAIN = np.log(20)
+"""A trace with such odds against an allele is said to deny it."""
 _ACCIDENTS = np.log(4e-6)
 """The odds of a stray that is just like an allele. So one trace alone can be overruled."""
 
@@ -162,7 +165,8 @@ def accounts_of(peaks: Peaks, noise: Noise, bases: Array, first: Array, second: 
         return logs
 
     lesser_shares = np.minimum(shares, 1 - shares)
-    mixtures += _by_shape(peaks, bases, first, second) * (lesser_shares > LEAST_SHARE / 2)
+    has_two_peaks = lesser_shares > LEAST_SHARE / 2
+    mixtures += np.where(has_two_peaks, _by_shape(peaks, bases, first, second), 0)
     mixtures += _by_height(noise, totals, taller, bases)
     mixtures += np.interp(lesser_shares, _FAINT_SHARES, _LOG_FAINT)
     return Accounts(only(first, second), only(second, first), mixtures)
