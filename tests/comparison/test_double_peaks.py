@@ -157,6 +157,14 @@ def test_a_changed_codon_is_three_heterozygous_bases():
     assert [each.position for each in sure(judged(simulated(CLONE, mutant)))] == [400, 401, 402]
 
 
+@pytest.mark.parametrize("shares", [HALF, QUARTER])
+def test_second_bases_that_crowd_together_do_not_hide_each_other(shares):
+    changed = "".join(map(other, CLONE[300:308]))
+    sample = judged(simulated(CLONE, CLONE[:300] + changed + CLONE[308:], shares=shares))
+    assert sample.verdict == "mixed"
+    assert [each.position for each in sample.differences] == list(range(400, 408))
+
+
 def test_under_one_clean_trace_in_a_hundred_is_called_mixed():
     assert sum(map(is_called_mixed, range(150))) <= 1
 

@@ -1,6 +1,6 @@
 """What can be read from a query: which of its bases to use, and whether it shows two sequences."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from neoalign.comparison import spans
@@ -22,6 +22,7 @@ from neoalign.core.record import Record, phred_character
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
 from neoalign.support.errors import InputError, plain
+from neoalign.support.text import code_points
 
 FEWEST_READABLE = 20
 """Among bases that are mostly unknown, fewer than this say nothing."""
@@ -87,9 +88,8 @@ def _span_around(record: Record, stretches: Sequence[Span]) -> Span:
     for first, last in unknown:
         quality[first:last] = _NEUTRAL_QUALITY * (last - first)
     span = readable_span(Record(record.id, "", record.sequence, "".join(quality)))
-    known = [
-        each for each in spans.without([span], unknown) if each[1] - each[0] >= _FEWEST_IN_A_ROW
-    ]
+    known = spans.without([span], unknown)
+    known = [(first, last) for first, last in known if last - first >= _FEWEST_IN_A_ROW]
     return (known[0][0], known[-1][1]) if known else (0, 0)
 
 
@@ -103,12 +103,14 @@ def _with_codes(record: Record, peaks: Sequence[DoublePeak]) -> Record:
     return Traced(record.id, record.description, "".join(letters), "".join(quality), record.trace)
 
 
-def _among_good_bases(peaks: Iterable[DoublePeak], record: Record) -> Iterator[DoublePeak]:
+def _among_good_bases(peaks: Sequence[DoublePeak], record: Record) -> Iterator[DoublePeak]:
     """One in a poor end, or where a PCR product ends, is as likely to be noise as the rest is."""
+    is_good = code_points(record.quality or "") >= ord(phred_character(POOR))
+    is_good[[each.base for each in peaks if each.evidence >= PROOF]] = True
     for peak in peaks:
-        before = _good_bases(record, max(peak.base - _NEAR, 0), peak.base)
-        after = _good_bases(record, peak.base + 1, peak.base + 1 + _NEAR)
-        if 2 * min(before, after) >= _NEAR:
+        before = is_good[max(peak.base - _NEAR, 0) : peak.base]
+        after = is_good[peak.base + 1 : peak.base + 1 + _NEAR]
+        if 2 * min(before.sum(), after.sum()) >= _NEAR:
             yield peak
 
 
@@ -125,11 +127,13 @@ def reading_by(model: TraceModel, query: Record, others: Array | None = None) ->
         return reading
     if not stretches and good_bases < min(_FEWEST_GOOD_PEAKS, len(record) / 2):
         return reading._replace(end=len(record), is_failed=True)
-    peaks = [] if is_drawn(trace) else list(_among_good_bases(model.double_peaks(), record))
+    peaks = [] if is_drawn(trace) else list(_among_good_bases(model.double_peaks, record))
     if sure := [each for each in peaks if each.evidence >= PROOF]:
         start = min(start, sure[0].base)
         end = max(end, sure[-1].base + 1)
-    return Reading(query, _with_codes(record, sure), start, end, False, model, tuple(peaks))
+    return reading._replace(
+        record=_with_codes(record, sure), start=start, end=end, double_peaks=tuple(peaks)
+    )
 
 
 def with_poor_bases(reading: Reading, poor: Sequence[Span]) -> Reading:

@@ -9,7 +9,6 @@ call      letters and qualities                       calling.py
 
 import functools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ from neoalign.comparison.sanger.noise import Noise, noise_of
 from neoalign.comparison.sanger.peaks import Peaks, peaks_of
 from neoalign.comparison.sanger.stretches import (
     POOR_START,
-    UNLIKE,
     Kind,
     TraceStretch,
     stretches_of,
@@ -115,13 +113,17 @@ class TraceModel:
     def second_share(self, span: Span) -> float:
         """Of the molecules, in all but the main sequence. Where the sequences agree, none shows."""
         lesser = 1 - self.shares[:, slice(*span)].max(axis=0)
-        return float(np.quantile(lesser, 1 - UNLIKE / 2))
+        return float(np.median(lesser[lesser >= lesser.mean() / 2]))
 
-    def double_peaks(self) -> Iterator[DoublePeak]:
+    @functools.cached_property
+    def double_peaks(self) -> list[DoublePeak]:
         """Those that are likelier as alleles than as noise."""
+        found = []
         for base in np.flatnonzero(self._evidence > 0).tolist():
             second, first = self.noise.heights[:, base].argsort()[-2:].tolist()
-            yield DoublePeak(base, first, second, float(self._evidence[base]) + self._prior(base))
+            evidence = float(self._evidence[base]) + self._prior(base)
+            found.append(DoublePeak(base, first, second, evidence))
+        return found
 
 
 def has_signal(read: Record) -> bool:

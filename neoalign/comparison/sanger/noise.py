@@ -42,6 +42,7 @@ LEAST_SCALE = 0.008
 """Of the usual height. Some basecallers wipe out all that is fainter."""
 # What each source of noise adds to the scale. These were fitted on some 1,200 real clean traces.
 _SCALE_A_PEAK = 0.345
+_SCALE_A_NEAR_PEAK = 0.5
 _SCALE_A_STRAY = 0.25
 _SCALE_AN_ECHO = 0.1
 _SCALE_A_HUMP = 0.27
@@ -127,7 +128,11 @@ def noise_of(peaks: Peaks, is_clean: Array) -> Noise:
     lesser = heights * ~peaks.is_tallest
     seconds = (lesser * bell(peaks.offsets, _CENTRED)).max(axis=0)
     bases = np.arange(len(seconds))
-    usual = np.maximum(_SCALE_A_PEAK * running_quantile(seconds, NEAR_PEAK, NEAR), LEAST_SCALE)
+    # Alleles may crowd together, so near a base only the peaks that are none tell of its noise.
+    thirds = np.sort(lesser, axis=0)[-2]
+    between = (lesser * (1 - bell(peaks.offsets, _CENTRED))).max(axis=0)
+    near = running_quantile(np.maximum(thirds, between), NEAR_PEAK, NEAR)
+    usual = np.maximum(_SCALE_A_NEAR_PEAK * near, LEAST_SCALE)
     if is_clean.any():
         wider = np.interp(bases, bases[is_clean], _usual_scales(seconds[is_clean]))
         usual = np.maximum(usual, wider)

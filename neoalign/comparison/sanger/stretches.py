@@ -24,7 +24,7 @@ MOST_BACKGROUND = 0.2
 POOR_START = 40
 """Short fragments run unevenly, so the first bases of any read may have double peaks."""
 
-UNLIKE = 0.75
+_UNLIKE = 0.75
 """Two sequences out of register differ at this share of their bases."""
 _BLOCK = 4
 """A cut is first placed to within so many bases."""
@@ -148,12 +148,13 @@ def _measures(peaks: Peaks, lesser: _Lesser) -> Iterator[_Measure]:
     for start, end in _even_spans(lesser):
         own = slice(min(max(start, POOR_START), end - 1), end)
         head = slice(own.start, min(own.start + _FEWEST_TELLING, end))
+        before = max(own.start - NEIGHBOURS, 0)
         yield _Measure(
             start=start,
             end=end,
-            lesser=float(lesser.total[own].mean()) / UNLIKE,
-            second=float((seconds - thirds)[own].mean()) / UNLIKE,
-            smear=float(min(np.median(smears[head]), smears[max(own.start - NEIGHBOURS, 0)])),
+            lesser=float(lesser.total[own].mean()) / _UNLIKE,
+            second=float((seconds - thirds)[own].mean()) / _UNLIKE,
+            smear=float(min(np.median(smears[head]), np.median(smears[own]), smears[before])),
             is_resolved=bool(is_resolved[head].mean() > 1 / 2),
             is_ladder=_is_ladder(lesser, own, seconds[own], thirds[own]),
             telling_bases=int(np.count_nonzero(peaks.is_sharp[max(start, POOR_START) : end])),
@@ -185,8 +186,8 @@ def _after_a_clean_span(own: _Measure, share: float) -> Kind:
     return "mixed" if own.is_resolved and own.is_ladder and is_strong else "unreadable"
 
 
-def _from_the_start(own: _Measure) -> Kind:
-    """With nothing clean before it, its second signal may be the background."""
+def _by_itself(own: _Measure) -> Kind:
+    """With nothing clean to set it against, its second signal may be the background."""
     if own.is_resolved and own.second < MOST_BACKGROUND:
         return "clean"
     is_strong = own.second >= MOST_BACKGROUND + own.smear
@@ -198,10 +199,9 @@ def _kinds(measures: Sequence[_Measure], peaks: Peaks, letters: str) -> list[Kin
     kinds: list[Kind] = []
     noise = None
     for each in measures:
-        if noise is None:
-            kind = _from_the_start(each)
-        else:
-            kind = _after_a_clean_span(each, each.lesser - noise)
+        kind = _by_itself(each)
+        if noise is not None:
+            kind = kind if kind == "mixed" else _after_a_clean_span(each, each.lesser - noise)
             if kind != "clean" and _is_stutter(peaks, letters, each, each.lesser - noise):
                 kind = "unreadable" if "mixed" not in kinds[-1:] else kind
                 noise = each.lesser
