@@ -2,15 +2,15 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from neoalign.comparison.placement.placing import is_mappable
 from neoalign.comparison.placement.reader import Options, Reader
-from neoalign.comparison.results import Basis, Sample, ids_of
+from neoalign.comparison.results import Basis, Comparison, Sample, ids_of
 from neoalign.comparison.samples import polishing
 from neoalign.comparison.samples.assembly import Contig, contigs_of, with_likely_qualities
 from neoalign.comparison.samples.placing import Entries
 from neoalign.comparison.samples.scales import is_main
+from neoalign.comparison.variants.differences import EDITS
 from neoalign.comparison.verdicts import Judge
 from neoalign.core.record import Record
 from neoalign.core.trace import BASES
@@ -24,12 +24,6 @@ MOST_READS = 1000
 MOST_BASES = 2_000_000
 """Of one sample. Every read is compared with every other, so more would take minutes."""
 _POLISHINGS = 2
-_SMALL_CHANGES = ("substitution", "insertion", "deletion", "replacement")
-
-
-class Assembly(NamedTuple):
-    basis: Basis
-    samples: list[Sample]
 
 
 def _checked(entries: Entries) -> list[Record]:
@@ -52,7 +46,7 @@ def _corrections(sample: Sample, length: int) -> list[Variant]:
     return [
         Variant(each.position, each.ref, each.alt)
         for each in sample.differences
-        if each.kind in _SMALL_CHANGES
+        if each.kind in EDITS
         and is_main(each)
         and not each.alt.strip(BASES)
         and each.position + len(each.ref) <= length
@@ -104,7 +98,7 @@ class _Assembler:
                 yield judge.alone(read.id, judge.reader.unplaced(read))
 
 
-def assembly_of(groups: Iterable[tuple[str | None, Entries]], options: Options) -> Assembly:
+def assembly_of(groups: Iterable[tuple[str | None, Entries]], options: Options) -> Comparison:
     """Each group of reads is assembled by itself. Its contigs have its name, if it has one."""
     for option in ("circular", "whole", "best_match"):
         if getattr(options, option):
@@ -116,4 +110,4 @@ def assembly_of(groups: Iterable[tuple[str | None, Entries]], options: Options) 
     assembler.meter.finish()
     if sum(len(ids_of(each)) for each in samples) < 2:
         raise InputError("an assembly takes two reads or more: give others, or a reference")
-    return Assembly(_basis_of(assembler.records, assembler.circles), samples)
+    return Comparison(tuple(samples), _basis_of(assembler.records, assembler.circles))

@@ -21,7 +21,16 @@ from neoalign.comparison.placement.reader import Options, Reader, other_kind
 from neoalign.comparison.placement.reading import reading_of
 from neoalign.comparison.placement.two_reads import Pair, masked, pair_of
 from neoalign.comparison.planning import is_read
-from neoalign.comparison.results import Basis, Caution, Comparison, Sample, Stretch, with_caution
+from neoalign.comparison.recommending import is_mixed
+from neoalign.comparison.results import (
+    Basis,
+    Caution,
+    Comparison,
+    Sample,
+    Stretch,
+    basis_of,
+    with_caution,
+)
 from neoalign.comparison.samples.placing import Entries
 from neoalign.comparison.verdicts import Judge
 from neoalign.core.nucleotides import is_dna
@@ -157,7 +166,7 @@ def _pair_among(references: list[Record], head: list[Record]) -> Pair | None:
     reads = references + head
     if len(references) != 1 or len(head) != 1 or not all(map(is_read, reads)):
         return None
-    if not _is_dna(references, head) or other_kind(_basis_of(references, head, False), head[0]):
+    if not _is_dna(references, head) or is_mixed(references[0].sequence, head[0].sequence):
         return None
     return pair_of(*(reading_of(each, dna=True) for each in reads))
 
@@ -211,18 +220,20 @@ def streamed_by_name(references: list[Record], groups: Groups, options: Options)
     return Stream(basis, _Comparer(basis, options).samples(groups))
 
 
+def _stream_of(whole: Comparison) -> Stream:
+    return Stream(basis_of(whole), iter(whole.samples))
+
+
 def assembled(queries: Iterable[Record], options: Options) -> Stream:
     """For reads with no reference. Those of each sample are assembled by themselves."""
     pattern = _pattern_of(options.sample)
     groups = _grouped(queries, pattern) if pattern else [(None, queries)]
-    basis, samples = assembly_of(groups, options)
-    return Stream(basis, iter(samples))
+    return _stream_of(assembly_of(groups, options))
 
 
 def assembled_by_name(groups: Groups, options: Options) -> Stream:
     _refuse_a_pattern(options)
-    basis, samples = assembly_of(groups, options)
-    return Stream(basis, iter(samples))
+    return _stream_of(assembly_of(groups, options))
 
 
 def _groups_in(samples: Mapping[str, Sequences]) -> Groups:

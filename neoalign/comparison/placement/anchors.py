@@ -7,6 +7,13 @@ from neoalign.comparison.spans import Span, on_reference
 from neoalign.comparison.variants.differences import Difference, Kind
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import as_dna, reverse_complement
+from neoalign.core.trace import BASES
+
+
+def bases_of_dyes(part: Alignment) -> str:
+    """The reference's base for each of the dyes of a trace that lies so."""
+    complements = BASES[::-1]
+    return BASES if part.strand == "+" else complements
 
 
 class Anchor(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from neoalign.comparison.placement.anchors import Anchor, anchors
-from neoalign.comparison.placement.placing import Placer, Placing, on_whole_query
+from neoalign.comparison.placement.anchors import Anchor, anchors, bases_of_dyes
+from neoalign.comparison.placement.placing import Placer, Placing, on_whole_query, parts_of
 from neoalign.comparison.placement.reading import Reading, reading_by, with_poor_bases
 from neoalign.comparison.sanger.decomposition import (
     LEAD,
@@ -22,10 +22,7 @@ from neoalign.comparison.sanger.decomposition import (
 )
 from neoalign.comparison.sanger.model import TraceModel
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import (
-    Difference,
-    bare_differences,
-)
+from neoalign.comparison.variants.differences import Difference, bare_differences
 from neoalign.core.alignment import Alignment, context_of
 from neoalign.core.nucleotides import as_dna
 from neoalign.core.trace import BASES
@@ -100,7 +97,7 @@ def _up_to_a_jump(reading: Reading, differences: Sequence[Difference]) -> Readin
 
 
 def _has_a_rival(model: TraceModel, substitution: Difference, part: Alignment) -> bool:
-    letters = BASES if part.strand == "+" else BASES[::-1]
+    letters = bases_of_dyes(part)
     shares = model.shares[:, substitution.query_start]
     is_the_references = [each == as_dna(substitution.ref) for each in letters]
     return bool(shares[is_the_references].sum() >= _LEAST_RIVAL * shares.max())
@@ -131,17 +128,17 @@ def through_mixtures(
     reading: Reading, placing: Placing, placer: Placer, circles: Collection[str]
 ) -> tuple[Reading, Placing]:
     """For a reading that has a mixed stretch, and its place."""
-
-    def parts_of(own: Reading, placed: Placing) -> list[Alignment]:
-        mappings = on_whole_query(own, placed.mappings)
-        return [each.alignment for each in mappings if each.alignment]
-
-    parts = parts_of(reading, placing)
-    again = _reread(reading, parts, parts[0].id1 in circles) if parts else None
+    parts = parts_of(on_whole_query(reading, placing.mappings))
+    again = _reread(reading, parts, parts[0].id1 in circles)
     if again:
-        parts = parts_of(again, *placer.placings([again]))
+        reading = again
+        (placing,) = placer.placings([reading])
+        parts = parts_of(on_whole_query(reading, placing.mappings))
     differences = bare_differences(parts, circles)
-    final = _up_to_a_jump(again, differences) if again else reading
-    final = with_poor_bases(final, list(_doubted(final, differences, parts)))
+    final = _up_to_a_jump(reading, differences) if again else reading
+    doubted = list(_doubted(final, differences, parts))
+    if final.end == reading.end and not doubted:
+        return reading, placing
+    final = with_poor_bases(final, doubted)
     (placing,) = placer.placings([final])
     return final, placing

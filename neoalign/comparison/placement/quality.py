@@ -8,7 +8,7 @@ from neoalign.core.quality import LONGEST_TRIMMED, PHRED_OFFSET
 from neoalign.core.quality import good_span as good_span
 from neoalign.core.record import Record, phred_character
 from neoalign.support.arrays import Array
-from neoalign.support.text import code_points
+from neoalign.support.text import code_points, text_of
 
 POOR = 20
 """A base of lower quality is wrong more often than once in a hundred."""
@@ -33,6 +33,10 @@ def scores_of(quality: str | None) -> Array | None:
     if not quality or not quality.strip("!"):
         return None
     return code_points(quality).astype(int) - PHRED_OFFSET
+
+
+def quality_of(scores: Array) -> str:
+    return text_of((scores + PHRED_OFFSET).astype(np.uint8))
 
 
 def is_poor(read: Record) -> bool:

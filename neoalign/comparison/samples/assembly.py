@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison.placement.merging import Draft, columns_between, draft_of
-from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.placement.quality import POOR, quality_of, scores_of
 from neoalign.comparison.placement.reading import reading_of
 from neoalign.core.alignment import Alignment, path_of
-from neoalign.core.quality import LONGEST_TRIMMED, PHRED_OFFSET
+from neoalign.core.quality import LONGEST_TRIMMED
 from neoalign.core.record import Record
 from neoalign.database.search import search
-from neoalign.support.text import text_of
 
 SHORTEST_OVERLAP = 30
 _EVALUE = 1e-4
@@ -46,8 +45,7 @@ def with_likely_qualities(read: Record) -> Record:
     if read.trace or scores_of(read.quality) is not None or len(read) > LONGEST_TRIMMED:
         return read
     scores = np.interp(np.linspace(0, 1, len(read)), _PLACES, _SCORES_BY_PLACE)
-    quality = text_of((scores + PHRED_OFFSET).astype(np.uint8))
-    return Record(read.id, read.description, read.sequence, quality)
+    return Record(read.id, read.description, read.sequence, quality_of(scores))
 
 
 def _trust_in(flank: Draft) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from neoalign.comparison.results import Pool, Read
 from neoalign.comparison.samples.weighing import Gapped, Weighed
 from neoalign.comparison.shares import DECIMALS
-from neoalign.comparison.variants.differences import Difference, is_heterozygous, what_differs
+from neoalign.comparison.variants.differences import GAPS, Difference, is_heterozygous, what_differs
 
 
 def _is_within(difference: Difference, gapped: Gapped, weighed: Weighed) -> bool:
@@ -20,7 +20,7 @@ def _is_within(difference: Difference, gapped: Gapped, weighed: Weighed) -> bool
 
 def pools_of(weighed: Weighed, differences: Sequence[Difference]) -> list[Pool]:
     """`differences` are those of its findings, with their effects."""
-    gaps = [each for each in differences if each.kind in ("insertion", "deletion", "replacement")]
+    gaps = [each for each in differences if each.kind in GAPS]
     pools = []
     for gapped in weighed.pools:
         record = weighed.topology.records[gapped.window.record]

@@ -23,10 +23,9 @@ from neoalign.comparison.samples.segments import WHOLE
 from neoalign.comparison.samples.site_findings import ONE_ALLELE
 from neoalign.comparison.samples.sites import FLANK, Window
 from neoalign.comparison.spans import Span
-from neoalign.comparison.variants.differences import Difference, Identity, what_differs
+from neoalign.comparison.variants.differences import EDITS, Difference, Identity, what_differs
 from neoalign.support.arrays import Array
 
-_EDITS = ("substitution", "insertion", "deletion", "replacement")
 _COMMON_SHARE = 1 / 3
 """Of the reads at a join. At a duplication, every other one goes straight on."""
 
@@ -172,7 +171,7 @@ def fitting_together(findings: Sequence[Finding], topology: Topology) -> Iterato
         if identity in listed:
             continue
         listed.add(identity)
-        if own.kind in _EDITS and is_main(own):
+        if own.kind in EDITS and is_main(own):
             held = taken[own.reference]
             wanted = _taken_by(own, topology)
             if any(_overlaps(span, held) for span in wanted):

@@ -5,6 +5,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from neoalign.comparison.placement.anchors import bases_of_dyes
 from neoalign.comparison.results import Pool, Read
 from neoalign.comparison.sanger.decomposition import LEAD
 from neoalign.comparison.sanger.likelihoods import Accounts
@@ -14,7 +15,6 @@ from neoalign.comparison.spans import base_at
 from neoalign.comparison.variants.differences import Difference, gained_bases, what_differs
 from neoalign.comparison.variants.heterozygous import DOUBT, fraction_of, surplus_of
 from neoalign.core.nucleotides import IUPAC
-from neoalign.core.trace import BASES
 
 _SAME_PLACE = 2 * LEAD
 """Two traces may put the gaps of one pool so far apart."""
@@ -37,11 +37,13 @@ def _witnesses(reads: Sequence[Read], difference: Difference) -> Iterator[_Witne
     """The traces that show a single sequence about there."""
     for read in reads:
         model = read.reading.model
+        if model is None:
+            continue
         for part in read.parts:
             is_on_it = part.id1 == difference.reference
             base = base_at(part, difference.position) if is_on_it else None
-            if model and base is not None and model.is_single[base]:
-                yield _Witness(read.id, model, base, BASES if part.strand == "+" else BASES[::-1])
+            if base is not None and model.is_single[base]:
+                yield _Witness(read.id, model, base, bases_of_dyes(part))
 
 
 def _second_base(shown: Sequence[Difference], reads: Sequence[Read]) -> Difference | None:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from neoalign.comparison.placement.quality import POOR, scores_of
+from neoalign.comparison.placement.quality import POOR, quality_of, scores_of
 from neoalign.comparison.sanger.likelihoods import chances_of
 from neoalign.comparison.sanger.model import TraceModel, flags_of, is_drawn
 from neoalign.comparison.sanger.peaks import dyes_of
 from neoalign.comparison.sanger.running import running_mean, running_quantile
 from neoalign.core.features import Traced
 from neoalign.core.nucleotides import as_dna
-from neoalign.core.quality import PHRED_OFFSET
 from neoalign.core.record import Record
 from neoalign.core.trace import BASES, Trace
 from neoalign.support.arrays import Array
@@ -78,5 +77,5 @@ def called(read: Record, trace: Trace, model: TraceModel, others: Array | None) 
     letters[is_unknown] = ord("N")
     scores[is_unknown] = 0
     # Scores of 0 throughout would mean that there are none.
-    quality = text_of((np.maximum(scores, 1) + PHRED_OFFSET).astype(np.uint8))
+    quality = quality_of(np.maximum(scores, 1))
     return Traced(read.id, read.description, text_of(letters), quality, trace)

@@ -69,7 +69,7 @@ class TraceModel:
     is_single: Array
     """For each base, whether it lies where one second peak would stand out."""
 
-    @property
+    @functools.cached_property
     def shares(self) -> Array:
         """Of each dye at each base, less the echo."""
         heights = self.noise.heights

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from neoalign.comparison.sanger.peaks import SHARP_BASES, Peaks, bell
-from neoalign.comparison.sanger.running import running_mean, running_quantile
+from neoalign.comparison.sanger.running import running_others, running_quantile
 from neoalign.core.trace import BASES
 from neoalign.support.arrays import Array
 
@@ -101,7 +101,7 @@ def _usual_scales(seconds: Array) -> Array:
 def _early_bumps(lesser: Array) -> Array:
     """How far the lesser peaks beside each base exceed the usual, where a blob may have been."""
     own = lesser.sum(axis=0)
-    beside = (running_mean(own, _BUMP_REACH) * (2 * _BUMP_REACH + 1) - own) / (2 * _BUMP_REACH)
+    beside = running_others(own, _BUMP_REACH)
     unusual = (beside - np.median(beside[:SHARP_BASES])).clip(0)
     bumps: Array = unusual * np.interp(np.arange(len(own)), _EARLY_BASES, (1, 0))
     return bumps

@@ -21,3 +21,9 @@ def running_quantile(values: Array, quantile: float, reach: int = NEIGHBOURS) ->
 def running_mean(values: Array, reach: int = NEIGHBOURS) -> Array:
     means: Array = _windows(values, reach).mean(axis=-1)
     return means
+
+
+def running_others(values: Array, reach: int = NEIGHBOURS) -> Array:
+    """The mean of the bases about each one, without itself."""
+    means: Array = (_windows(values, reach).sum(axis=-1) - values) / (2 * reach)
+    return means

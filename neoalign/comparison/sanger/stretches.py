@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from neoalign.comparison.sanger.peaks import Peaks
-from neoalign.comparison.sanger.running import NEIGHBOURS, running_mean
+from neoalign.comparison.sanger.running import NEIGHBOURS, running_others
 from neoalign.comparison.shares import LEAST_SHARE
 from neoalign.comparison.spans import Span
 from neoalign.support.arrays import Array
@@ -82,7 +82,7 @@ def _lesser_of(peaks: Peaks) -> _Lesser:
     # A dye that is there base after base is a hump, on which some basecallers draw peaks.
     humps = np.minimum(np.roll(shares, 1, axis=1), np.roll(shares, -1, axis=1))
     phases = ((shares - humps).clip(0) * np.exp(2j * np.pi * peaks.offsets)).sum(axis=0)
-    others = running_mean(phases) * (2 * NEIGHBOURS + 1) - phases
+    others = running_others(phases)
     in_step = (phases * np.exp(-1j * np.angle(others))).real
     return _Lesser(shares.sum(axis=0), in_step)
 

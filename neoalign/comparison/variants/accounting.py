@@ -15,6 +15,7 @@ from neoalign.comparison.variants.differences import (
     Difference,
     Kind,
     bare_differences,
+    gained_bases,
     is_heterozygous,
 )
 from neoalign.comparison.variants.doubts import Doubts, unknown_stretches
@@ -153,7 +154,7 @@ def _further_turns(
     text = context_of(parts[0]).text1.upper()
     letters = read.reading.readable.sequence
     length = len(letters if read.is_whole else letters.strip("Nn")) - vector_bases
-    extra = length - sum(len(each.alt) - len(each.ref) for each in differences) - len(text)
+    extra = length - sum(map(gained_bases, differences)) - len(text)
     ends_in_an_insert = any(each.kind == "unaligned" for each in differences)
     if extra > (LAST_FEW if ends_in_an_insert else 0):
         copies = _bases_in_line(text, 0, extra, is_to_the_right=True)

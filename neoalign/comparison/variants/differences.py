@@ -50,8 +50,10 @@ _SHORTEST_TAIL = 10
 _TAIL_PURITY = 0.9
 """Of a poly-A tail, in which a long run of one base is seldom read without an error."""
 
+GAPS = ("insertion", "deletion", "replacement")
+EDITS = ("substitution", *GAPS)
 _HETEROZYGOUS = ("heterozygous base", "heterozygous insertion", "heterozygous deletion")
-_CHANGES = ("substitution", "insertion", "deletion", "replacement", *_HETEROZYGOUS)
+_CHANGES = (*EDITS, *_HETEROZYGOUS)
 """The kinds that put some bases in the place of others."""
 
 

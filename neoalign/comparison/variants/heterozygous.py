@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from neoalign.comparison.placement.anchors import Anchor, anchors
+from neoalign.comparison.placement.anchors import Anchor, anchors, bases_of_dyes
 from neoalign.comparison.placement.mixed_traces import SURE_FIT, FittedStretch, fitted_stretches
 from neoalign.comparison.placement.reading import Reading
 from neoalign.comparison.results import Pool
@@ -15,10 +15,9 @@ from neoalign.comparison.sanger.decomposition import (
 from neoalign.comparison.sanger.likelihoods import Accounts
 from neoalign.comparison.sanger.model import PROOF, DoublePeak, TraceModel
 from neoalign.comparison.shares import DECIMALS, LEAST_SHARE
-from neoalign.comparison.variants.differences import Difference, gained_bases
+from neoalign.comparison.variants.differences import GAPS, Difference, gained_bases
 from neoalign.core.alignment import Alignment
 from neoalign.core.nucleotides import ambiguity_code, reverse_complement
-from neoalign.core.trace import BASES
 
 DOUBT = 1.2
 """A second base whose evidence falls short of proof by no more than this is listed as doubtful."""
@@ -27,7 +26,6 @@ _REMNANT_PROOF = 2.0
 """It takes less to show the reference's base under a plain change, for only it is looked for."""
 _BESIDE = 6
 """A gap so near that of an allele may be a part of it."""
-_GAPS = ("insertion", "deletion", "replacement")
 
 
 def surplus_of(accounts: Accounts, share: float, ref: str, first: str, second: str) -> float:
@@ -59,7 +57,7 @@ def _second_base(
     if anchor is None or not anchor.is_on_the_record(position := anchor.position_of(base)):
         return None
     ref = anchor.letters(position, position + 1)
-    letters = BASES if anchor.step > 0 else BASES[::-1]
+    letters = bases_of_dyes(anchor.part)
     first = letters[peak.first]
     second = letters[peak.second]
     share = model.share(base, peak.first, peak.second)
@@ -94,7 +92,7 @@ def _as_read(fitted: Difference, first_base: int, main: Sequence[Difference]) ->
     """If the main sequence has a gap of that size there, its letters tell it best."""
     for each in main:
         is_there = first_base <= each.query_start <= fitted.query_end + LEAD
-        if each.kind in _GAPS and is_there and gained_bases(each) == gained_bases(fitted):
+        if each.kind in GAPS and is_there and gained_bases(each) == gained_bases(fitted):
             return each._replace(kind=fitted.kind)
     return fitted
 
@@ -130,7 +128,7 @@ def _is_the_same(own: Difference, allele: Difference) -> bool:
     if allele.kind == "heterozygous base":
         return own.kind == "substitution" and own.position == allele.position
     is_near = abs(own.position - allele.position) <= LEAD
-    return own.kind in _GAPS and is_near and gained_bases(own) == gained_bases(allele)
+    return own.kind in GAPS and is_near and gained_bases(own) == gained_bases(allele)
 
 
 def _is_a_rival(own: Difference, allele: Difference) -> bool:
@@ -138,7 +136,7 @@ def _is_a_rival(own: Difference, allele: Difference) -> bool:
     is_there = allele.position <= own.position + len(own.ref) + _BESIDE
     is_there &= own.position <= allele.position + len(allele.ref) + _BESIDE
     is_sure_gap = allele.kind != "heterozygous base" and not allele.doubtful
-    return own.kind in _GAPS and is_sure_gap and own.reference == allele.reference and is_there
+    return own.kind in GAPS and is_sure_gap and own.reference == allele.reference and is_there
 
 
 def with_second_alleles(

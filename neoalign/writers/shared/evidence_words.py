@@ -14,7 +14,7 @@ from neoalign.comparison.results import (
     pools_of,
     second_share_of,
 )
-from neoalign.comparison.variants.differences import Difference
+from neoalign.comparison.variants.differences import Difference, gained_bases
 from neoalign.support.errors import plain
 from neoalign.writers.shared.facts import Facts
 from neoalign.writers.shared.read_words import position_text
@@ -33,7 +33,7 @@ def whole_percent(share: float) -> str:
 
 
 def _allele_text(allele: Difference) -> str:
-    is_in_frame = (len(allele.alt) - len(allele.ref)) % CODON == 0
+    is_in_frame = gained_bases(allele) % CODON == 0
     effect = allele.effect or ("in frame" if is_in_frame else "frameshift")
     change = allele.change.removeprefix("heterozygous ")
     return f"{allele.position + 1} {change} {whole_percent(allele.fraction)} ({effect})"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from neoalign.comparison import spans
 from neoalign.comparison.effects.primer_sites import other_places
 from neoalign.comparison.results import Basis, Read, Unread
-from neoalign.comparison.variants.differences import is_heterozygous
+from neoalign.comparison.variants.differences import gained_bases, is_heterozygous
 from neoalign.core.alignment import Alignment, context_of, path_of
 from neoalign.core.cigar import runs_of
 from neoalign.support.errors import plain
@@ -121,7 +121,7 @@ def account_text(basis: Basis, read: Read) -> str:
     matching = _matching_length(read)
     text += f"; all {matching:,} match" if matching == readable else f"; {matching:,} match"
     own = [each for each in read.differences if not is_heterozygous(each)]
-    lost = sum(max(len(each.ref) - len(each.alt), 0) for each in own)
+    lost = sum(max(-gained_bases(each), 0) for each in own)
     if matching == readable and lost:
         text += f", but it lacks {lost:,} of the reference"
     return text
